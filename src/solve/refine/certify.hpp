@@ -1,0 +1,54 @@
+// From an approximate point to an exact one with its verdicts.
+#pragma once
+
+#include <functional>
+#include <limits>
+#include <optional>
+#include <vector>
+
+#include "model/problem.hpp"
+#include "numeric/deadline.hpp"
+#include "verify/verdict.hpp"
+#include "verify/witness.hpp"
+
+namespace bicert::solver {
+
+/// Local minimizers of the follower at x, best first, found in double with y as one of the starts.
+using ReplyFinder = std::function<std::vector<std::vector<double>>(const std::vector<double>& x,
+                                                                   const std::vector<double>& y)>;
+
+struct CertifyOptions {
+  int digits = 30;  ///< correct digits wanted in the enclosure
+  numeric::Rational tolerance = numeric::fraction(1, 100'000'000);  ///< for `residual`
+  double radius = 1e-6;  ///< for `certify_given`: each entry t moves by at most radius * max(1, |t|)
+  ReplyFinder replies;   ///< suggests rivals and better replies; may be empty
+  numeric::Deadline deadline;
+};
+
+struct Certified {
+  /// The exact point if it is rational, else its centre to more than the digits asked.
+  model::Point point;
+  verifier::Witness witness;
+  verifier::Findings findings;
+  double moved = 0;  ///< the largest move of an entry t, relative to max(1, |t|)
+  /// When `bilevel_feasible` is refuted by a reply: that reply.
+  std::optional<std::vector<double>> better_reply;
+};
+
+/// Every verdict at the exact zero of Phi^lambda next to `start`, which has its multipliers. If no
+/// zero can be proved there, the verdicts concern `start` itself.
+Certified certify_zero(const model::Problem& problem, const model::Point& start,
+                       const CertifyOptions& options);
+
+/// The verdicts on the bilevel problem at the exact local solution next to `start`. If `start` has
+/// multipliers and that solution is a zero for their lambda, `point.zero` is kept and the paper's
+/// verdicts are added; otherwise `point.zero` comes back empty.
+Certified certify_solution(const model::Problem& problem, const model::Point& start,
+                           const CertifyOptions& options);
+
+/// The verdicts on a point from anywhere. One that is exactly a zero (or, without multipliers,
+/// exactly bilevel-feasible) is judged as it is; any other may move within the radius.
+Certified certify_given(const model::Problem& problem, const model::Point& given,
+                        const CertifyOptions& options);
+
+}  // namespace bicert::solver

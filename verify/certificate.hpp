@@ -1,0 +1,38 @@
+// Certificates: writing them, and proving their claims again. docs/certificates.md has the format.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "model/read/reader.hpp"
+#include "numeric/deadline.hpp"
+#include "verify/verdict.hpp"
+#include "verify/witness.hpp"
+
+namespace bicert::verifier {
+
+struct Certificate {
+  std::string name;
+  std::string model;  ///< the model's text, in UTF-8
+  model::Settings settings;
+  Witness witness;
+  Findings findings;
+};
+
+std::string write_certificate(const Certificate& certificate);
+
+/// Throws model::InputError if the text is no certificate of a known version, or past a limit.
+Certificate read_certificate(std::string_view text, const std::string& origin);
+
+struct CheckOutcome {
+  bool accepted = false;
+  std::vector<std::string> faults;  ///< why it was rejected
+  Verdicts confirmed;               ///< the claims that were proved again
+};
+
+/// Proves every `proved` and every `refuted` claim again, and that the point lies in the enclosure.
+CheckOutcome check_certificate(const Certificate& certificate,
+                               const numeric::Deadline& deadline = {});
+
+}  // namespace bicert::verifier
