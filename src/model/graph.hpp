@@ -1,8 +1,8 @@
 // One expression graph with exact constants.
 //
-// Equal expressions are one node, and a node is always younger than its operands, so a walk in order
-// of age needs no recursion. Every simplification keeps both the value and the domain: 0 * log(x)
-// stays undefined for x <= 0.
+// Equal expressions are one node, and a node is always younger than its operands, so a walk in
+// order of age needs no recursion. Every simplification keeps both the value and the domain: 0 *
+// log(x) stays undefined for x <= 0.
 #pragma once
 
 #include <cstdint>
@@ -40,6 +40,9 @@ class Graph {
   static constexpr Expr minus_one{2};
   /// The degree of whatever is not a polynomial of lower degree.
   static constexpr int high_degree = 255;
+  /// Building past this many nodes, or an integer exponent past this size, throws InputError.
+  static constexpr std::size_t max_size = 40'000'000;
+  static constexpr int max_exponent = 1'000'000'000;
 
   Graph();
 
@@ -120,6 +123,7 @@ class Graph {
   Expr intern(Node candidate);
   Expr intern_sum(const std::vector<Term>& terms);
   Expr intern_binary(Binary function, Expr a, Expr b, int degree, bool total);
+  bool can_multiply(Expr a, Expr b) const;
   Expr times(Expr a, Expr b);
   Term split_coefficient(Expr e) const;
   void grow_table();

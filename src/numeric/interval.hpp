@@ -67,6 +67,7 @@ Interval operator/(const Interval& a, const Interval& b);
 
 Interval apply(Unary function, const Interval& a);
 Interval apply(Binary function, const Interval& a, const Interval& b);
+/// The exponent is not the lowest int.
 Interval integer_power(const Interval& a, int exponent);
 /// The nonnegative `degree`-th roots of the nonnegative part of `a`.
 Interval root(const Interval& a, int degree);

@@ -1,0 +1,185 @@
+#include "numeric/real.hpp"
+
+#include <algorithm>
+#include <limits>
+
+namespace bicert::numeric {
+namespace {
+
+int sign_of_end(double end) { return static_cast<int>(end > 0) - static_cast<int>(end < 0); }
+
+std::optional<Rational> finite_end(double end) {
+  return std::isfinite(end) ? std::optional<Rational>(end) : std::nullopt;
+}
+
+}  // namespace
+
+Real::Real(Rational value, int bits, Domain domain) : bits_(bits), domain_(domain) {
+  if (value != 0) value_ = std::move(value);
+}
+
+Real::Real(const Interval& value, int bits) : bits_(bits), domain_(value.domain()) {
+  if (!value.is_zero()) value_ = value;
+}
+
+Real::Real(BigInterval value) : bits_(value.bits()), domain_(value.domain()) {
+  if (value.lower_sign() != 0 || value.upper_sign() != 0) value_ = std::move(value);
+}
+
+Real Real::between(const Rational& low, const Rational& high, int bits) {
+  if (bits > double_bits) return Real(BigInterval(low, high, bits));
+  return Real(Interval(to_double(low, Rounding::down), to_double(high, Rounding::up)));
+}
+
+Real Real::pi(int bits) {
+  return bits > double_bits ? Real(BigInterval::pi(bits)) : Real(Interval::pi());
+}
+
+const Rational& Real::exact() const {
+  static const Rational zero;
+  return value_.index() == 0 ? zero : std::get<Rational>(value_);
+}
+
+int Real::lower_sign() const {
+  if (const auto* fast = std::get_if<Interval>(&value_)) return sign_of_end(fast->lower());
+  return is_exact() ? sgn(exact()) : std::get<BigInterval>(value_).lower_sign();
+}
+
+int Real::upper_sign() const {
+  if (const auto* fast = std::get_if<Interval>(&value_)) return sign_of_end(fast->upper());
+  return is_exact() ? sgn(exact()) : std::get<BigInterval>(value_).upper_sign();
+}
+
+std::optional<Rational> Real::lower() const {
+  if (const auto* fast = std::get_if<Interval>(&value_)) return finite_end(fast->lower());
+  return is_exact() ? exact() : std::get<BigInterval>(value_).lower();
+}
+
+std::optional<Rational> Real::upper() const {
+  if (const auto* fast = std::get_if<Interval>(&value_)) return finite_end(fast->upper());
+  return is_exact() ? exact() : std::get<BigInterval>(value_).upper();
+}
+
+Interval Real::to_interval() const {
+  Interval bounds;
+  if (const auto* fast = std::get_if<Interval>(&value_)) bounds = *fast;
+  if (const auto* rational = std::get_if<Rational>(&value_)) bounds = Interval(*rational);
+  if (const auto* wide = std::get_if<BigInterval>(&value_)) bounds = wide->to_interval();
+  return {bounds.lower(), bounds.upper(), domain_};
+}
+
+double Real::approximate() const {
+  if (!is_defined()) return std::numeric_limits<double>::quiet_NaN();
+  if (is_exact()) return value_.index() == 0 ? 0 : to_double(exact());
+  const Interval bounds = to_interval();
+  return bounds.is_bounded() ? bounds.midpoint() : bounds.lower() + bounds.upper();
+}
+
+Real Real::midpoint() const {
+  if (value_.index() == 0 || !is_defined()) return *this;
+  if (bits_ <= double_bits) return Real(Interval(approximate()));
+  std::optional<BigInterval> storage;
+  return Real(big(bits_, storage).midpoint());
+}
+
+std::string Real::to_string() const {
+  if (domain_ == Domain::empty) return "undefined";
+  if (is_exact() && bit_size(exact()) <= 256) return to_fraction(exact());
+  const std::optional<Rational> low = lower();
+  const std::optional<Rational> high = upper();
+  return "[" + (low ? to_decimal(*low, 12, Rounding::down) : "-inf") + ", " +
+         (high ? to_decimal(*high, 12, Rounding::up) : "inf") + "]";
+}
+
+Real Real::joined(const Real& other, Domain own) const {
+  Real result = *this;
+  result.bits_ = std::max(bits_, other.bits_);
+  result.domain_ = std::max({domain_, other.domain_, own});
+  return result;
+}
+
+const BigInterval& Real::big(int bits, std::optional<BigInterval>& storage) const {
+  if (const auto* wide = std::get_if<BigInterval>(&value_)) return *wide;
+  if (is_exact()) return storage.emplace(exact(), exact(), bits);
+  return storage.emplace(std::get<Interval>(value_), bits);
+}
+
+template <class Operation>
+Real Real::on_intervals(const Real& a, const Real& b, Operation operation) {
+  const int bits = std::max(a.bits_, b.bits_);
+  if (bits <= double_bits) return Real(operation(a.to_interval(), b.to_interval()));
+  std::optional<BigInterval> first;
+  std::optional<BigInterval> second;
+  Real result(operation(a.big(bits, first), b.big(bits, second)));
+  result.bits_ = bits;
+  result.domain_ = std::max({result.domain_, a.domain_, b.domain_});
+  return result;
+}
+
+Real operator-(const Real& a) {
+  if (a.is_exact()) return Real(Rational(-a.exact()), a.bits_, a.domain_);
+  return Real::on_intervals(a, a, [](const auto& s, const auto&) { return -s; });
+}
+
+Real operator+(const Real& a, const Real& b) {
+  if (a.value_.index() == 0) return b.joined(a);
+  if (b.value_.index() == 0) return a.joined(b);
+  if (a.is_exact() && b.is_exact() && bit_size(a.exact()) + bit_size(b.exact()) <= max_exact_bits) {
+    return Real(Rational(a.exact() + b.exact()), std::max(a.bits_, b.bits_),
+                std::max(a.domain_, b.domain_));
+  }
+  return Real::on_intervals(a, b, [](const auto& s, const auto& t) { return s + t; });
+}
+
+Real operator-(const Real& a, const Real& b) {
+  if (b.is_exact() || a.value_.index() == 0) return a + -b;
+  return Real::on_intervals(a, b, [](const auto& s, const auto& t) { return s - t; });
+}
+
+Real operator*(const Real& a, const Real& b) { return apply(Binary::multiply, a, b); }
+Real operator/(const Real& a, const Real& b) { return apply(Binary::divide, a, b); }
+
+Real apply(Unary function, const Real& a) {
+  if (a.is_exact()) {
+    if (std::optional<Rational> value = exact_value(function, a.exact())) {
+      const bool edge = a.exact() == 0 && (function == Unary::sqrt || function == Unary::abs ||
+                                           function == Unary::sign);
+      return Real(std::move(*value), a.bits_,
+                  std::max(a.domain_, edge ? Domain::defined : Domain::smooth));
+    }
+  }
+  if (function == Unary::sign && a.is_nonzero()) return Real(a.is_positive() ? 1 : -1).joined(a);
+  return Real::on_intervals(a, a, [&](const auto& s, const auto&) { return apply(function, s); });
+}
+
+Real apply(Binary function, const Real& a, const Real& b) {
+  if (function == Binary::min || function == Binary::max) {
+    const Real gap = function == Binary::max ? a - b : b - a;
+    const Domain own = gap.is_nonzero() ? Domain::smooth : Domain::defined;
+    if (gap.is_nonnegative()) return a.joined(b, own);
+    if (gap.is_nonpositive()) return b.joined(a, own);
+  } else if (function == Binary::multiply && (a.value_.index() == 0 || b.value_.index() == 0)) {
+    return Real().joined(a).joined(b);
+  } else if (a.is_exact() && b.is_exact()) {
+    if (std::optional<Rational> value = exact_value(function, a.exact(), b.exact())) {
+      const bool edge = function == Binary::power && a.exact() == 0;
+      return Real(std::move(*value), std::max(a.bits_, b.bits_),
+                  std::max({a.domain_, b.domain_, edge ? Domain::defined : Domain::smooth}));
+    }
+  }
+  return Real::on_intervals(a, b,
+                            [&](const auto& s, const auto& t) { return apply(function, s, t); });
+}
+
+Real integer_power(const Real& a, int exponent) {
+  if (exponent == 0) return Real(1).joined(a);
+  if (a.is_exact()) {
+    if (std::optional<Rational> value = exact_power(a.exact(), exponent, max_exact_bits)) {
+      return Real(std::move(*value), a.bits_, a.domain_);
+    }
+  }
+  return Real::on_intervals(a, a,
+                            [&](const auto& s, const auto&) { return integer_power(s, exponent); });
+}
+
+}  // namespace bicert::numeric
