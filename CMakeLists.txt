@@ -51,6 +51,9 @@ bicert_layer(model ${src}/model PUBLIC bicert_numeric)
 bicert_layer(verify ${PROJECT_SOURCE_DIR}/verify
              PUBLIC bicert_model PRIVATE nlohmann_json::nlohmann_json)
 bicert_layer(solve ${src}/solve PUBLIC bicert_verify TBB::tbb)
+if(EXISTS ${src}/CMakeLists.txt)
+  add_subdirectory(src)
+endif()
 
 if(BICERT_TESTS)
   enable_testing()

@@ -7,6 +7,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <initializer_list>
 #include <span>
 #include <vector>
 
@@ -52,6 +53,7 @@ class Graph {
   Expr variable(std::size_t index);
   /// A sum of any length in one node. Like terms merge and short inner sums are flattened.
   Expr sum(std::vector<Term> terms);
+  Expr sum(std::initializer_list<Term> terms) { return sum(std::vector<Term>(terms)); }
   Expr sum(std::span<const Expr> values);
   /// A product of any length, as a balanced tree.
   Expr product(std::span<const Expr> factors);

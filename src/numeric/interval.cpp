@@ -6,6 +6,7 @@
 #include <boost/numeric/interval/checking.hpp>
 #include <boost/numeric/interval/interval.hpp>
 #include <boost/numeric/interval/policies.hpp>
+#include <boost/numeric/interval/utility.hpp>
 #include <cmath>
 
 #include "numeric/big_interval.hpp"
