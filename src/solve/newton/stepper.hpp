@@ -1,0 +1,135 @@
+// Single steps of the Newton method: a direction and a line search.
+#pragma once
+
+#include <optional>
+
+#include "solve/newton/directions.hpp"
+#include "solve/newton/equations.hpp"
+
+namespace bicert::solver {
+
+/// The settings of section 7.1. Its rho is 1/2.
+namespace settings {
+inline constexpr double beta = 1e-8;
+inline constexpr double t = 2.1;
+inline constexpr double sigma = 1e-4;
+}  // namespace settings
+
+struct Step {
+  Direction direction;
+  double size;
+};
+
+/// Each kind of step moves `at`, or returns nothing and leaves it when no step can be found.
+template <class T>
+class Stepper {
+ public:
+  explicit Stepper(const ZeroSystem::Compiled& system)
+      : size_(system.size),
+        equations_(system),
+        directions_(system),
+        trial_(system),
+        gradient_(system.size + system.links),
+        d_(system.size + system.links) {}
+
+  Equations<T>& equations() { return equations_; }
+
+  /// Steps 2 to 4 of Algorithm 4.1.
+  std::optional<Step> printed_step(Iterate<T>& at, const numeric::Deadline& deadline) {
+    if (linearize(at) && newton(at) && descends()) return search(at, Direction::newton, deadline);
+    return gradient_step(at, deadline);
+  }
+
+  /// The same, but with the Levenberg-Marquardt direction before the gradient is tried.
+  std::optional<Step> monotone_step(Iterate<T>& at, const numeric::Deadline& deadline) {
+    linearize(at);
+    std::optional<Step> step;
+    if (newton(at) && descends()) step = search(at, Direction::newton, deadline);
+    if (!step && levenberg_marquardt(at) && descends()) {
+      step = search(at, Direction::levenberg_marquardt, deadline);
+    }
+    return step ? step : gradient_step(at, deadline);
+  }
+
+  /// A step that may raise the residual, up to `ceiling`.
+  std::optional<Step> free_step(Iterate<T>& at, const T& ceiling,
+                                const numeric::Deadline& deadline) {
+    linearize(at);
+    if (newton(at)) {
+      if (largest_magnitude(d_) <= 1e3 * (1 + largest_magnitude(at.variables))) {
+        return search(at, Direction::newton, deadline, ceiling);
+      }
+      // A huge step is mostly the noise of a singular matrix, so it has to prove itself.
+      if (move(at, 1) && trial_.residual <= 1e-3 * at.residual) {
+        at.swap(trial_);
+        return Step{Direction::newton, 1};
+      }
+    }
+    if (!levenberg_marquardt(at)) return std::nullopt;
+    return search(at, Direction::levenberg_marquardt, deadline, ceiling);
+  }
+
+ private:
+  bool linearize(const Iterate<T>& at) {
+    const bool finite = equations_.linearize(at);
+    equations_.merit_gradient(at, gradient_);
+    return finite;
+  }
+
+  bool newton(const Iterate<T>& at) { return directions_.newton(equations_.matrix(), at.phi, d_); }
+
+  bool levenberg_marquardt(const Iterate<T>& at) {
+    T damping = 1e-4 * std::min(at.residual, T(1));
+    return directions_.levenberg_marquardt(equations_.matrix(), at.phi, gradient_, damping, d_);
+  }
+
+  std::optional<Step> gradient_step(Iterate<T>& at, const numeric::Deadline& deadline) {
+    for (Eigen::Index i = 0; i < d_.size(); ++i) d_[i] = -gradient_[i];
+    return search(at, Direction::gradient, deadline);
+  }
+
+  /// The test of step 2.
+  bool descends() const {
+    using std::pow;
+    return dot(gradient_, d_) <= -settings::beta * pow(norm(d_), T(settings::t));
+  }
+
+  /// Evaluates the trial point `at` + size d. False if it is outside a function's domain.
+  bool move(const Iterate<T>& at, double size) {
+    const T factor(size);
+    for (std::size_t i = 0; i < size_; ++i) trial_.variables[i] = at.variables[i] + factor * d_[i];
+    trial_.variables[size_] = at.variables[size_];
+    return equations_.evaluate(trial_);
+  }
+
+  /// Armijo's rule (step 3). After four halvings, a residual below `ceiling` is enough.
+  std::optional<Step> search(Iterate<T>& at, Direction direction, const numeric::Deadline& deadline,
+                             const T& ceiling = T(0)) {
+    const T slope = std::min(dot(gradient_, d_), T(0));
+    const T merit = at.merit();
+    if (!is_finite(slope)) return std::nullopt;
+    for (int halvings = 0; halvings < 1000; ++halvings) {
+      const double size = std::ldexp(1.0, -halvings);
+      const bool defined = move(at, size);
+      if (defined && ((trial_.residual < at.residual &&
+                       trial_.merit() <= merit + settings::sigma * size * slope) ||
+                      (halvings >= 4 && trial_.residual < ceiling))) {
+        at.swap(trial_);
+        return Step{direction, size};
+      }
+      // From here on, the decrease that the slope promises is lost in rounding.
+      if (-size * slope <= Arithmetic<T>::epsilon() * merit && halvings >= 4) break;
+      if (halvings % 8 == 7 && deadline.expired()) break;
+    }
+    return std::nullopt;
+  }
+
+  std::size_t size_;
+  Equations<T> equations_;
+  Directions<T> directions_;
+  Iterate<T> trial_;
+  Vector<T> gradient_;
+  Vector<T> d_;
+};
+
+}  // namespace bicert::solver

@@ -1,0 +1,179 @@
+#include "solve/newton/tries.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace bicert::solver {
+namespace {
+
+using numeric::Rational;
+
+/// About -log10(value).
+int decimal_places(const Rational& value) {
+  return static_cast<int>(mpz_sizeinbase(value.get_den_mpz_t(), 10)) -
+         static_cast<int>(mpz_sizeinbase(value.get_num_mpz_t(), 10));
+}
+
+}  // namespace
+
+void Outcome::count(const Outcome& other) {
+  for (TraceEntry entry : other.trace) {
+    entry.iteration += iterations;
+    trace.push_back(std::move(entry));
+  }
+  iterations += other.iterations;
+  tries += other.tries;
+}
+
+void Outcome::merge(Outcome other) {
+  count(other);
+  if (!other.has_point()) return;
+  if (has_point() && !other.converged() && other.best.residual >= best.residual) return;
+  best = std::move(other.best);
+  escalation = std::move(other.escalation);
+}
+
+Tries::Tries(const ZeroSystem& system, const ZeroOptions& options)
+    : system_(system), options_(options) {}
+
+Outcome Tries::first(const Rational& lambda) {
+  const std::optional<model::Point>& given = options_.start;
+  Outcome outcome =
+      given && given->zero
+          ? continued(lambda, flatten(*given), given->zero->lambda)
+          : run(lambda, given ? flatten(*given) : std::vector<Rational>(), Direction::start);
+  if (!outcome.has_point()) {
+    const std::vector<double> point = first_point();
+    const std::string fault = domains().violation(point).value_or(
+        "a function or one of its first two derivatives is undefined or too large");
+    for (int k = 0; k <= 24 && !outcome.has_point() && !options_.deadline.expired(); ++k) {
+      // Ever further from the start; every other one is drawn towards 0, where little overflows.
+      std::vector<double> other = point;
+      for (double& t : other) t = k % 2 == 0 ? t : std::clamp(t, -1.0, 1.0) / k;
+      const double scale = k == 0 ? 0 : k % 2 == 0 ? std::pow(1.5, k) / 100 : 1.0 / k;
+      outcome =
+          run_from(lambda, perturbed(other, scale, options_.seed, 1000 + k), Direction::start);
+    }
+    outcome.start_fault = fault;
+  }
+  if (!outcome.trace.empty()) outcome.trace.front().direction = Direction::start;
+  return outcome;
+}
+
+Outcome Tries::continued(const Rational& lambda, std::vector<Rational> zeta,
+                         const Rational& old_lambda) {
+  const ZeroSystem::Compiled& s = system_.compiled();
+  const Rational ratio = lambda / old_lambda;
+  for (std::size_t j = 0; j < s.q; ++j) zeta[s.primal + s.p + j] *= ratio;
+  return run(lambda, zeta, Direction::continuation);
+}
+
+Outcome Tries::restarted(const Rational& lambda, int number) {
+  const double scale = 0.5 * std::pow(2, number % 6);
+  return run_from(lambda, perturbed(first_point(), scale, options_.seed, number),
+                  Direction::restart);
+}
+
+void Tries::probe(const Rational& lambda, Outcome& outcome) {
+  if (!options_.escalate || outcome.best.precision != options_.precision) return;
+  Outcome probed;
+  probed.best = outcome.best;
+  escalate(lambda, probed, 2);
+  if (probed.converged() || 100 * probed.best.residual < outcome.best.residual) {
+    const std::string notice = probed.escalation;
+    if (!probed.converged()) {
+      const Task task{lambda, probed.best.zeta, Direction::escalation, options_};
+      Outcome rest = run_in(probed.best.precision, task);
+      probed.merge(std::move(rest));
+    }
+    probed.escalation = notice;
+    while (probed.best.at_rounding_level && above(probed.best.precision)) escalate(lambda, probed);
+    outcome.merge(std::move(probed));
+  } else {
+    outcome.count(probed);
+  }
+}
+
+Outcome Tries::run(const Rational& lambda, std::span<const Rational> start, Direction origin) {
+  Outcome outcome = run_in(options_.precision, {lambda, start, origin, options_});
+  outcome.tries = 1;
+  // Algorithm 4.1 has no escalation, but double cannot meet every tolerance.
+  const bool allowed = options_.escalate && (options_.method == Method::safeguarded ||
+                                             decimal_places(options_.tolerance) > 13);
+  while (allowed && outcome.best.at_rounding_level && above(outcome.best.precision) &&
+         !options_.deadline.expired()) {
+    escalate(lambda, outcome);
+  }
+  return outcome;
+}
+
+Outcome Tries::run_from(const Rational& lambda, std::vector<double> point, Direction origin) {
+  if (!domains().move_inside(point)) return {};
+  return run(lambda, std::vector<Rational>(point.begin(), point.end()), origin);
+}
+
+Outcome Tries::run_in(const Precision& precision, const Task& task) {
+  std::unique_ptr<Engine>& engine = engines_[{precision.kind, precision.digits}];
+  if (!engine) {
+    const ZeroSystem::Compiled& s = system_.compiled();
+    engine = precision.kind == Precision::Kind::binary64 ? make_double_engine(s)
+             : precision.kind == Precision::Kind::quad   ? make_quad_engine(s)
+                                                       : make_multiple_engine(s, precision.digits);
+  }
+  Outcome outcome;
+  outcome.best = engine->descend(task);
+  outcome.best.precision = precision;
+  outcome.iterations = outcome.best.iterations;
+  outcome.trace.swap(outcome.best.trace);
+  return outcome;
+}
+
+/// The higher precision has the last word on the point, even if it finds a larger residual there.
+void Tries::escalate(const Rational& lambda, Outcome& outcome, int iteration_limit) {
+  Attempt& lower = outcome.best;
+  const std::optional<Precision> higher = above(lower.precision);
+  if (!higher) return;
+  ZeroOptions options = options_;
+  if (iteration_limit > 0) options.iteration_limit = iteration_limit;
+  Outcome next = run_in(*higher, {lambda, lower.zeta, Direction::escalation, options});
+  outcome.count(next);
+  if (!next.has_point()) {
+    // The point is outside a domain after all.
+    lower.at_rounding_level = false;
+    if (lower.converged()) lower.status = ZeroStatus::stalled;
+    return;
+  }
+  if (next.iterations == 0) {
+    next.best.eoc = lower.eoc;
+    next.best.full_last_step = lower.full_last_step;
+  }
+  outcome.escalation = "rounding errors in " + name_of(lower.precision) +
+                       " were too large for the tolerance, so the run escalated to " +
+                       name_of(*higher);
+  lower = std::move(next.best);
+}
+
+/// Quad, then 100 digits; at once enough for the tolerance if that needs more.
+std::optional<Precision> Tries::above(const Precision& precision) const {
+  if (precision.digits < Precision::quad().digits) return Precision::quad();
+  const int ceiling =
+      std::clamp(decimal_places(options_.tolerance) + 50, 100, Precision::max_digits);
+  if (precision.digits >= ceiling) return std::nullopt;
+  return Precision::multiple(ceiling);
+}
+
+std::vector<double> Tries::first_point() const {
+  if (!options_.start) return written_start(system_.problem());
+  std::vector<double> point;
+  for (const auto* block : {&options_.start->x, &options_.start->y}) {
+    for (const Rational& t : *block) point.push_back(numeric::to_double(t));
+  }
+  return point;
+}
+
+const Domains& Tries::domains() {
+  if (!domains_) domains_ = std::make_unique<Domains>(system_.problem());
+  return *domains_;
+}
+
+}  // namespace bicert::solver
