@@ -1,0 +1,96 @@
+// BASBLib (Paulavičius and Adjiman) writes a bilevel problem as one AMPL model, and tells the
+// levels apart by names. Its files also spell out the follower's KKT conditions, which are not part
+// of the problem.
+#include <algorithm>
+
+#include "model/read/syntax.hpp"
+
+namespace bicert::model::notation {
+namespace {
+
+bool begins(std::string_view name, std::string_view start) {
+  return same_word(name.substr(0, start.size()), start);
+}
+
+/// The first use in `d` of one of the marked words, or nothing.
+const Node* find_use(const Syntax& syntax, const Declaration& d, const std::vector<bool>& marked) {
+  for (NodeId id = d.first_node; id < d.end_node; ++id) {
+    const Node& node = syntax.nodes[id];
+    if (node.form == Form::name && marked[node.word()]) return &node;
+  }
+  return nullptr;
+}
+
+/// "inner_obj: f = 0" says "minimize f".
+void make_inner_objective(const Workspace& workspace, const Syntax& syntax, Declaration& d) {
+  const Link& right = d.relations.back();
+  const Node& side = syntax.nodes[right.node];
+  if (right.op != Op::equal || side.form != Form::literal || side.value != Value::integer(0)) {
+    workspace.fail(right.place, {"the follower's objective must have the form 'inner_obj: f = 0'"});
+  }
+  d.role = Role::objective;
+  d.value = d.relations.front().node;
+  d.relations.clear();
+}
+
+}  // namespace
+
+std::string apply_basblib_convention(const Workspace& workspace, Syntax& syntax) {
+  const auto follows_it = [&](const Declaration& d) {
+    const std::string_view name = workspace.spelling(d.name);
+    return begins(name, "outer_obj") || begins(name, "inner_obj");
+  };
+  if (std::ranges::none_of(syntax.declarations, follows_it)) {
+    workspace.fail(syntax.declarations.front().place,
+                   {"the model has no 'leader:' and 'follower:' sections, and no 'outer_obj' and "
+                    "'inner_obj' as in BASBLib's files"});
+  }
+  std::vector<bool> is_multiplier(workspace.word_count());
+  std::string multipliers;
+  for (Declaration& d : syntax.declarations) {
+    if (!d.is_decision()) continue;
+    const std::string_view name = workspace.spelling(d.name);
+    d.section = begins(name, "x")   ? Section::leader
+                : begins(name, "y") ? Section::follower
+                                    : Section::dropped;
+    if (d.section != Section::dropped) continue;
+    is_multiplier[d.name] = true;
+    multipliers += join({multipliers.empty() ? " and their multipliers " : ", ", name});
+  }
+  std::size_t dropped_rows = 0;
+  for (Declaration& d : syntax.declarations) {
+    if (d.section == Section::dropped) continue;
+    const std::string_view name = workspace.spelling(d.name);
+    const Node* multiplier = find_use(syntax, d, is_multiplier);
+    if (d.role == Role::objective || d.role == Role::constraint) {
+      if (begins(name, "outer_") || begins(name, "inner_")) {
+        d.section = begins(name, "outer_") ? Section::leader : Section::follower;
+        if (d.role == Role::constraint && begins(name, "inner_obj")) {
+          make_inner_objective(workspace, syntax, d);
+        }
+      } else if (d.role == Role::constraint &&
+                 (multiplier != nullptr || begins(name, "stationarity") ||
+                  begins(name, "complementarity"))) {
+        d.section = Section::dropped;
+        ++dropped_rows;
+        continue;
+      } else {
+        workspace.fail(d.place, {quote(name),
+                                 " belongs to no level: with no section labels, its "
+                                 "name must begin with 'outer_' or 'inner_'"});
+      }
+    }
+    if (multiplier != nullptr) {
+      workspace.fail(multiplier->place,
+                     {quote(workspace.spelling(multiplier->word())),
+                      " belongs to no level: with no section labels, the leader's variables "
+                      "begin with x and the follower's with y"});
+    }
+  }
+  if (dropped_rows == 0 && multipliers.empty()) return "";
+  return join({"read by BASBLib's convention: dropped ",
+               counted(dropped_rows, "hand-written KKT row", "hand-written KKT rows"),
+               multipliers});
+}
+
+}  // namespace bicert::model::notation

@@ -1,0 +1,170 @@
+// The values of sets and params. A setting comes first, then the declaration's own value or the
+// data, then a default.
+#include <algorithm>
+#include <utility>
+
+#include "model/read/data.hpp"
+#include "model/read/expander.hpp"
+
+namespace bicert::model::notation {
+
+const Set& Expander::domain(Entity& entity) {
+  const NodeId indexing = entity.declaration->indexing;
+  if (!entity.domain) entity.domain = indexing == none ? scalar_domain_ : set(indexing);
+  return *entity.domain;
+}
+
+void Expander::resolve(Entity& entity) {
+  if (std::exchange(entity.started, true)) return;
+  const Step step(*this, entity.declaration->place);
+  const double outer_repeats = std::exchange(repeats_, 1);
+  workspace_.spend(5 * domain(entity).size(), entity.declaration->place);
+  entity.declaration->role == Role::set ? resolve_set(entity) : resolve_param(entity);
+  repeats_ = outer_repeats;
+}
+
+std::vector<Value> Expander::given_values(Entity& entity) {
+  const Set& members = domain(entity);
+  std::vector<Value> values(members.size());
+  Value fallback;
+  const auto check = [&](Value value, Place place) {
+    if (value.is_text() && !entity.declaration->symbolic) {
+      workspace_.fail(place, {quote(name_of(entity)), " needs a number here, not ",
+                              quote(workspace_.spelling(static_cast<Word>(value.number())))});
+    }
+    return value;
+  };
+  for (const auto& [statement, column] : entity.data) {
+    if (statement->fallback.exists()) fallback = check(statement->fallback, statement->place);
+    workspace_.spend(2 * statement->items.size(), statement->place);
+    for_each_entry(workspace_, *statement, members.arity(), column,
+                   [&](Tuple key, Place place, const Datum& datum) {
+                     if (datum.mark == '.') return;
+                     Value& value = values[locate(entity, key, place)];
+                     if (value.exists()) {
+                       workspace_.fail(place, {quote(workspace_.show(name_of(entity), key)),
+                                               " is given a value twice"});
+                     }
+                     value = check(datum.value, datum.place);
+                   });
+  }
+  if (fallback.exists()) std::ranges::replace(values, Value(), fallback);
+  return values;
+}
+
+Value Expander::setting(const Entity& entity, Tuple subscripts) {
+  const auto found = unused_settings_.find(workspace_.show(name_of(entity), subscripts));
+  if (found == unused_settings_.end()) return {};
+  const auto used = unused_settings_.extract(found);
+  const std::string& text = used.mapped();
+  if (same_word(text, "infinity")) return Value::infinity(1);
+  if (same_word(text, "-infinity")) return Value::infinity(-1);
+  const Value number = workspace_.parse_number(text, entity.declaration->place);
+  if (number.exists()) return number;
+  if (entity.declaration->symbolic) return Value::text(workspace_.word(text));
+  workspace_.fail({"cannot set ", quote(used.key()), " to ", quote(text),
+                   ": a number such as 2, 0.5, 1e-3 or 1/3 is needed",
+                   text.find(',') != text.npos ? ", with no decimal comma" : ""});
+}
+
+void Expander::resolve_param(Entity& entity) {
+  const Declaration& d = *entity.declaration;
+  const std::string_view name = name_of(entity);
+  const auto pending_setting = [&] {
+    auto found = unused_settings_.find(std::string(name));
+    if (found == unused_settings_.end()) found = unused_settings_.lower_bound(join({name, "["}));
+    const bool own =
+        found != unused_settings_.end() && found->first.substr(0, found->first.find('[')) == name;
+    return own ? &found->first : nullptr;
+  };
+  const bool has_settings = !unused_settings_.empty() && pending_setting() != nullptr;
+  entity.values = given_values(entity);
+  const NodeId formula = d.value != none ? d.value : d.fallback;
+  for_each(d.indexing, [&](Tuple subscripts) {
+    Value result = has_settings ? setting(entity, subscripts) : Value();
+    if (!result.exists()) result = entity.values[entity.finished];
+    if (!result.exists() && formula != none) {
+      const double outer_repeats = std::exchange(repeats_, d.value != none ? repeats_ : 1);
+      result = d.role == Role::param ? constant(formula, "a param") : value(formula);
+      repeats_ = outer_repeats;
+    }
+    entity.values[entity.finished++] = result;
+    if (result.exists()) check_param(entity, subscripts, result);
+  });
+  if (const std::string* unused = has_settings ? pending_setting() : nullptr) {
+    workspace_.fail({"cannot set ", quote(*unused), ": ", quote(name),
+                     d.indexing == none ? " takes no subscript"
+                                        : " needs one of its subscripts, as in c[2]=5"});
+  }
+}
+
+void Expander::check_param(const Entity& entity, Tuple subscripts, Value given) {
+  const Declaration& d = *entity.declaration;
+  const auto refuse = [&](Place place, std::string_view rule) {
+    workspace_.fail(place, {quote(workspace_.show(name_of(entity), subscripts)), " is ",
+                            quote(workspace_.show(given)), ", but must ", rule});
+  };
+  if (given.is_text() && !d.symbolic) refuse(d.place, "be a number unless it is 'symbolic'");
+  if (d.integer && !given.is_integer() &&
+      !(workspace_.is_rational(given) && numeric::is_integer(workspace_.to_rational(given)))) {
+    refuse(d.place, "be an integer");
+  }
+  if (d.binary && given != Value::integer(0) && given != Value::integer(1)) {
+    refuse(d.place, "be 0 or 1");
+  }
+  for (const Link& rule : d.relations) {
+    const bool met = rule.op >= Op::in
+                         ? contains(rule.node, {&given, 1})
+                         : arithmetic_.holds(rule.op, given, value(rule.node), rule.place);
+    if (!met) refuse(rule.place, "meet this condition");
+  }
+}
+
+SharedSet Expander::given_set(const Declaration& d, const Entity::Given& given) {
+  const DataStatement& statement = *given.statement;
+  const std::size_t arity = d.dimension > 0        ? d.dimension
+                            : !d.relations.empty() ? arity_of(d.relations[0].node)
+                                                   : apparent_arity(statement);
+  const auto members = std::make_shared<Set>(arity);
+  for_each_entry(workspace_, statement, arity, 0, [&](Tuple key, Place place, const Datum&) {
+    if (!insert(*members, key, place)) workspace_.fail(place, {"this member is listed twice"});
+  });
+  return members;
+}
+
+void Expander::resolve_set(Entity& entity) {
+  const Declaration& d = *entity.declaration;
+  entity.sets.resize(entity.domain->size());
+  std::vector<const Entity::Given*> data(entity.sets.size());
+  for (const Entity::Given& given : entity.data) {
+    const Place place = given.statement->place;
+    if (std::exchange(data[locate(entity, given.statement->subscripts, place)], &given) !=
+        nullptr) {
+      workspace_.fail(place, {"the members of ", quote(name_of(entity)), " are given twice"});
+    }
+  }
+  const NodeId formula = d.value != none ? d.value : d.fallback;
+  for_each(d.indexing, [&](Tuple) {
+    const Entity::Given* given = data[entity.finished];
+    const SharedSet members = given != nullptr  ? given_set(d, *given)
+                              : formula != none ? set(formula)
+                                                : nullptr;
+    entity.sets[entity.finished++] = members;
+    if (!members || members->size() == 0) return;
+    if (d.dimension > 0 && members->arity() != d.dimension) {
+      workspace_.fail(d.place, {"the members of this set do not have the stated 'dimen'"});
+    }
+    std::vector<Value> tuple;
+    for (const Link& rule : d.relations) {
+      if (rule.op < Op::in) workspace_.fail(rule.place, {"a set's condition must be 'within'"});
+      for (std::size_t i = 0; i < members->size(); ++i, tuple.clear()) {
+        members->append_member(i, tuple);
+        if (contains(rule.node, tuple)) continue;
+        workspace_.fail(rule.place, {"the member ", quote(workspace_.show("", tuple)), " of ",
+                                     quote(name_of(entity)), " is not within this set"});
+      }
+    }
+  });
+}
+
+}  // namespace bicert::model::notation

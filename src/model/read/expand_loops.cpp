@@ -1,0 +1,109 @@
+// Running through an indexing such as {i in I, (i,j) in ARCS: j != 2}.
+#include <bit>
+#include <utility>
+
+#include "model/read/expander.hpp"
+
+namespace bicert::model::notation {
+
+struct Expander::Loop {
+  std::span<const Link> items;
+  NodeId condition;
+  const Visitor& visit;
+  std::vector<Value> member;
+};
+
+void Expander::for_each(NodeId indexing, const Visitor& visit) {
+  if (indexing == none) return visit({});
+  const Node& braces = node(indexing);
+  Loop loop{operands(braces), none, visit, {}};
+  const Link whole{indexing, Op::nothing, braces.place};
+  if (is_list(braces)) {
+    loop.items = {&whole, 1};
+  } else if (loop.items.back().op == Op::such_that) {
+    loop.condition = loop.items.back().node;
+    loop.items = loop.items.first(loop.items.size() - 1);
+  } else if (loop.items.size() > 1) {
+    check_product(braces);
+  }
+  workspace_.spend(10, braces.place);
+  ++open_loops_;
+  run(loop, 0);
+  --open_loops_;
+}
+
+/// Refuses a product of fixed sets that is too large, before any of it is built.
+void Expander::check_product(const Node& braces) {
+  double size = 1;
+  for (const Link& item : operands(braces)) {
+    const Node& n = node(item.node);
+    if (n.free_slot != none || (n.form == Form::binding && n.link_count > 2)) return;
+    size *=
+        static_cast<double>(set(n.form == Form::binding ? operands(n)[1].node : item.node)->size());
+  }
+  check_size(size, braces.place);
+}
+
+void Expander::run(Loop& loop, std::size_t item) {
+  if (item == loop.items.size()) {
+    if (loop.condition == none) return loop.visit(loop.member);
+    const double outer_repeats = std::exchange(repeats_, 1);
+    if (holds(loop.condition)) loop.visit(loop.member);
+    repeats_ = outer_repeats;
+    return;
+  }
+  const Node& n = node(loop.items[item].node);
+  const Step step(*this, n.place);
+  const bool binds = n.form == Form::binding;
+  const std::span<const Link> pattern = operands(n).first(binds ? n.link_count - 1 : 0);
+  const NodeId source = binds ? operands(n).back().node : loop.items[item].node;
+  const SharedSet members = set(source);
+  if (members->size() == 0) return;
+  if (binds && pattern.size() != members->arity()) {
+    workspace_.fail(n.place,
+                    {"the members of this set have ", counted(members->arity(), "part", "parts"),
+                     ", not ", with_commas(pattern.size())});
+  }
+
+  // In a tuple, a value or the name of a param fixes that part.
+  std::uint32_t fixed = 0;
+  std::vector<Value> key;
+  for (std::size_t part = 0; part < pattern.size(); ++part) {
+    const Node& index = node(pattern[part].node);
+    if (index.form != Form::new_dummy) {
+      append_member(pattern[part].node, key);
+    } else if (const Entity* named = pattern.size() > 1 ? find(index.word()) : nullptr;
+               named != nullptr && named->declaration->role == Role::param &&
+               named->declaration->indexing == none) {
+      key.push_back(slots_[index.slot] = name_value(index));
+    } else {
+      continue;
+    }
+    fixed |= 1U << part;
+  }
+  if (key.size() != static_cast<std::size_t>(std::popcount(fixed))) {
+    workspace_.fail(n.place, {"a tuple cannot hold another tuple here"});
+  }
+  if (fixed != 0 && !members->has_index(fixed)) workspace_.spend(40 * members->size(), n.place);
+  const auto slice = fixed != 0 ? members->slice(fixed, key) : std::span<const std::uint32_t>();
+  const std::size_t count = fixed != 0 ? slice.size() : members->size();
+
+  const bool same_each_time = fixed == 0 && node(source).free_slot == none;
+  const double outer_repeats = repeats_;
+  repeats_ = (same_each_time ? repeats_ : 1) * static_cast<double>(count);
+  if (2 * repeats_ > limits::steps) workspace_.refuse_work(n.place);
+  const std::size_t length = loop.member.size();
+  for (std::size_t i = 0; i < count; ++i) {
+    workspace_.spend(1 + members->arity(), n.place);
+    for (std::size_t part = 0; part < members->arity(); ++part) {
+      if (((fixed >> part) & 1U) != 0) continue;
+      loop.member.push_back(members->at(fixed != 0 ? slice[i] : i, part));
+      if (binds) slots_[node(pattern[part].node).slot] = loop.member.back();
+    }
+    run(loop, item + 1);
+    loop.member.resize(length);
+  }
+  repeats_ = outer_repeats;
+}
+
+}  // namespace bicert::model::notation

@@ -1,0 +1,24 @@
+// What the reader refuses. Each limit is a count, never a time, so a model that one machine reads
+// is read by all. docs/limits.md states them for users.
+#pragma once
+
+#include <cstddef>
+
+namespace bicert::model::limits {
+
+inline constexpr std::size_t tokens = 10'000'000;
+inline constexpr std::size_t name_length = 1000;
+/// Brackets, signs and powers inside one another.
+inline constexpr std::size_t nesting = 500;
+/// The same, counted through the definitions that an expression needs first.
+inline constexpr std::size_t depth = 2000;
+inline constexpr std::size_t subscripts = 20;
+inline constexpr std::size_t set_size = 2'000'000;
+inline constexpr std::size_t variables = 1'000'000;
+inline constexpr std::size_t rows = 2'000'000;
+/// Steps to expand a model. One step is about one operation on an index.
+inline constexpr std::size_t steps = 150'000'000;
+/// The steps that one operation on the graph counts for.
+inline constexpr std::size_t graph_steps = 20;
+
+}  // namespace bicert::model::limits

@@ -1,0 +1,233 @@
+// The operands of an expression: numbers, names, calls, brackets and indexing.
+#include <algorithm>
+#include <array>
+
+#include "model/read/expression_parser.hpp"
+
+namespace bicert::model::notation {
+namespace {
+
+struct Named {
+  std::string_view name;
+  Op op;
+  Precedence operand = Precedence::product;
+};
+
+constexpr auto functions = std::to_array<Named>({{"exp", Op::exp},
+                                                 {"log", Op::log},
+                                                 {"log10", Op::log10},
+                                                 {"sqrt", Op::sqrt},
+                                                 {"sin", Op::sin},
+                                                 {"cos", Op::cos},
+                                                 {"tan", Op::tan},
+                                                 {"atan", Op::atan},
+                                                 {"tanh", Op::tanh},
+                                                 {"abs", Op::abs},
+                                                 {"min", Op::min},
+                                                 {"max", Op::max},
+                                                 {"floor", Op::floor},
+                                                 {"ceil", Op::ceil},
+                                                 {"card", Op::card},
+                                                 {"first", Op::first},
+                                                 {"last", Op::last}});
+
+constexpr auto iterated = std::to_array<Named>({{"sum", Op::plus},
+                                                {"prod", Op::times},
+                                                {"min", Op::min},
+                                                {"max", Op::max},
+                                                {"setof", Op::setof, Precedence::sum},
+                                                {"union", Op::set_union, Precedence::inter},
+                                                {"forall", Op::all, Precedence::all},
+                                                {"exists", Op::any, Precedence::all}});
+
+constexpr std::string_view other_ampl_functions =
+    "acos acosh asin asinh atan2 atanh cosh sinh round trunc precision ord ord0 next nextw prev "
+    "prevw member arity length num sprintf substr time Uniform Uniform01 Normal Normal01 Irand224 "
+    "Beta Cauchy Exponential Gamma Poisson";
+
+const Named* find(std::span<const Named> table, const Token& name) {
+  const auto found = std::ranges::find_if(table, [&](const Named& n) { return name.is(n.name); });
+  return found == table.end() ? nullptr : &*found;
+}
+
+std::string nearest(std::span<const Named> table, const Token& name) {
+  std::vector<std::string_view> names;
+  for (const Named& entry : table) names.push_back(entry.name);
+  return suggestion(name.text, names);
+}
+
+[[noreturn]] void refuse_function(const Source& source, const Token& name) {
+  if (name.is_among(other_ampl_functions)) {
+    source.fail(name.place, {"the function ", quote(name.text), " is not supported"});
+  }
+  if (find(iterated, name) != nullptr) {
+    source.fail(name.place,
+                {quote(name.text), " takes its indices in braces: sum {i in 1..n} x[i]"});
+  }
+  const std::string near = name.is("ln")    ? "; the natural logarithm is 'log'"
+                           : name.is("pow") ? "; write a power as x^2"
+                                            : nearest(functions, name);
+  source.fail(name.place,
+              {"unknown function ", quote(name.text),
+               near.empty() ? "; a subscript needs '[ ]', and a product needs '*'" : "", near});
+}
+
+}  // namespace
+
+NodeId ExpressionParser::parse_primary() {
+  const std::size_t mark = pending_.size();
+  const Token& token = lexer_.token();
+  const Place place = token.place;
+  if (token.kind == Token::Kind::number || token.kind == Token::Kind::string) {
+    return finish({.form = Form::literal, .place = place, .value = lexer_.advance().value}, mark);
+  }
+  if (token.is_name() && !token.is("if")) return parse_name();
+  if (token.is("{")) {
+    const std::size_t outer = scope_.size();
+    const NodeId braces = parse_indexing();
+    close_scope(outer);
+    return braces;
+  }
+  if (!lexer_.accept("(")) lexer_.unexpected("a number, a name or '('");
+  parse_list(")");
+  if (pending_.size() > mark + 1) return finish({.form = Form::tuple, .place = place}, mark);
+  const NodeId inner = pending_.back().node;
+  pending_.pop_back();
+  return inner;
+}
+
+void ExpressionParser::parse_list(std::string_view close) {
+  do {
+    push(parse());
+  } while (lexer_.accept(","));
+  lexer_.expect(close);
+}
+
+const ExpressionParser::Dummy* ExpressionParser::find_dummy(Word name) const {
+  const auto found = std::ranges::find(scope_, name, &Dummy::name);
+  workspace_.spend(scope_.size() / 8, lexer_.token().place);
+  return found == scope_.end() ? nullptr : &*found;
+}
+
+NodeId ExpressionParser::parse_name() {
+  const std::size_t mark = pending_.size();
+  const Token name = lexer_.advance();
+  Node node{.form = Form::name, .place = name.place, .value = name.value};
+  if (const Dummy* dummy = find_dummy(name.word())) {
+    node.form = Form::dummy;
+    node.slot = node.free_slot = dummy->slot;
+  } else if (lexer_.token().is("(")) {
+    return parse_call(name);
+  } else if (lexer_.token().is("{")) {
+    return parse_iterated(name);
+  } else if (lexer_.accept("[")) {
+    parse_list("]");
+    if (lexer_.token().is("[")) {
+      workspace_.fail(lexer_.token().place, {"write several subscripts as a[i,j]"});
+    }
+  }
+  return finish(node, mark);
+}
+
+NodeId ExpressionParser::parse_call(const Token& name) {
+  const Named* function = find(functions, name);
+  if (function == nullptr) refuse_function(workspace_, name);
+  const bool takes_many = function->op == Op::min || function->op == Op::max;
+  const std::size_t mark = pending_.size();
+  // In max(x, 0,5) the two commas are written differently, so the second may be a decimal comma.
+  Place tight_comma = none;
+  bool spaced_comma = false;
+  do {
+    const Place after = lexer_.advance().end;
+    spaced_comma = spaced_comma || (pending_.size() > mark && lexer_.token().place > after);
+    push(parse());
+    if (lexer_.at_comma_in_number()) tight_comma = lexer_.token().place;
+  } while (lexer_.token().is(","));
+  if (tight_comma != none && (spaced_comma || !takes_many)) {
+    lexer_.refuse_decimal_comma(tight_comma);
+  }
+  lexer_.expect(")");
+  if (!takes_many && pending_.size() > mark + 1) {
+    workspace_.fail(name.place, {quote(name.text), " takes one argument"});
+  }
+  return finish({.form = Form::call, .op = function->op, .place = name.place}, mark);
+}
+
+NodeId ExpressionParser::parse_iterated(const Token& name) {
+  const Named* operation = find(iterated, name);
+  if (operation == nullptr) {
+    workspace_.fail(name.place, {quote(name.text), " is not a supported operator over a set",
+                                 nearest(iterated, name)});
+  }
+  const std::size_t mark = pending_.size();
+  const std::size_t outer = scope_.size();
+  const std::uint32_t first_bound = syntax_.slot_count;
+  push(parse_indexing());
+  push(parse(operation->operand));
+  close_scope(outer);
+  return finish({.form = Form::iterated, .op = operation->op, .place = name.place}, mark,
+                first_bound);
+}
+
+NodeId ExpressionParser::parse_indexing() {
+  const std::size_t mark = pending_.size();
+  const std::uint32_t first_bound = syntax_.slot_count;
+  const Place place = lexer_.advance().place;
+  if (!lexer_.token().is("}")) {
+    do {
+      push(at_binding() ? parse_binding() : parse(Precedence::set_union));
+    } while (lexer_.accept(","));
+    if (lexer_.token().is("=")) {
+      workspace_.fail(lexer_.token().place, {"write 'in' here, as in {i in 1..n}"});
+    }
+    if (lexer_.accept(":")) push(parse(), Op::such_that);
+  }
+  lexer_.expect("}");
+  return finish({.form = Form::braces, .place = place}, mark, first_bound);
+}
+
+bool ExpressionParser::at_binding() const {
+  if (lexer_.token().is_name()) return lexer_.peek().is("in");
+  if (!lexer_.token().is("(")) return false;
+  Lexer ahead = lexer_;
+  std::size_t open = 0;
+  do {
+    const Token token = ahead.advance();
+    if (token.kind == Token::Kind::end) return false;
+    if (token.is("(")) ++open;
+    if (token.is(")")) --open;
+  } while (open > 0);
+  return ahead.token().is("in");
+}
+
+NodeId ExpressionParser::parse_binding() {
+  const std::size_t mark = pending_.size();
+  const Place place = lexer_.token().place;
+  const bool bracketed = lexer_.accept("(");
+  std::vector<Dummy> introduced;
+  do {
+    const Token token = lexer_.token();
+    const bool alone = token.is_name() && (!bracketed || lexer_.peek().is_among(", )"));
+    const bool in_use = alone && find_dummy(token.word()) != nullptr;
+    if (bracketed && (!alone || in_use)) {
+      push(parse(Precedence::sum));  // A fixed value selects a slice.
+      continue;
+    }
+    if (in_use || std::ranges::count(introduced, token.word(), &Dummy::name) > 0) {
+      workspace_.fail(token.place, {"the index ", quote(token.text), " is already in use here"});
+    }
+    introduced.push_back({token.word(), syntax_.slot_count++});
+    push(finish({.form = Form::new_dummy,
+                 .place = token.place,
+                 .value = lexer_.advance().value,
+                 .slot = introduced.back().slot},
+                pending_.size()));
+  } while (bracketed && introduced.size() <= limits::subscripts && lexer_.accept(","));
+  if (bracketed) lexer_.expect(")");
+  lexer_.expect("in");
+  push(parse(Precedence::set_union));
+  scope_.insert(scope_.end(), introduced.begin(), introduced.end());
+  return finish({.form = Form::binding, .place = place}, mark);
+}
+
+}  // namespace bicert::model::notation

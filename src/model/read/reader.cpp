@@ -1,0 +1,250 @@
+// Putting the two levels together from the expanded declarations.
+#include "model/read/reader.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "model/read/expander.hpp"
+#include "model/read/source.hpp"
+#include "numeric/environment.hpp"
+
+namespace bicert::model {
+namespace notation {
+namespace {
+
+std::string_view level_name(Section section) {
+  return section == Section::leader ? "leader" : "follower";
+}
+
+class Assembler {
+ public:
+  Assembler(Workspace& workspace, const Syntax& syntax, const Settings& settings, Reading& reading)
+      : workspace_(workspace),
+        syntax_(syntax),
+        expander_(workspace, syntax, settings),
+        reading_(reading) {}
+
+  void assemble() {
+    check_structure();
+    for (const Declaration& d : syntax_.declarations) {
+      if (d.role == Role::set || d.role == Role::param) expander_.resolve(expander_.entity(d));
+    }
+    for (const Section section : {Section::leader, Section::follower}) {
+      for (const Declaration& d : syntax_.declarations) {
+        if (d.is_decision() && d.section == section) number_variables(d);
+      }
+    }
+    if (reading_.problem.m() == 0) {
+      workspace_.fail(follower_place_, {"the follower has no variables"});
+    }
+    for (const Declaration& d : syntax_.declarations) {
+      if (d.section == Section::dropped) continue;
+      if (d.role == Role::variable && !d.is_decision()) define_variable(d);
+      if (d.role == Role::objective) set_objective(d);
+      if (d.role == Role::constraint) add_constraint(d);
+      if (d.role == Role::check) check(d);
+    }
+    for (const Declaration& d : syntax_.declarations) {
+      if (d.is_decision() && d.section != Section::dropped) add_variables(d);
+    }
+  }
+
+ private:
+  Level& level(const Declaration& d) {
+    return d.section == Section::leader ? reading_.problem.leader : reading_.problem.follower;
+  }
+
+  std::string_view name_of(const Declaration& d) const { return workspace_.spelling(d.name); }
+
+  std::string line_of(const Declaration& d) const {
+    return std::to_string(workspace_.line_of(d.place));
+  }
+
+  void check_structure() {
+    for (const Declaration& d : syntax_.declarations) {
+      const bool needs_level =
+          d.is_decision() || d.role == Role::objective || d.role == Role::constraint;
+      if (needs_level && d.section == Section::unlabelled) {
+        workspace_.fail(d.place, {quote(name_of(d)),
+                                  " belongs to no level; put it after "
+                                  "'leader:' or 'follower:'"});
+      }
+    }
+    check_level(Section::leader);
+    check_level(Section::follower);
+  }
+
+  void check_level(Section section) {
+    const Declaration* objective = nullptr;
+    std::vector<const Declaration*> rows(workspace_.word_count());
+    auto place = static_cast<Place>(workspace_.text.find_last_not_of(" \n") + 1);
+    for (const Declaration& d : syntax_.declarations) {
+      if (d.section != section) continue;
+      place = std::min(place, d.place);
+      if (d.role == Role::objective && objective != nullptr) {
+        workspace_.fail(d.place, {"the ", level_name(section), " has two objectives, ",
+                                  quote(name_of(*objective)), " on line ", line_of(*objective),
+                                  " and ", quote(name_of(d)), "; a level has exactly one"});
+      }
+      if (d.role == Role::objective) objective = &d;
+      if (d.role != Role::constraint) continue;
+      if (const Declaration* earlier = std::exchange(rows[d.name], &d)) {
+        workspace_.fail(d.place,
+                        {quote(name_of(d)), " is already declared on line ", line_of(*earlier)});
+      }
+    }
+    if (objective == nullptr) {
+      workspace_.fail(place, {"the ", level_name(section), " has no objective; it needs one '",
+                              syntax_.labelled             ? "minimize' or 'maximize"
+                              : section == Section::leader ? "minimize outer_obj: F;"
+                                                           : "inner_obj: f = 0;",
+                              "'"});
+    }
+    follower_place_ = objective->place;
+  }
+
+  void number_variables(const Declaration& d) {
+    Entity& entity = expander_.entity(d);
+    const std::size_t count = expander_.domain(entity).size();
+    const std::size_t first = reading_.problem.n() + reading_.problem.m();
+    if (first + count > limits::variables) {
+      workspace_.fail(d.place, {"the model has more than the limit of ",
+                                with_commas(limits::variables), " variables"});
+    }
+    workspace_.spend(count * limits::graph_steps, d.place);
+    for (std::size_t i = 0; i < count; ++i) {
+      entity.values.push_back(Value::node(workspace_.graph.variable(first + i)));
+    }
+    entity.started = true;
+    entity.finished = count;
+    first_variable_[d.name] = level(d).variables.size();
+    level(d).variables.resize(level(d).variables.size() + count);
+  }
+
+  void define_variable(const Declaration& d) {
+    if (!d.relations.empty()) {
+      workspace_.fail(d.relations[0].place, {"a variable defined with '=' cannot have bounds; "
+                                             "write a start with ':='"});
+    }
+    Entity& entity = expander_.entity(d);
+    expander_.resolve(entity);
+    if (d.indexing == none && workspace_.is_constant(entity.values[0])) {
+      reading_.notices.push_back(join({quote(name_of(d)),
+                                       " is defined with '=', so it is a "
+                                       "constant; write a variable's start with ':='"}));
+    }
+  }
+
+  void set_objective(const Declaration& d) {
+    if (d.indexing != none) {
+      workspace_.fail(d.place, {"an indexed objective is not supported; a level has exactly one"});
+    }
+    Terms sum;
+    expander_.collect(d.value, d.maximize, sum);
+    level(d).objective = total(std::move(sum), d.place);
+    level(d).objective_name = name_of(d);
+    level(d).maximize = d.maximize;
+  }
+
+  void add_constraint(const Declaration& d) {
+    const bool two_rows = d.relations.size() == 3;
+    expander_.for_each(d.indexing, [&](Tuple subscripts) {
+      for (std::size_t i = 1; i < d.relations.size(); ++i) {
+        const Link& relation = d.relations[i];
+        const bool reversed = relation.op == Op::at_least;
+        const NodeId low = reversed ? relation.node : d.relations[i - 1].node;
+        const NodeId high = reversed ? d.relations[i - 1].node : relation.node;
+        if (relation.op != Op::equal &&
+            (expander_.infinite_sign(low) < 0 || expander_.infinite_sign(high) > 0)) {
+          continue;
+        }
+        Terms sum;
+        expander_.collect(low, false, sum);
+        expander_.collect(high, true, sum);
+        std::string name = workspace_.show(name_of(d), subscripts);
+        if (two_rows) name += (i == 1) != reversed ? ".lower" : ".upper";
+        add_row(d, std::move(name), std::move(sum), relation.op == Op::equal);
+      }
+    });
+  }
+
+  void add_variables(const Declaration& d) {
+    Entity& entity = expander_.entity(d);
+    const std::vector<Value> starts = expander_.given_values(entity);
+    std::size_t member = 0;
+    expander_.for_each(d.indexing, [&](Tuple subscripts) {
+      Variable& variable = level(d).variables[first_variable_[d.name] + member];
+      variable.name = workspace_.show(name_of(d), subscripts);
+      workspace_.spend(variable.name.size(), d.place);
+      if (starts[member].exists()) {
+        variable.start = workspace_.to_node(starts[member], d.place);
+      } else if (d.fallback != none) {
+        variable.start = workspace_.to_node(expander_.constant(d.fallback, "a start"), d.place);
+      }
+      add_bound(d, Op::at_least, variable.name, entity.values[member]);
+      add_bound(d, Op::at_most, variable.name, entity.values[member]);
+      ++member;
+    });
+  }
+
+  void add_bound(const Declaration& d, Op side, std::string_view name, Value variable) {
+    const auto bound = std::ranges::find(d.relations, side, &Link::op);
+    if (bound == d.relations.end()) return;
+    const bool lower = side == Op::at_least;
+    const Value limit = expander_.value(bound->node);
+    if (limit == Value::infinity(lower ? -1 : 1)) return;
+    if (limit.is_infinite()) workspace_.fail(bound->place, {"no number meets this bound"});
+    Terms sum;
+    expander_.arithmetic().add(sum, variable, lower, bound->place);
+    expander_.arithmetic().add(sum, limit, !lower, bound->place);
+    add_row(d, join({name, lower ? ".lower" : ".upper"}), std::move(sum), false);
+  }
+
+  void add_row(const Declaration& d, std::string name, Terms sum, bool equality) {
+    if (reading_.problem.p() + reading_.problem.q() >= limits::rows) {
+      workspace_.fail(d.place, {"the model has more than the limit of ", with_commas(limits::rows),
+                                " constraints and bounds"});
+    }
+    workspace_.spend(name.size(), d.place);
+    level(d).rows.push_back({std::move(name), total(std::move(sum), d.place), equality});
+  }
+
+  void check(const Declaration& d) {
+    expander_.for_each(d.indexing, [&](Tuple subscripts) {
+      if (!expander_.holds(d.value)) {
+        workspace_.fail(d.place, {workspace_.show("check", subscripts), " fails"});
+      }
+    });
+  }
+
+  Expr total(Terms sum, Place place) {
+    return workspace_.to_node(expander_.arithmetic().total(std::move(sum), place), place);
+  }
+
+  Workspace& workspace_;
+  const Syntax& syntax_;
+  Expander expander_;
+  Reading& reading_;
+  std::unordered_map<Word, std::size_t> first_variable_;
+  Place follower_place_ = 0;
+};
+
+}  // namespace
+}  // namespace notation
+
+Reading read_model(std::string_view text, const std::string& origin, const Settings& settings) {
+  const numeric::DefaultEnvironment environment;
+  const std::string decoded = decode_text(text, origin);
+  Reading reading;
+  notation::Workspace workspace({decoded, origin}, reading.problem.graph);
+  notation::Syntax syntax = notation::parse(workspace);
+  if (syntax.declarations.empty()) workspace.fail(0, {"the model is empty"});
+  if (!syntax.labelled) {
+    std::string notice = notation::apply_basblib_convention(workspace, syntax);
+    if (!notice.empty()) reading.notices.push_back(std::move(notice));
+  }
+  notation::Assembler(workspace, syntax, settings, reading).assemble();
+  return reading;
+}
+
+}  // namespace bicert::model

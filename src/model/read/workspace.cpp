@@ -1,0 +1,113 @@
+#include "model/read/workspace.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+#include "model/read/unicode.hpp"
+
+namespace bicert::model::notation {
+namespace {
+
+bool is_small(const Rational& number) {
+  return numeric::is_integer(number) &&
+         mpz_cmpabs_ui(number.get_num_mpz_t(), Value::largest_integer) <= 0;
+}
+
+}  // namespace
+
+Word Workspace::word(std::string_view spelling) {
+  if (const auto found = words_.find(spelling); found != words_.end()) return found->second;
+  const auto fresh = static_cast<Word>(spellings_.size());
+  words_.emplace(spellings_.emplace_back(spelling), fresh);
+  return fresh;
+}
+
+void Workspace::refuse_work(Place place) const {
+  fail(place, {"the model is too large: expanding it passes the limit of ",
+               with_commas(limits::steps), " steps"});
+}
+
+void Workspace::refuse_constant(Place place) const {
+  fail(place, {"this constant is too large: the limit is ", with_commas(numeric::max_exact_bits),
+               " bits, about 315,000 digits"});
+}
+
+void Workspace::weigh(const Rational& number, Place place) {
+  const std::size_t limbs = mpz_size(number.get_num_mpz_t()) + mpz_size(number.get_den_mpz_t());
+  if (limbs <= 4) return;
+  if (numeric::bit_size(number) > numeric::max_exact_bits) refuse_constant(place);
+  spend(2 * limbs * static_cast<std::size_t>(std::sqrt(limbs)), place);
+}
+
+Value Workspace::parse_number(std::string_view digits, Place place) {
+  std::int64_t whole = 0;
+  const char* end = digits.data() + digits.size();
+  if (!digits.empty() && digits.size() < 18 &&
+      std::from_chars(digits.data(), end, whole).ptr == end) {
+    return Value::integer(whole);
+  }
+  const std::optional<Rational> number = numeric::parse_rational(digits);
+  if (!number) return {};
+  spend(3 * limits::graph_steps + digits.size(), place);
+  weigh(*number, place);
+  return from_rational(*number);
+}
+
+Value Workspace::from_rational(const Rational& number) {
+  return is_small(number) ? Value::integer(number.get_num().get_si())
+                          : Value::node(graph.rational(number));
+}
+
+Value Workspace::from_node(Expr e) {
+  return graph.is_rational(e) && is_small(graph.value(e))
+             ? Value::integer(graph.value(e).get_num().get_si())
+             : Value::node(e);
+}
+
+Expr Workspace::to_node(Value value, Place place) {
+  if (value.is_node()) return value.expr();
+  if (value.is_text()) {
+    fail(place, {"a number is needed here, not the string ", quote(show(value))});
+  }
+  if (value.is_infinite()) fail(place, {"Infinity can only be a bound"});
+  const auto slot = static_cast<std::size_t>(value.number()) + small_integers_.size() / 2;
+  if (slot >= small_integers_.size()) {
+    spend(limits::graph_steps, place);
+    return graph.rational(value.number());
+  }
+  Expr& known = small_integers_[slot];
+  if (known == Graph::zero && value.number() != 0) known = graph.rational(value.number());
+  return known;
+}
+
+Rational Workspace::to_rational(Value value) const {
+  return value.is_integer() ? Rational(value.number()) : graph.value(value.expr());
+}
+
+std::string Workspace::show(Value value) const {
+  if (value.is_integer()) return std::to_string(value.number());
+  if (value.is_infinite()) return value.number() > 0 ? "Infinity" : "-Infinity";
+  if (value.is_text()) {
+    // Quotes keep '1' apart from 1, and 'a,b' from two subscripts.
+    const std::string_view text = spelling(static_cast<Word>(value.number()));
+    const bool bare = is_letter(character_at(text, 0).code) && text.find(',') == text.npos;
+    return bare ? std::string(text) : join({"'", text, "'"});
+  }
+  if (!is_rational(value)) return "an irrational number";
+  const Rational& number = graph.value(value.expr());
+  const std::string decimal = numeric::to_decimal(number, 20);
+  return numeric::parse_rational(decimal) == number ? decimal : numeric::to_fraction(number);
+}
+
+std::string Workspace::show(std::string_view name, Tuple subscripts) const {
+  std::string text(name);
+  for (std::size_t i = 0; i < subscripts.size(); ++i) {
+    text += i == 0 ? '[' : ',';
+    text += show(subscripts[i]);
+  }
+  if (!subscripts.empty()) text += ']';
+  return text;
+}
+
+}  // namespace bicert::model::notation

@@ -1,0 +1,69 @@
+// What every stage of reading one model shares: the text, the graph, the words and the count of
+// work.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <deque>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+
+#include "model/read/limits.hpp"
+#include "model/read/messages.hpp"
+#include "model/read/value.hpp"
+
+namespace bicert::model::notation {
+
+/// An offset in the text.
+using Place = std::uint32_t;
+/// A name or a string, numbered in order of first use.
+using Word = std::uint32_t;
+
+class Workspace : public Source {
+ public:
+  Workspace(const Source& source, Graph& graph) : Source(source), graph(graph) {}
+
+  Graph& graph;
+
+  Word word(std::string_view spelling);
+  std::string_view spelling(Word word) const { return spellings_[word]; }
+  std::size_t word_count() const { return spellings_.size(); }
+
+  /// Counts work, and refuses the model once there is too much.
+  void spend(std::size_t steps, Place place) {
+    steps_ += steps;
+    if (steps_ > limits::steps) refuse_work(place);
+  }
+  [[noreturn]] void refuse_work(Place place) const;
+  /// Counts the work that the size of a number causes, and refuses one that is too large.
+  void weigh(const Rational& number, Place place);
+  [[noreturn]] void refuse_constant(Place place) const;
+
+  /// The number that `digits` spell, or no value if they spell none.
+  Value parse_number(std::string_view digits, Place place);
+  Value from_rational(const Rational& number);
+  Value from_node(Expr e);
+  /// Refuses strings and infinities.
+  Expr to_node(Value value, Place place);
+  bool is_rational(Value value) const {
+    return value.is_integer() || (value.is_node() && graph.is_rational(value.expr()));
+  }
+  bool is_constant(Value value) const {
+    return !value.is_node() || graph.is_constant(value.expr());
+  }
+  Rational to_rational(Value value) const;
+
+  /// As in a subscript: 3, 0.5 or north.
+  std::string show(Value value) const;
+  /// name[1,north], or the name alone for an empty tuple.
+  std::string show(std::string_view name, Tuple subscripts) const;
+
+ private:
+  std::deque<std::string> spellings_;
+  std::unordered_map<std::string_view, Word> words_;
+  std::array<Expr, 64> small_integers_{};
+  std::size_t steps_ = 0;
+};
+
+}  // namespace bicert::model::notation
