@@ -1,0 +1,50 @@
+#include "solve/search/diagnosis.hpp"
+
+namespace bicert::solver::search {
+
+std::string diagnose(const Landscape& landscape, const Obstacles& seen) {
+  if (!landscape.follower.usable || !landscape.kkt(false).usable) {
+    return "the model's second derivatives are too dense for the search; give each long sum that "
+           "is squared or multiplied a variable of its own";
+  }
+  if (seen.tried == 0) return "the work allowed ran out before the follower's problem was solved";
+  const std::string everywhere = landscape.n == 0 ? "" : " at every x that was tried";
+  if (seen.replies == 0) {
+    if (seen.unbounded_follower > 0) {
+      return "the follower's problem is unbounded" +
+             (seen.unbounded_follower == seen.tried ? everywhere : " wherever it is feasible") +
+             ", so it has no best reply; a bound on its variables may be missing";
+    }
+    if (seen.undefined_follower == seen.tried) {
+      return "the follower's objective or constraints are undefined at every point that was "
+             "tried; give starts inside their domains";
+    }
+    return "the follower's constraints leave it no feasible point" + everywhere;
+  }
+  if (seen.undefined_leader == seen.replies) {
+    return "the leader's objective or constraints are undefined at every best reply that was found";
+  }
+  // The row that is broken most often, or each of those that always are.
+  std::size_t most = 0;
+  for (const auto& [row, count] : seen.broken) most = std::max(most, count);
+  std::string names;
+  std::size_t listed = 0;
+  for (const auto& [row, count] : seen.broken) {
+    if ((most == seen.replies && count < most) || ++listed > 5) continue;
+    names += (names.empty() ? "" : ", ") + landscape.problem.leader.rows[row].name;
+  }
+  if (listed > 5) names += ", ...";
+  if (listed == 0) return "at each point that was found, the follower has a better reply";
+  if (!seen.rows_hold_somewhere) {
+    return "the constraints of the two levels seem to contradict each other, whatever the follower "
+           "wants; see " +
+           names;
+  }
+  const std::string which = listed == 1            ? "the leader's constraint "
+                            : most == seen.replies ? "the leader's constraints "
+                                                   : "one of the leader's constraints ";
+  return "every best reply that was found breaks " + which + names +
+         "; a leader's constraint does not bind the follower";
+}
+
+}  // namespace bicert::solver::search

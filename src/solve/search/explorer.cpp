@@ -1,0 +1,125 @@
+// The moves that turn a start into a feasible point, and that check one.
+#include "solve/search/explorer.hpp"
+
+namespace bicert::solver::search {
+namespace {
+
+/// The fraction with the smallest denominator within `reach` of the value, or the value itself.
+double nearby_fraction(double value, double reach, int max_denominator) {
+  for (int denominator = 1; denominator <= max_denominator; ++denominator) {
+    const double fraction = std::round(value * denominator) / denominator + 0.0;
+    if (std::abs(fraction - value) <= reach) return fraction;
+  }
+  return value;
+}
+
+}  // namespace
+
+Explorer::Explorer(const Landscape& landscape)
+    : landscape_(landscape),
+      follower_(landscape),
+      pieces_(landscape),
+      leader_(landscape.leader_values) {}
+
+std::optional<Candidate> Explorer::assess(Reply reply, Task& task) {
+  Obstacles& obstacles = task.found.obstacles;
+  leader_.run(reply.point.data());
+  Candidate candidate{std::move(reply), leader_[0], 0, task.origin};
+  ++obstacles.replies;
+  for (std::size_t i = 0; i < landscape_.p; ++i) {
+    const double value = leader_[i + 1];
+    const double excess = landscape_.problem.leader.rows[i].equality ? std::abs(value) : value;
+    if (excess <= 1e-11) continue;
+    candidate.violation += excess;
+    ++obstacles.broken[i];
+  }
+  if (std::isfinite(candidate.value + candidate.violation)) return candidate;
+  ++obstacles.undefined_leader;
+  return {};
+}
+
+Replies Explorer::ask_follower(const Vector& point, std::span<const Vector> hints, Effort effort,
+                               Task& task) {
+  Replies replies = follower_.replies(point, hints, effort, task.random, task.budget);
+  if (task.budget.spent()) return {};  // the multistart was cut short, and shows nothing
+  Obstacles& obstacles = task.found.obstacles;
+  ++obstacles.tried;
+  if (replies.unbounded) {
+    ++obstacles.unbounded_follower;
+  } else if (replies.found.empty()) {
+    ++(replies.undefined ? obstacles.undefined_follower : obstacles.empty_follower);
+  }
+  return replies;
+}
+
+/// The follower is indifferent among tied replies, so the leader may pick: each is a candidate.
+void Explorer::offer_best_replies(const Replies& replies, Task& task) {
+  std::vector<Candidate> tied;
+  for (const Reply& reply : replies.found) {
+    if (!replies.admit(reply.value)) break;
+    if (auto candidate = assess(reply, task)) tied.push_back(std::move(*candidate));
+  }
+  std::ranges::stable_sort(tied, {},
+                           [](const Candidate& c) { return std::pair(c.violation, c.value); });
+  for (std::size_t k = 0; k < tied.size() && k < 2; ++k) task.found.add(std::move(tied[k]));
+}
+
+void Explorer::settle(Vector point, bool minimize, Task& task) {
+  const Vector start = point;
+  const Ending ending = pieces_.relax(point, minimize, task.budget);
+  if (ending == Ending::unbounded) point = start;
+  if (has_point(ending)) task.found.obstacles.rows_hold_somewhere = true;
+  offer_best_replies(ask_follower(point, {}, Effort::quick, task), task);
+}
+
+bool Explorer::confirm(const Candidate& candidate, std::span<const Vector> hints, Task& task) {
+  const Replies replies = ask_follower(candidate.point(), hints, Effort::thorough, task);
+  if (replies.admit(candidate.reply.value)) return true;
+  offer_best_replies(replies, task);
+  if (!replies.found.empty()) descend(Piece::of(candidate.reply), {replies.found[0]}, task);
+  return false;
+}
+
+bool Explorer::withstands_probes(const Candidate& candidate, Task& task) {
+  const Effort effort = landscape_.convex ? Effort::quick : Effort::thorough;
+  if (!ask_follower(candidate.point(), {}, effort, task).admit(candidate.reply.value)) return false;
+  for (std::size_t k = 0; k < 2 * std::min<std::size_t>(landscape_.n, 8); ++k) {
+    Vector point = candidate.point();
+    point[k / 2] += (k % 2 == 0 ? 1e-5 : -1e-5) * std::max(1.0, std::abs(point[k / 2]));
+    const std::optional<Reply> reply = follower_.local_reply(point, task.budget);
+    if (!reply || distance(reply->point, point) > 1e-2) continue;
+    const std::optional<Candidate> near = assess(*reply, task);
+    if (near && near->feasible() && near->value < candidate.value - value_tolerance(near->value) &&
+        ask_follower(near->point(), {}, Effort::quick, task).admit(near->reply.value)) {
+      return false;
+    }
+  }
+  return !task.budget.spent();
+}
+
+std::optional<Candidate> Explorer::snap(const Candidate& candidate, double reach, int denominator,
+                                        Task& task) {
+  const auto round = [&](Vector point) {
+    for (double& value : point) value = nearby_fraction(value, reach, denominator);
+    return point;
+  };
+  Reply reply = candidate.reply;
+  reply.point = round(reply.point);
+  if (reply.point == candidate.point()) return {};
+  const Replies replies = ask_follower(reply.point, {}, Effort::quick, task);
+  if (task.budget.spent()) return {};
+  const auto [value, violation] = follower_.value_and_violation(reply.point);
+  reply.value = value;
+  if (!(violation <= 1e-13 && replies.admit(value))) {
+    if (replies.found.empty() || distance(replies.found[0].point, reply.point) > 10 * reach) {
+      return {};
+    }
+    reply = replies.found[0];
+  }
+  std::optional<Candidate> snapped = assess(std::move(reply), task);
+  if (!snapped || !snapped->feasible()) return {};
+  snapped->local = candidate.local;
+  return snapped;
+}
+
+}  // namespace bicert::solver::search

@@ -1,0 +1,70 @@
+// The moves of the search. Each starts from one point and leaves what it finds in a pool.
+#pragma once
+
+#include "solve/search/pieces.hpp"
+#include "solve/search/pool.hpp"
+
+namespace bicert::solver::search {
+
+/// One move's own state. Moves share nothing that changes, so their order does not matter.
+struct Task {
+  const Pool& known;  ///< what was found before this move began
+  Random random;
+  Budget budget;
+  std::optional<std::size_t> origin;
+  Pool found;
+
+  double best_value() const { return std::min(known.best_value(), found.best_value()); }
+};
+
+/// The working memory for one thread.
+class Explorer {
+ public:
+  explicit Explorer(const Landscape& landscape);
+
+  /// Moves a start to where G and g hold, and lets the follower reply there.
+  void settle(Vector point, bool minimize, Task& task);
+
+  /// From a piece to a local solution. Whenever the follower would leave the point reached, the
+  /// better reply becomes a cut, and the walk is repeated.
+  void descend(Piece piece, std::vector<Reply> rivals, Task& task);
+
+  /// Descends from each piece that differs from the candidate's in one row and leads lower.
+  void explore(const Candidate& candidate, Task& task);
+
+  /// Branch and bound on the complementarities, with local solves for bounds. It is exact for
+  /// linear problems and convex quadratic ones, unless the nodes or the budget run out.
+  void branch(std::size_t max_nodes, Task& task);
+
+  /// Searches hard for a better reply. If there is one, descends again with it, and returns false.
+  bool confirm(const Candidate& candidate, std::span<const Vector> hints, Task& task);
+
+  /// Whether the candidate's y is still a best reply after a second look, and no point that a small
+  /// move of x gives is better. It leaves nothing in the pool.
+  bool withstands_probes(const Candidate& candidate, Task& task);
+
+  /// The candidate moved to simple fractions, if that is feasible too. Degenerate solutions, which
+  /// local solves approach slowly, are often at such points.
+  std::optional<Candidate> snap(const Candidate& candidate, double reach, int denominator,
+                                Task& task);
+
+  /// F and the violation of G at a reply; nothing if they are undefined there.
+  std::optional<Candidate> assess(Reply reply, Task& task);
+
+  Follower& follower() { return follower_; }
+
+ private:
+  Replies ask_follower(const Vector& point, std::span<const Vector> hints, Effort effort,
+                       Task& task);
+  void offer_best_replies(const Replies& replies, Task& task);
+  Reply reply_on(const Piece& piece);
+  bool follow_rivals(std::vector<Reply>& rivals, const Reply& reached, Task& task);
+  void add_rival(std::vector<Reply>& rivals, Reply rival);
+
+  const Landscape& landscape_;
+  Follower follower_;
+  Pieces pieces_;
+  model::Evaluator<double> leader_;
+};
+
+}  // namespace bicert::solver::search

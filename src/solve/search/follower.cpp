@@ -1,0 +1,109 @@
+#include "solve/search/follower.hpp"
+
+#include <tuple>
+
+namespace bicert::solver::search {
+
+Follower::Follower(const Landscape& landscape)
+    : landscape_(landscape), solver_(landscape.follower), values_(landscape.follower.values) {}
+
+std::pair<double, double> Follower::value_and_violation(const Vector& point) {
+  if (!landscape_.follower.usable) return {NAN, NAN};
+  values_.run(point.data());
+  double violation = 0;
+  for (std::size_t j = 0; j < landscape_.q; ++j) {
+    const double value = values_[j + 1];
+    if (landscape_.follower_senses[j] == Sense::zero || !(value <= 0)) violation += std::abs(value);
+  }
+  return {values_[0], violation};
+}
+
+std::optional<Reply> Follower::local_reply(Vector point, Budget& budget) {
+  ending_ = solver_.minimize(point, landscape_.follower_senses, budget);
+  if (!has_point(ending_) || (ending_ != Ending::minimum && budget.spent())) return {};
+  Reply reply{std::move(point), Vector(landscape_.q), std::vector<bool>(landscape_.q),
+              solver_.objective()};
+  for (std::size_t j = 0; j < landscape_.q; ++j) {
+    reply.multipliers[j] = solver_.multiplier(j);
+    const double slope = solver_.row_slope(j);
+    reply.active[j] = slope > 0 && solver_.row(j) >= -1e-9 * slope;
+  }
+  reply.tolerance = 1e-11 * (landscape_.follower_unit + solver_.objective_slope()) +
+                    1e-13 * std::abs(reply.value);
+  return reply;
+}
+
+/// Samples y, and picks good samples that lie apart. Some are picked blindly, because a sample's
+/// value says little when the feasible set is thin.
+std::vector<Vector> Follower::promising_starts(const Vector& point, Effort effort, Random& random,
+                                               Budget& budget) {
+  const std::size_t n = landscape_.n;
+  const std::size_t m = landscape_.m;
+  const bool thorough = effort == Effort::thorough;
+  const std::size_t count = std::min<std::size_t>(
+      (thorough ? 8 : 1) * std::min<std::size_t>(16 + 16 * m, 128), 8 + 200'000 / (m + 1));
+  const Box& bounds = landscape_.bounds;
+  const Box box{{bounds.lower.data() + n, bounds.lower.data() + n + m},
+                {bounds.upper.data() + n, bounds.upper.data() + n + m}};
+  std::vector<Vector> samples = sample(box, std::span(point).subspan(n), count, random);
+
+  std::vector<std::tuple<double, double, std::size_t>> ranking;
+  Vector trial = point;
+  for (std::size_t k = 0; k < count; ++k) {
+    std::ranges::copy(samples[k], trial.data() + n);
+    const auto [value, violation] = value_and_violation(trial);
+    if (std::isfinite(value + violation)) ranking.emplace_back(violation, value, k);
+  }
+  budget.left -= static_cast<double>(count * (values_.slots().size() + 100 * m));
+
+  const std::size_t wanted = (thorough ? 4 : 1) * std::min<std::size_t>(1 + m, 4);
+  std::vector<Vector> starts;
+  for (std::size_t k = 0; k < ranking.size() && k < wanted / 2; ++k) {
+    starts.push_back(samples[std::get<2>(ranking[k])]);
+  }
+  std::ranges::sort(ranking);
+  std::vector<Vector> best;
+  for (std::size_t k = 0; k < ranking.size() && k < (thorough ? 128 : 24); ++k) {
+    best.push_back(std::move(samples[std::get<2>(ranking[k])]));
+  }
+  for (const std::size_t k : most_isolated(best, wanted)) starts.push_back(std::move(best[k]));
+  for (Vector& start : starts) start.insert(start.begin(), point.data(), point.data() + n);
+  return starts;
+}
+
+Replies Follower::replies(const Vector& point, std::span<const Vector> hints, Effort effort,
+                          Random& random, Budget& budget) {
+  Replies result;
+  result.undefined = true;
+  const auto try_start = [&](Vector start) {
+    if (result.unbounded || budget.spent()) return;
+    std::copy_n(point.begin(), landscape_.n, start.begin());
+    std::optional<Reply> reply = local_reply(std::move(start), budget);
+    result.unbounded = ending_ == Ending::unbounded;
+    result.undefined = result.undefined && ending_ == Ending::undefined;
+    if (!reply) return;
+    for (Reply& known : result.found) {
+      if (distance(known.point, reply->point) > 1e-6) continue;
+      if (reply->value < known.value - known.tolerance) known = std::move(*reply);
+      return;
+    }
+    result.found.push_back(std::move(*reply));
+  };
+
+  try_start(point);
+  // One local solve settles a convex follower; only a small one is worth a second opinion.
+  const bool settled = landscape_.convex && (ending_ == Ending::minimum || result.unbounded ||
+                                             ending_ == Ending::infeasible);
+  if (!settled || (effort == Effort::thorough && landscape_.m <= 20)) {
+    for (const Vector& hint : hints) try_start(hint);
+    const Effort sampling = settled ? Effort::quick : effort;
+    for (Vector& start : promising_starts(point, sampling, random, budget)) {
+      try_start(std::move(start));
+    }
+  }
+  if (result.unbounded) result.found.clear();
+  std::ranges::stable_sort(result.found, {}, &Reply::value);
+  return result;
+}
+
+}  // namespace bicert::solver::search

@@ -1,0 +1,55 @@
+// The follower's problem at a fixed x, solved globally as far as a multistart can.
+#pragma once
+
+#include "solve/search/landscape.hpp"
+
+namespace bicert::solver::search {
+
+/// A local minimizer of the follower.
+struct Reply {
+  Vector point;  ///< x and y
+  Vector multipliers;
+  std::vector<bool> active;  ///< the rows that hold with equality
+  double value = 0;
+  double tolerance = 0;  ///< values closer than this are a tie
+};
+
+struct Replies {
+  std::vector<Reply> found;  ///< distinct, best first; none if the follower is unbounded
+  bool unbounded = false;
+  bool undefined = false;  ///< no start was inside the domains
+
+  /// Whether a feasible y with this value is as good as any that was found.
+  bool admit(double value) const {
+    return !unbounded && (found.empty() || value <= found[0].value + found[0].tolerance);
+  }
+};
+
+enum class Effort : std::uint8_t { quick, thorough };
+
+/// The working memory for one thread.
+class Follower {
+ public:
+  explicit Follower(const Landscape& landscape);
+
+  /// The replies at the x of `point`. Its y is the first start, and those of `hints` come next.
+  Replies replies(const Vector& point, std::span<const Vector> hints, Effort effort, Random& random,
+                  Budget& budget);
+
+  /// The local minimizer reached from the y of `point`, if any.
+  std::optional<Reply> local_reply(Vector point, Budget& budget);
+
+  /// f at a point, and the sum of the violations of g there.
+  std::pair<double, double> value_and_violation(const Vector& point);
+
+ private:
+  std::vector<Vector> promising_starts(const Vector& point, Effort effort, Random& random,
+                                       Budget& budget);
+
+  const Landscape& landscape_;
+  LocalSolver solver_;
+  model::Evaluator<double> values_;
+  Ending ending_ = Ending::undefined;  // of the last local solve
+};
+
+}  // namespace bicert::solver::search

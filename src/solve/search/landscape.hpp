@@ -1,0 +1,46 @@
+// What every step of the search knows about the problem. Safe to share between threads.
+#pragma once
+
+#include <mutex>
+#include <optional>
+
+#include "solve/search/local/local_solver.hpp"
+#include "solve/search/smooth_form.hpp"
+
+namespace bicert::solver::search {
+
+/// Points here are those of the smooth form: x and y in one vector.
+class Landscape {
+ public:
+  Landscape(const model::Problem& original, const numeric::Deadline& deadline);
+
+  /// The leader's problem over the follower's KKT system. Its unknowns are x, y and the follower's
+  /// multipliers w. Its rows are G, g, -w and the follower's stationarity; complementarity is left
+  /// to their senses. With cuts, `cut_slots` more rows say f(x, y) <= f(x, z) + v g(x, z), each for
+  /// its own parameters z and v, which follow the unknowns.
+  const Program& kkt(bool with_cuts) const;
+  static constexpr std::size_t cut_slots = 5;
+
+  SmoothForm form;
+  const model::Problem& problem;
+  std::size_t n, m, p, q;
+  Box bounds;
+  Vector start;
+  model::Tape leader_values;  ///< F, then G
+  Program follower;           ///< in y, with x as its parameters
+  std::vector<Sense> follower_senses;
+  bool moving_set = false;  ///< x occurs in g
+  /// No sample showed the follower to be nonconvex. This saves work and proves nothing.
+  bool convex = true;
+  /// How much f varies with y, but at most 1: the floor under tolerances on f.
+  double follower_unit = 1;
+
+ private:
+  void probe_follower();
+
+  numeric::Deadline deadline_;
+  mutable std::once_flag built_[2];
+  mutable std::optional<Program> kkt_[2];
+};
+
+}  // namespace bicert::solver::search

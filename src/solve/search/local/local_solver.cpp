@@ -1,0 +1,197 @@
+#include "solve/search/local/local_solver.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+namespace bicert::solver::search {
+namespace {
+
+constexpr double endless = std::numeric_limits<double>::infinity();
+constexpr int max_rounds = 40;
+/// Distances to the feasible set, relative to the sizes of the unknowns.
+constexpr double wanted_violation = 1e-12;
+constexpr double accepted_violation = 1e-9;
+/// The penalty, as a multiple of the objective's size.
+constexpr double first_strength = 30;
+constexpr double last_strength = 1e11;
+
+}  // namespace
+
+LocalSolver::LocalSolver(const Program& program)
+    : program_(program),
+      values_(program.values),
+      derivatives_(program.derivatives),
+      lower_(program.unknowns),
+      upper_(program.unknowns),
+      at_(program.width + program.rows + 1),
+      value_(program.rows + 1),
+      derivative_(program.column.size() + program.hessian.size()),
+      held_(program.unknowns) {
+  for (Vector* v : {&multiplier_, &penalty_, &norm_, &active_penalty_, &change_}) {
+    v->resize(program.rows);
+  }
+  for (Vector* v : {&gradient_, &gradient_terms_, &step_, &shift_, &origin_}) {
+    v->resize(program.unknowns);
+  }
+}
+
+double LocalSolver::slope_of(std::size_t function) const {
+  double size = 0;
+  for (std::size_t k = program_.start[function]; k < program_.start[function + 1]; ++k) {
+    size = std::max(size, std::abs(derivative_[k]) * size_of(program_.column[k]));
+  }
+  return size;
+}
+
+/// Splits the rows into bounds and general ones. False if the bounds contradict each other.
+bool LocalSolver::read_bounds() {
+  // A bound is read at zero, where its row's value is its constant term without rounding.
+  for (std::size_t i = 0; i < program_.unknowns; ++i) origin_[i] = std::exchange(unknown(i), 0.0);
+  general_.clear();
+  evaluate();
+  differentiate();
+  std::ranges::fill(lower_, Limit{-endless, 0});
+  std::ranges::fill(upper_, Limit{endless, 0});
+  for (std::size_t j = 0; j < program_.rows; ++j) {
+    if (senses_[j] == Sense::off) continue;
+    const std::size_t k = program_.start[j + 1];
+    const double limit = program_.is_bound[j] ? -row(j) / derivative_[k] : endless;
+    if (!std::isfinite(limit)) {
+      general_.push_back(j);
+      continue;
+    }
+    const std::size_t i = program_.column[k];
+    const bool both = senses_[j] == Sense::zero;
+    if ((both || derivative_[k] < 0) && limit > lower_[i].value) lower_[i] = {limit + 0.0, j};
+    if ((both || derivative_[k] > 0) && limit < upper_[i].value) upper_[i] = {limit + 0.0, j};
+  }
+  bool consistent = true;
+  for (std::size_t i = 0; i < program_.unknowns; ++i) {
+    unknown(i) = std::min(std::max(origin_[i], lower_[i].value), upper_[i].value);
+    if (lower_[i].value <= upper_[i].value) continue;
+    consistent = consistent && lower_[i].value - unknown(i) <= accepted_violation * size_of(i);
+    lower_[i].value = unknown(i);
+  }
+  return consistent;
+}
+
+/// A bound is often the edge of a domain, as for log(y) with y >= 0: step inside if need be.
+bool LocalSolver::enter_domain() {
+  for (const double depth : {1e-10, 1e-3}) {
+    if (evaluate() && differentiate()) return true;
+    for (std::size_t i = 0; i < program_.unknowns; ++i) {
+      const double margin = depth * std::min(size_of(i), upper_[i].value - lower_[i].value);
+      unknown(i) = std::clamp(unknown(i), lower_[i].value + margin, upper_[i].value - margin);
+    }
+  }
+  return evaluate() && differentiate();
+}
+
+double LocalSolver::objective_size() const {
+  const auto moves = [&](std::size_t i) { return lower_[i].value < upper_[i].value; };
+  double size = 0;
+  for (std::size_t k = 0; k < program_.start[1]; ++k) {
+    const std::size_t i = program_.column[k];
+    if (moves(i)) size = std::max(size, weight_ * std::abs(derivative_[k]) * size_of(i));
+  }
+  const double* second = derivative_.data() + program_.column.size();
+  for (const Program::Entry& entry : program_.hessian) {
+    const double term = std::abs(*second++) * size_of(entry.row) * size_of(entry.column);
+    if (moves(entry.row) && moves(entry.column)) size = std::max(size, term);
+  }
+  return size > 1e-100 ? size : 1;
+}
+
+void LocalSolver::weigh_rows(double strength) {
+  for (const std::size_t j : general_) {
+    double norm = 0;
+    for (std::size_t k = program_.start[j + 1]; k < program_.start[j + 2]; ++k) {
+      const std::size_t i = program_.column[k];
+      // A fixed unknown cannot repair the row, but its term sets the level of rounding.
+      const bool fixed = lower_[i].value == upper_[i].value;
+      const double size = fixed ? 1e-3 * std::abs(unknown(i)) : size_of(i);
+      norm = std::max(norm, std::abs(derivative_[k]) * size);
+    }
+    if (norm == 0) norm = norm_[j];
+    norm_[j] = std::max({norm, std::abs(row(j)), 1e-40});
+    penalty_[j] = strength / (norm_[j] * norm_[j]);
+  }
+}
+
+double LocalSolver::violation(bool with_complementarity) const {
+  double worst = 0;
+  for (const std::size_t j : general_) {
+    const double floor = with_complementarity ? -multiplier_[j] / penalty_[j] : 0;
+    const double excess = std::abs(senses_[j] == Sense::zero ? row(j) : std::max(row(j), floor));
+    // What is left at the end may be rounding in a row whose gradient vanishes.
+    if (excess > (with_complementarity ? 1e-24 : 1e-14)) worst = std::max(worst, excess / norm_[j]);
+  }
+  return worst;
+}
+
+void LocalSolver::recover_bound_multipliers() {
+  for (std::size_t i = 0; i < program_.unknowns; ++i) {
+    const Limit& limit = gradient_[i] > 0 ? lower_[i] : upper_[i];
+    if (unknown(i) != limit.value) continue;
+    multiplier_[limit.row] = -gradient_[i] / derivative_[program_.start[limit.row + 1]];
+  }
+}
+
+Ending LocalSolver::minimize(Vector& point, std::span<const Sense> senses, Budget& budget,
+                             double weight) {
+  if (!program_.usable) return Ending::undefined;
+  if (!matrix_) matrix_ = make_step_matrix(program_);
+  senses_ = senses;
+  budget_ = &budget;
+  weight_ = weight;
+  std::ranges::copy(point, at_.begin());
+  for (Vector* v : {&multiplier_, &penalty_, &active_penalty_}) std::ranges::fill(*v, 0.0);
+  std::ranges::fill(norm_, 1.0);
+  if (!read_bounds()) return Ending::infeasible;
+  if (!enter_domain()) return Ending::undefined;
+
+  const auto keep = [&] { std::copy_n(at_.begin(), point.size(), point.begin()); };
+  keep();
+  horizon_ = 0;
+  for (std::size_t i = 0; i < program_.unknowns; ++i) horizon_ = std::max(horizon_, size_of(i));
+  horizon_ = std::min(1e10 * horizon_, 1e14);
+  convexity_ = 0;
+  const double size = objective_size();
+  double strength = first_strength;
+  double previous = endless;
+  int idle = 0;
+  Progress progress = Progress::stopped;
+  for (int round = 0; round < max_rounds && idle < 3 && !budget.spent(); ++round) {
+    weigh_rows(strength * size);
+    progress = descend();
+    weigh_rows(strength * size);
+    if (progress == Progress::diverged) {
+      if (violation(false) <= 1e-7) return keep(), Ending::unbounded;
+      std::ranges::copy(point, at_.begin());
+      evaluate();
+      differentiate();
+      strength *= 100;
+      ++idle;
+      continue;
+    }
+    keep();
+    const double now = violation(true);
+    // The weights of the last derivatives are the new multipliers.
+    for (const std::size_t j : general_) multiplier_[j] = at_[program_.width + j + 1];
+    if (now <= wanted_violation && progress == Progress::converged) break;
+    const bool stuck = now >= 0.9 * previous || now <= wanted_violation;
+    idle = stuck ? idle + 1 : 0;
+    if (progress == Progress::converged || now > 1e-3) {
+      strength = std::min(strength * (stuck ? 100 : 10), last_strength);
+    }
+    previous = now;
+  }
+  recover_bound_multipliers();
+  weigh_rows(1);
+  if (!(violation(false) <= accepted_violation)) return Ending::infeasible;
+  return progress == Progress::converged ? Ending::minimum : Ending::feasible;
+}
+
+}  // namespace bicert::solver::search

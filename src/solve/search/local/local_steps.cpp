@@ -1,0 +1,217 @@
+// Projected Newton steps on the augmented Lagrangian, for fixed multipliers and penalties.
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "solve/search/local/local_solver.hpp"
+
+namespace bicert::solver::search {
+namespace {
+
+constexpr double endless = std::numeric_limits<double>::infinity();
+constexpr double smallest_step = 1e-11;
+
+}  // namespace
+
+bool LocalSolver::evaluate() {
+  values_.run(at_.data());
+  for (std::size_t k = 0; k < value_.size(); ++k) value_[k] = values_[k];
+  budget_->left -= static_cast<double>(values_.slots().size() + 2 * value_.size() + 30);
+  return std::isfinite(objective()) &&
+         std::ranges::all_of(general_, [&](std::size_t j) { return std::isfinite(row(j)); });
+}
+
+/// The multiplier that row j would get if the minimization ended here.
+double LocalSolver::estimate(std::size_t j) const {
+  const double value = multiplier_[j] + penalty_[j] * row(j);
+  return senses_[j] == Sense::zero ? value : std::max(value, 0.0);
+}
+
+bool LocalSolver::differentiate() {
+  double* weights = at_.data() + program_.width;
+  std::fill_n(weights, program_.rows + 1, 0.0);
+  weights[0] = weight_;
+  for (const std::size_t j : general_) weights[j + 1] = estimate(j);
+  derivatives_.run(at_.data());
+  for (std::size_t k = 0; k < derivative_.size(); ++k) derivative_[k] = derivatives_[k];
+  budget_->left -= static_cast<double>(derivatives_.slots().size() + 4 * derivative_.size() + 100);
+
+  std::ranges::fill(gradient_, 0.0);
+  std::ranges::fill(gradient_terms_, 0.0);
+  double total = 0;
+  const auto add = [&](std::size_t function) {
+    for (std::size_t k = program_.start[function]; k < program_.start[function + 1]; ++k) {
+      const double term = weights[function] * derivative_[k];
+      gradient_[program_.column[k]] += term;
+      gradient_terms_[program_.column[k]] += std::abs(term);
+      total += term;
+    }
+  };
+  add(0);
+  for (const std::size_t j : general_) add(j + 1);
+  for (std::size_t k = program_.column.size(); k < derivative_.size(); ++k) total += derivative_[k];
+  return std::isfinite(total);
+}
+
+double LocalSolver::merit() const {
+  double total = weight_ * objective();
+  for (const std::size_t j : general_) {
+    const double c =
+        senses_[j] == Sense::zero ? row(j) : std::max(row(j), -multiplier_[j] / penalty_[j]);
+    total += c * (multiplier_[j] + penalty_[j] * c / 2);
+  }
+  return total;
+}
+
+/// A change of the merit that rounding alone could cause.
+double LocalSolver::merit_noise() const {
+  double total = weight_ * std::abs(objective()) + std::abs(merit());
+  for (std::size_t i = 0; i < program_.unknowns; ++i) {
+    total += gradient_terms_[i] * std::abs(unknown(i));
+  }
+  for (const std::size_t j : general_) total += std::abs(estimate(j)) * norm_[j];
+  return 2e-15 * total;
+}
+
+/// Holds the unknowns that the gradient presses against a bound. Returns the size of the rest of
+/// the gradient, which is zero if only rounding is left of it.
+double LocalSolver::hold_at_bounds() {
+  double size = 0;
+  bool significant = false;
+  for (std::size_t i = 0; i < program_.unknowns; ++i) {
+    const bool pressed = (unknown(i) <= lower_[i].value && gradient_[i] >= 0) ||
+                         (unknown(i) >= upper_[i].value && gradient_[i] <= 0);
+    held_[i] = static_cast<char>(pressed);
+    if (pressed) continue;
+    size = std::max(size, std::abs(gradient_[i]) * size_of(i));
+    significant = significant || std::abs(gradient_[i]) > 1e-13 * gradient_terms_[i];
+  }
+  return significant ? size : 0;
+}
+
+/// A Newton step, damped so that it stays within the radius where the matrix is singular, and more
+/// where it is indefinite. An unknown that the step would push through its bound is held too.
+bool LocalSolver::find_step(double damping) {
+  for (const std::size_t j : general_) {
+    active_penalty_[j] = senses_[j] == Sense::zero || estimate(j) > 0 ? penalty_[j] : 0;
+  }
+  matrix_->assemble(derivative_, active_penalty_);
+  double extra = 0;
+  for (int attempt = 0, passes = 0; attempt < 60; ++attempt) {
+    for (std::size_t i = 0; i < program_.unknowns; ++i) {
+      shift_[i] = (damping + extra) / (size_of(i) * size_of(i));
+    }
+    const bool definite = matrix_->solve(shift_, held_, gradient_, step_);
+    budget_->left -= matrix_->cost() + 20.0 * static_cast<double>(program_.unknowns);
+    if (!definite) {
+      if (budget_->spent()) return false;
+      extra = extra > 0 ? 5 * extra : std::max(convexity_ / 5, damping);
+      convexity_ = extra;
+      continue;
+    }
+    bool blocked = false;
+    for (std::size_t i = 0; i < program_.unknowns; ++i) {
+      if ((step_[i] < 0 && unknown(i) <= lower_[i].value) ||
+          (step_[i] > 0 && unknown(i) >= upper_[i].value)) {
+        held_[i] = 1;
+        step_[i] = 0;
+        blocked = true;
+      }
+    }
+    if (!blocked || ++passes == 6) return true;
+  }
+  return false;
+}
+
+/// The best length in (0, 1] when the rows are linearized, counting those that become active.
+double LocalSolver::model_step_length(double slope) {
+  for (const std::size_t j : general_) {
+    change_[j] = 0;
+    if (active_penalty_[j] != 0) continue;
+    for (std::size_t k = program_.start[j + 1]; k < program_.start[j + 2]; ++k) {
+      change_[j] += derivative_[k] * step_[program_.column[k]];
+    }
+  }
+  // The model's derivative is convex and piecewise linear: Newton's method from the right ends.
+  double length = 1;
+  for (int iteration = 0; iteration < 20; ++iteration) {
+    double first = slope * (1 - length);
+    double second = -slope;
+    for (const std::size_t j : general_) {
+      const double pull = multiplier_[j] + penalty_[j] * (row(j) + length * change_[j]);
+      if (change_[j] <= 0 || pull <= 0) continue;
+      first += pull * change_[j];
+      second += penalty_[j] * change_[j] * change_[j];
+    }
+    if (first <= -1e-6 * slope) break;
+    length -= first / second;
+  }
+  return std::max(length, 0.0);
+}
+
+/// Moves along the projected step. Returns the length taken, or zero after staying in place.
+double LocalSolver::search_line(double slope, double noise) {
+  const double before = merit();
+  double first_bound = endless;
+  for (std::size_t i = 0; i < program_.unknowns; ++i) {
+    origin_[i] = unknown(i);
+    if (step_[i] == 0) continue;
+    const double limit = step_[i] < 0 ? lower_[i].value : upper_[i].value;
+    first_bound = std::min(first_bound, (limit - unknown(i)) / step_[i] * (1 + 1e-12));
+  }
+  double length = model_step_length(slope);
+  for (int trial = 0; trial < 30; ++trial) {
+    for (std::size_t i = 0; i < program_.unknowns; ++i) {
+      unknown(i) = std::clamp(origin_[i] + length * step_[i], lower_[i].value, upper_[i].value);
+    }
+    const double wanted = before + 1e-4 * std::min(length, first_bound) * slope + noise;
+    if (evaluate() && merit() <= wanted && differentiate()) return length;
+    const double shorter = length * (trial < 3 ? 0.5 : 0.25);
+    length = length > first_bound && (shorter < first_bound || trial > 6) ? first_bound : shorter;
+  }
+  for (std::size_t i = 0; i < program_.unknowns; ++i) unknown(i) = origin_[i];
+  evaluate();
+  differentiate();
+  return 0;
+}
+
+LocalSolver::Progress LocalSolver::descend() {
+  if (!differentiate()) return Progress::stopped;
+  radius_ = 1;
+  double previous = endless;
+  int tiny_steps = 0;
+  const std::size_t max_steps = 60 + std::min<std::size_t>(2 * program_.unknowns, 400);
+  for (std::size_t iteration = 0; iteration < max_steps && budget_->left > 0; ++iteration) {
+    if (program_.unknowns > 100 && budget_->spent()) break;
+    const double steepness = hold_at_bounds();
+    if (steepness < 1e-200) return Progress::converged;
+    if (!find_step(steepness / radius_)) break;
+    double slope = 0;
+    double reach = 0;
+    for (std::size_t i = 0; i < program_.unknowns; ++i) {
+      slope += gradient_[i] * step_[i];
+      reach = std::max(reach, std::abs(step_[i]) / size_of(i));
+    }
+    // Once the merit cannot tell steps apart, go on only while the gradient keeps falling.
+    const double noise = merit_noise();
+    if (-slope <= noise && steepness > 0.7 * previous) return Progress::converged;
+    previous = steepness;
+
+    const double length = search_line(slope, noise);
+    if (length == 0) return -slope <= 1e3 * noise ? Progress::converged : Progress::stopped;
+    for (std::size_t i = 0; i < program_.unknowns; ++i) {
+      if (std::abs(unknown(i)) > horizon_) return Progress::diverged;
+    }
+    if (weight_ * objective() < -1e100) return Progress::diverged;
+    if (length == 1 && reach < 0.1 * radius_ &&
+        reach <= std::clamp(0.1 * violation(true), smallest_step, 1e-2)) {
+      return Progress::converged;
+    }
+    tiny_steps = length * reach < 1e-15 ? tiny_steps + 1 : 0;
+    if (tiny_steps > 3) break;
+    radius_ = length == 1 ? std::min(4 * radius_, 1e4) : std::max(radius_ / 2, 0.25);
+  }
+  return Progress::stopped;
+}
+
+}  // namespace bicert::solver::search

@@ -1,0 +1,111 @@
+#include "solve/search/pieces.hpp"
+
+#include <set>
+
+namespace bicert::solver::search {
+
+Piece Piece::of(const Reply& reply) {
+  Piece piece{{}, reply.point};
+  piece.unknowns.insert(piece.unknowns.end(), reply.multipliers.begin(), reply.multipliers.end());
+  for (std::size_t j = 0; j < reply.active.size(); ++j) {
+    piece.sides.push_back(reply.active[j] && reply.multipliers[j] != 0 ? Side::active
+                                                                       : Side::inactive);
+  }
+  return piece;
+}
+
+/// Selects the solver, and switches on G and g alone.
+void Pieces::prepare(bool with_cuts) {
+  const Program& program = landscape_.kkt(with_cuts);
+  std::unique_ptr<LocalSolver>& solver = solvers_[with_cuts ? 1 : 0];
+  if (!solver) solver = std::make_unique<LocalSolver>(program);
+  last_ = solver.get();
+  senses_.assign(program.rows, Sense::off);
+  for (std::size_t i = 0; i < landscape_.p; ++i) {
+    senses_[i] = landscape_.problem.leader.rows[i].equality ? Sense::zero : Sense::at_most_zero;
+  }
+  std::ranges::copy(landscape_.follower_senses, senses_.data() + landscape_.p);
+}
+
+Ending Pieces::relax(Vector& point, bool minimize, Budget& budget) {
+  const Landscape& l = landscape_;
+  prepare(false);
+  std::fill_n(senses_.data() + l.p + l.q, l.q, Sense::zero);
+  point.resize(l.n + l.m + l.q);
+  const Ending ending = last_->minimize(point, senses_, budget, minimize ? 1 : 0);
+  point.resize(l.n + l.m);
+  return ending;
+}
+
+Ending Pieces::solve(Piece& piece, std::span<const Reply> rivals, Budget& budget) {
+  const Landscape& l = landscape_;
+  prepare(!rivals.empty());
+  for (std::size_t j = 0; j < l.q; ++j) {
+    if (l.follower_senses[j] == Sense::zero) continue;
+    if (piece.sides[j] == Side::active) senses_[l.p + j] = Sense::zero;
+    senses_[l.p + l.q + j] = piece.sides[j] == Side::inactive ? Sense::zero : Sense::at_most_zero;
+  }
+  std::fill_n(senses_.data() + l.p + 2 * l.q, l.m, Sense::zero);
+  std::fill_n(senses_.data() + first_cut(), rivals.size(), Sense::at_most_zero);
+  Vector& point = piece.unknowns;
+  for (std::size_t k = 0; k < Landscape::cut_slots && !rivals.empty(); ++k) {
+    const Reply& rival = rivals[k % rivals.size()];
+    point.insert(point.end(), rival.point.data() + l.n, rival.point.data() + l.n + l.m);
+    point.insert(point.end(), rival.multipliers.begin(), rival.multipliers.end());
+  }
+  const Ending ending = last_->minimize(point, senses_, budget);
+  point.resize(l.n + l.m + l.q);
+  piece.value = last_->objective();
+  return ending;
+}
+
+double Pieces::slack(std::size_t j) const {
+  return row(j) >= 0 ? 0 : -row(j) / last_->row_slope(landscape_.p + j);
+}
+
+/// The rows with g_j = w_j = 0 whose equation keeps F from falling, the strongest first.
+std::vector<std::size_t> Pieces::promising_switches(const Piece& piece) const {
+  const Landscape& l = landscape_;
+  std::vector<std::pair<double, std::size_t>> pulls;
+  for (std::size_t j = 0; j < l.q; ++j) {
+    if (l.follower_senses[j] == Sense::zero) continue;
+    if (slack(j) > 1e-8 || piece.unknowns[l.n + l.m + j] > 1e-9 * l.follower_unit) continue;
+    const std::size_t equation = piece.sides[j] == Side::active ? l.p + j : l.p + l.q + j;
+    const double pull = last_->multiplier(equation) * last_->row_slope(equation);
+    if (pull < -1e-11 * last_->objective_slope()) pulls.emplace_back(pull, j);
+  }
+  std::ranges::sort(pulls);
+  std::vector<std::size_t> rows;
+  rows.reserve(pulls.size());
+  for (const auto& [pull, j] : pulls) rows.push_back(j);
+  return rows;
+}
+
+Ending Pieces::walk(Piece& piece, std::span<const Reply> rivals, Budget& budget) {
+  Ending ending = solve(piece, rivals, budget);
+  std::set<std::vector<Side>> visited{piece.sides};
+  // At a degenerate point a switch may only change the multipliers, so a few may fail to pay.
+  for (int idle = 0; has_point(ending) && idle < 4 && !budget.spent();) {
+    std::vector<std::size_t> switches = promising_switches(piece);
+    if (idle % 2 == 1 && !switches.empty()) switches.resize(1);
+    Piece next = piece;
+    for (const std::size_t j : switches) next.sides[j] = other(next.sides[j]);
+    if (switches.empty()) break;
+    if (!visited.insert(next.sides).second) {
+      ++idle;
+      continue;
+    }
+    const Ending next_ending = solve(next, rivals, budget);
+    const double noise = 1e-10 * (std::abs(piece.value) + last_->objective_slope());
+    if (next_ending != Ending::unbounded &&
+        (!has_point(next_ending) || next.value > piece.value + noise)) {
+      break;
+    }
+    idle = next.value < piece.value - noise ? 0 : idle + 1;
+    piece = std::move(next);
+    ending = next_ending;
+  }
+  return ending;
+}
+
+}  // namespace bicert::solver::search

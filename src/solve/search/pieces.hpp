@@ -1,0 +1,58 @@
+// The leader's problem over the follower's KKT system, one smooth piece at a time.
+//
+// A piece decides each complementarity: either the row g_j is zero or its multiplier w_j is. Where
+// both are, two pieces meet, and a multiplier of the piece tells whether the other one leads down.
+#pragma once
+
+#include "solve/search/follower.hpp"
+
+namespace bicert::solver::search {
+
+enum class Side : std::uint8_t {
+  open,      ///< g_j <= 0 and w_j >= 0: a relaxation of the two others
+  active,    ///< g_j = 0 and w_j >= 0
+  inactive,  ///< g_j <= 0 and w_j = 0
+};
+
+struct Piece {
+  std::vector<Side> sides;
+  Vector unknowns;   ///< x, y and w
+  double value = 0;  ///< F there
+
+  /// The piece on which a reply lies.
+  static Piece of(const Reply& reply);
+};
+
+/// The working memory for one thread.
+class Pieces {
+ public:
+  explicit Pieces(const Landscape& landscape) : landscape_(landscape) {}
+
+  /// Minimizes F on the piece, where y is no worse for the follower than each rival reply.
+  Ending solve(Piece& piece, std::span<const Reply> rivals, Budget& budget);
+
+  /// The same, going on to neighbouring pieces while F falls.
+  Ending walk(Piece& piece, std::span<const Reply> rivals, Budget& budget);
+
+  /// Moves (x, y) to a point where G and g hold, whatever the follower wants: one nearby, or with
+  /// `minimize` the leader's favourite.
+  Ending relax(Vector& point, bool minimize, Budget& budget);
+
+  /// After `solve`: -g_j relative to its slope, and g_j itself.
+  double slack(std::size_t j) const;
+  double row(std::size_t j) const { return last_->row(landscape_.p + j); }
+
+ private:
+  std::size_t first_cut() const { return landscape_.p + 2 * landscape_.q + landscape_.m; }
+  void prepare(bool with_cuts);
+  std::vector<std::size_t> promising_switches(const Piece& piece) const;
+
+  const Landscape& landscape_;
+  std::unique_ptr<LocalSolver> solvers_[2];
+  LocalSolver* last_ = nullptr;
+  std::vector<Sense> senses_;
+};
+
+inline Side other(Side side) { return side == Side::active ? Side::inactive : Side::active; }
+
+}  // namespace bicert::solver::search

@@ -1,0 +1,60 @@
+// What the search has found so far.
+#pragma once
+
+#include <map>
+#include <optional>
+
+#include "solve/search/follower.hpp"
+
+namespace bicert::solver::search {
+
+/// A point whose y is a best reply, as far as is known. It may still break a leader's row.
+struct Candidate {
+  Reply reply;
+  double value = 0;      ///< F
+  double violation = 0;  ///< of G, beyond rounding
+  /// The number of the Newton run from whose zero it grew, if it grew from one.
+  std::optional<std::size_t> origin;
+  bool local = false;      ///< a descent ended here
+  bool descended = false;  ///< a descent began or ended here
+  bool explored = false;   ///< the pieces around it were tried
+  bool confirmed = false;  ///< a thorough search found no better reply
+
+  const Vector& point() const { return reply.point; }
+  bool feasible() const { return violation == 0; }
+};
+
+/// What stood in the way at the values of x that were tried, for a diagnosis.
+struct Obstacles {
+  std::size_t tried = 0, unbounded_follower = 0, empty_follower = 0, undefined_follower = 0;
+  std::size_t undefined_leader = 0;
+  std::size_t replies = 0;                    ///< best replies at which G was evaluated
+  std::map<std::size_t, std::size_t> broken;  ///< for a leader's row, how many of them break it
+  bool rows_hold_somewhere = false;           ///< G and g together, with any y
+  bool unbounded_leader = false;
+};
+
+/// Values of F closer than this are not worth telling apart.
+inline double value_tolerance(double value) { return 1e-9 * std::abs(value) + 1e-13; }
+
+class Pool {
+ public:
+  /// Keeps one candidate for each point.
+  void add(Candidate candidate);
+  void merge(Pool other);
+
+  /// The feasible ones by F, then the others by violation. A local solution goes before a point
+  /// that only rounding makes better.
+  std::vector<Candidate>& ranked();
+
+  /// The lowest F of a feasible candidate; infinite if there is none.
+  double best_value() const;
+  bool has_local_solution_at(std::span<const double> point) const;
+
+  Obstacles obstacles;
+
+ private:
+  std::vector<Candidate> candidates_;
+};
+
+}  // namespace bicert::solver::search

@@ -1,0 +1,100 @@
+#include "solve/search/sampling.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+#include <numeric>
+
+namespace bicert::solver::search {
+
+Box variable_bounds(const model::Problem& problem) {
+  const std::size_t size = problem.n() + problem.m();
+  std::vector<model::Expr> values;
+  std::vector<std::pair<std::size_t, bool>> bounded;  // the variable, and whether it is fixed
+  for (const model::Level* level : {&problem.leader, &problem.follower}) {
+    for (const model::Row& row : level->rows) {
+      if (problem.graph.degree(row.value) != 1) continue;
+      const std::vector<std::size_t> variables = problem.graph.variables(row.value);
+      if (variables.size() != 1 || (level == &problem.leader && variables[0] >= problem.n())) {
+        continue;
+      }
+      values.push_back(row.value);
+      bounded.emplace_back(variables[0], row.equality);
+    }
+  }
+  const model::Tape tape(problem.graph, values);
+  model::Evaluator<double> at_zero(tape);
+  model::Evaluator<double> at_one = at_zero;
+  at_zero.run(Vector(size, 0.0).data());
+  at_one.run(Vector(size, 1.0).data());
+  const double endless = std::numeric_limits<double>::infinity();
+  Box box{Vector(size, -endless), Vector(size, endless)};
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    const auto [i, fixed] = bounded[k];
+    const double slope = at_one[k] - at_zero[k];
+    const double limit = 0.0 - at_zero[k] / slope;
+    if (!std::isfinite(limit)) continue;
+    if (fixed || slope < 0) box.lower[i] = std::max(box.lower[i], limit);
+    if (fixed || slope > 0) box.upper[i] = std::min(box.upper[i], limit);
+  }
+  return box;
+}
+
+std::vector<Vector> sample(const Box& box, std::span<const double> centre, std::size_t count,
+                           Random& random) {
+  constexpr std::array<double, 8> scales = {2, 0.5, 5, 1, 20, 3, 0.1, 200};
+  std::vector<Vector> points(count, Vector(centre.size()));
+  std::vector<std::size_t> strata(count);
+  std::iota(strata.begin(), strata.end(), 0);
+  for (std::size_t i = 0; i < centre.size(); ++i) {
+    const double lower = box.lower[i];
+    const double upper = std::max(lower, box.upper[i]);
+    const double middle = std::clamp(centre[i], lower, upper);
+    const double size = std::max(1.0, std::abs(middle));
+    // A Latin hypercube: each variable meets each of `count` equal parts of its range once.
+    for (std::size_t k = count; k > 1; --k) {
+      std::swap(strata[k - 1],
+                strata[static_cast<std::size_t>(random.uniform() * static_cast<double>(k))]);
+    }
+    for (std::size_t k = 0; k < count; ++k) {
+      const double u =
+          (static_cast<double>(strata[k]) + random.uniform()) / static_cast<double>(count);
+      const bool spread = upper - lower <= (k % 3 == 0 ? 1e9 : 50) * size;
+      const double radius = scales[k % scales.size()] * size;
+      const double from = spread ? lower : std::max(lower, middle - radius);
+      const double to = spread ? upper : std::min(upper, middle + radius);
+      // Minimizers of concave functions lie at the ends, so the draw overshoots them.
+      const double overshoot = k % 4 == 3 && centre.size() > 1 ? 1 : 0.06;
+      points[k][i] = std::clamp(from + (u + (2 * u - 1) * overshoot) * (to - from), lower, upper);
+    }
+  }
+  return points;
+}
+
+std::vector<std::size_t> most_isolated(std::span<const Vector> points, std::size_t count) {
+  Vector isolation(points.size(), std::numeric_limits<double>::infinity());
+  for (std::size_t k = 1; k < points.size(); ++k) {
+    for (std::size_t better = 0; better < k; ++better) {
+      isolation[k] = std::min(isolation[k], distance(points[k], points[better]));
+    }
+  }
+  std::vector<std::size_t> order(points.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [&](std::size_t k) { return std::pair(-isolation[k], k); });
+  while (!order.empty() && (order.size() > count || isolation[order.back()] < 1e-7)) {
+    order.pop_back();
+  }
+  return order;
+}
+
+double distance(std::span<const double> a, std::span<const double> b) {
+  double largest = 0;
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    const double size = std::max({1.0, std::abs(a[i]), std::abs(b[i])});
+    largest = std::max(largest, std::abs(a[i] - b[i]) / size);
+  }
+  return largest;
+}
+
+}  // namespace bicert::solver::search

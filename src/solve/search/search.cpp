@@ -1,0 +1,231 @@
+#include "solve/search/search.hpp"
+
+#include <set>
+#include <utility>
+
+#include "solve/search/parallel.hpp"
+
+namespace bicert::solver::search {
+namespace {
+
+/// Work, in the units of Budget: about a nanosecond each.
+constexpr double total_work = 6e9;
+constexpr double essential_work = 1e11;  // for the steps without which there is no answer
+constexpr double exploring_work = 3e8;
+constexpr double branching_work = 2e9;
+
+/// Moves run in waves of a fixed size, so that the number of threads changes no result.
+constexpr std::size_t wave = 4;
+
+}  // namespace
+
+Search::Search(const Landscape& landscape, std::uint64_t seed, const numeric::Deadline& deadline)
+    : landscape_(landscape), random_(seed), deadline_(deadline), work_left_(total_work) {}
+
+void Search::make_moves(std::size_t count, double work, const Move& move) {
+  std::vector<Task> tasks;
+  tasks.reserve(count);
+  for (std::size_t k = 0; k < count; ++k) {
+    tasks.push_back({pool_, random_.fork(moves_++), {work, deadline_}, {}, {}});
+  }
+  in_parallel(count, [&](std::size_t k) {
+    if (tasks[k].budget.spent()) return;
+    std::unique_ptr<Explorer> explorer;
+    if (const std::lock_guard lock(mutex_); !idle_.empty()) {
+      explorer = std::move(idle_.back());
+      idle_.pop_back();
+    }
+    if (!explorer) explorer = std::make_unique<Explorer>(landscape_);
+    move(k, *explorer, tasks[k]);
+    const std::lock_guard lock(mutex_);
+    idle_.push_back(std::move(explorer));
+  });
+  for (Task& task : tasks) {
+    work_left_ -= work - task.budget.left;
+    pool_.merge(std::move(task.found));
+  }
+}
+
+void Search::begin() {
+  make_moves(1, essential_work, [&](std::size_t, Explorer& explorer, Task& task) {
+    explorer.settle(landscape_.start, false, task);
+  });
+}
+
+void Search::settle_starts(const std::vector<Vector>& zeros) {
+  // The leader's favourite point, and the zeros.
+  std::vector<std::optional<std::size_t>> origins{std::nullopt};
+  for (std::size_t k = 0; k < zeros.size(); ++k) {
+    const auto repeats = [&](const std::optional<std::size_t>& earlier) {
+      return earlier && distance(zeros[*earlier], zeros[k]) <= 1e-6;
+    };
+    if (!zeros[k].empty() && std::ranges::none_of(origins, repeats)) origins.emplace_back(k);
+  }
+  make_moves(origins.size(), total_work, [&](std::size_t k, Explorer& explorer, Task& task) {
+    task.origin = origins[k];
+    explorer.settle(task.origin ? zeros[*task.origin] : landscape_.start, k == 0, task);
+  });
+
+  // Random points: more of them while none is feasible.
+  const std::size_t size = landscape_.n + landscape_.m;
+  const std::size_t count = size > 1000 ? 2 : size > 100 ? 8 : landscape_.n == 0 ? 4 : 32;
+  for (int round = 0; round < 5 && (round == 0 || std::isinf(pool_.best_value())); ++round) {
+    const std::vector<Vector> points = sample(landscape_.bounds, landscape_.start, count, random_);
+    make_moves(count, work_left_ / 4 / static_cast<double>(count),
+               [&](std::size_t k, Explorer& explorer, Task& task) {
+                 explorer.settle(points[k], k % 8 == 7, task);
+               });
+  }
+}
+
+/// The best candidate on each piece, and those that are far from any better one.
+std::vector<Candidate> Search::take_diverse_starts() {
+  std::vector<Candidate>& ranked = pool_.ranked();
+  std::set<std::size_t> chosen;
+  std::set<std::vector<Side>> pieces;
+  std::vector<Vector> points;
+  for (std::size_t k = 0; k < ranked.size(); ++k) {
+    points.push_back(ranked[k].point());
+    if (pieces.size() < 12 && pieces.insert(Piece::of(ranked[k].reply).sides).second) {
+      chosen.insert(k);
+    }
+  }
+  for (const std::size_t k : most_isolated(points, 8)) chosen.insert(k);
+  std::vector<Candidate> starts;
+  for (const std::size_t k : chosen) {
+    if (!std::exchange(ranked[k].descended, true)) starts.push_back(ranked[k]);
+  }
+  return starts;
+}
+
+void Search::descend_from(const std::vector<Candidate>& starts) {
+  for (std::size_t first = 0; first < starts.size();) {
+    // The first descent is alone, and always gets its work: a large model may afford no other.
+    const std::size_t count = first == 0 ? 1 : std::min(wave, starts.size() - first);
+    const double work = first == 0 ? essential_work : work_left_ / wave;
+    make_moves(count, work, [&](std::size_t k, Explorer& explorer, Task& task) {
+      task.origin = starts[first + k].origin;
+      explorer.descend(Piece::of(starts[first + k].reply), {}, task);
+    });
+    first += count;
+  }
+}
+
+/// Descends from the best candidates and explores around them, until the best ones stay the same.
+void Search::improve_best() {
+  const double floor = std::max(0.0, work_left_ - 4 * exploring_work);
+  for (int round = 0; round < 50 && work_left_ > floor && !deadline_.expired(); ++round) {
+    std::vector<Candidate> starts;
+    std::vector<Candidate>& ranked = pool_.ranked();
+    for (std::size_t k = 0; k < ranked.size() && k < 2; ++k) {
+      if (ranked[k].explored) continue;
+      starts.push_back(ranked[k]);
+      (ranked[k].descended ? ranked[k].explored : ranked[k].descended) = true;
+    }
+    if (starts.empty()) return;
+    const double before = pool_.best_value();
+    make_moves(starts.size(), exploring_work, [&](std::size_t k, Explorer& explorer, Task& task) {
+      task.origin = starts[k].origin;
+      if (starts[k].descended) {
+        explorer.explore(starts[k], task);
+      } else {
+        explorer.descend(Piece::of(starts[k].reply), {}, task);
+      }
+    });
+    if (round >= 3 && !(pool_.best_value() < before - 1e3 * value_tolerance(before))) return;
+  }
+}
+
+void Search::remove(const Candidate& candidate) {
+  std::erase_if(pool_.ranked(), [&](const Candidate& c) { return c.point() == candidate.point(); });
+}
+
+void Search::confirm_best() {
+  for (int round = 0; round < 100 && !deadline_.expired(); ++round) {
+    std::erase_if(pool_.ranked(), [&](const Candidate& c) {
+      return std::ranges::any_of(rejected_,
+                                 [&](const Vector& v) { return distance(v, c.point()) <= 1e-8; });
+    });
+    std::vector<Candidate>& ranked = pool_.ranked();
+    if (ranked.empty() || !ranked[0].feasible() || ranked[0].confirmed) return;
+    // It leaves the pool meanwhile, or a descent from it would stop at once.
+    Candidate best = ranked[0];
+    remove(best);
+    bool stands = true;
+    make_moves(1, essential_work, [&](std::size_t, Explorer& explorer, Task& task) {
+      task.origin = best.origin;
+      stands = explorer.confirm(best, better_replies_, task);
+    });
+    if (stands) {
+      best.confirmed = true;
+      pool_.add(std::move(best));
+    } else {
+      rejected_.push_back(best.point());
+    }
+  }
+}
+
+void Search::run(const std::vector<Vector>& zeros) {
+  settle_starts(zeros);
+  descend_from(take_diverse_starts());
+  confirm_best();
+  make_moves(1, std::min(branching_work, work_left_ / 2),
+             [&](std::size_t, Explorer& explorer, Task& task) {
+               explorer.branch(landscape_.convex ? 20'000 : 60, task);
+             });
+  improve_best();
+  const std::size_t rejections = rejected_.size();
+  confirm_best();
+  if (rejected_.size() > rejections) improve_best();
+}
+
+std::vector<Candidate> Search::candidates() {
+  confirm_best();
+  std::vector<Candidate> feasible = pool_.ranked();
+  std::erase_if(feasible, [](const Candidate& c) { return !c.feasible(); });
+  return feasible;
+}
+
+void Search::reject(const Candidate& candidate, const std::optional<Vector>& better_reply) {
+  remove(candidate);
+  rejected_.push_back(candidate.point());
+  if (!better_reply) return;
+  better_replies_.push_back(*better_reply);
+  make_moves(1, total_work, [&](std::size_t, Explorer& explorer, Task& task) {
+    task.origin = candidate.origin;
+    explorer.confirm(candidate, better_replies_, task);
+  });
+}
+
+bool Search::is_local_solution(const Candidate& candidate) {
+  bool stands = false;
+  make_moves(1, exploring_work / 10, [&](std::size_t, Explorer& explorer, Task& task) {
+    stands = explorer.withstands_probes(candidate, task);
+  });
+  return stands;
+}
+
+std::optional<Candidate> Search::snap(const Candidate& candidate, double reach, int denominator) {
+  std::optional<Candidate> snapped;
+  make_moves(1, exploring_work, [&](std::size_t, Explorer& explorer, Task& task) {
+    task.origin = candidate.origin;
+    snapped = explorer.snap(candidate, reach, denominator, task);
+  });
+  return snapped;
+}
+
+std::vector<std::optional<double>> Search::follower_gaps(const std::vector<Vector>& points) {
+  std::vector<std::optional<double>> gaps(points.size());
+  make_moves(points.size(), exploring_work, [&](std::size_t k, Explorer& explorer, Task& task) {
+    if (points[k].empty()) return;
+    Follower& follower = explorer.follower();
+    const Replies replies =
+        follower.replies(points[k], {}, Effort::quick, task.random, task.budget);
+    if (replies.found.empty()) return;
+    const double gap = follower.value_and_violation(points[k]).first - replies.found[0].value;
+    if (std::isfinite(gap)) gaps[k] = gap;
+  });
+  return gaps;
+}
+
+}  // namespace bicert::solver::search

@@ -1,0 +1,68 @@
+// The search in double precision: the order of the moves, and how much work each may take.
+#pragma once
+
+#include <functional>
+#include <mutex>
+
+#include "solve/search/explorer.hpp"
+
+namespace bicert::solver::search {
+
+class Search {
+ public:
+  Search(const Landscape& landscape, std::uint64_t seed, const numeric::Deadline& deadline);
+
+  /// Finds a first feasible point from the model's start, in case time runs out later.
+  void begin();
+
+  /// The whole search. `zeros[k]` is the end of Newton run k, or empty.
+  void run(const std::vector<Vector>& zeros);
+
+  /// The feasible candidates, best first. The first has withstood a thorough search for a better
+  /// reply, if there was time.
+  std::vector<Candidate> candidates();
+
+  /// Drops a candidate that a proof refuted. With the follower's better reply, descends again.
+  void reject(const Candidate& candidate, const std::optional<Vector>& better_reply);
+
+  /// Whether a second look finds neither a better reply nor a lower point nearby.
+  bool is_local_solution(const Candidate& candidate);
+
+  /// See Explorer::snap.
+  std::optional<Candidate> snap(const Candidate& candidate, double reach, int denominator);
+
+  /// f at each point, less the value of the best reply found at its x.
+  std::vector<std::optional<double>> follower_gaps(const std::vector<Vector>& points);
+
+  const Obstacles& obstacles() const { return pool_.obstacles; }
+
+  /// Allows the steps after `run` more time.
+  void extend(const numeric::Deadline& deadline) { deadline_ = deadline; }
+
+ private:
+  using Move = std::function<void(std::size_t, Explorer&, Task&)>;
+
+  /// Makes `count` moves side by side, each with at most `work`, and pools what they find.
+  void make_moves(std::size_t count, double work, const Move& move);
+
+  void settle_starts(const std::vector<Vector>& zeros);
+  void descend_from(const std::vector<Candidate>& starts);
+  std::vector<Candidate> take_diverse_starts();
+  void improve_best();
+  void confirm_best();
+  void remove(const Candidate& candidate);
+
+  const Landscape& landscape_;
+  Random random_;
+  numeric::Deadline deadline_;
+  std::uint64_t moves_ = 0;
+  double work_left_;
+  Pool pool_;
+  std::vector<Vector> rejected_;
+  std::vector<Vector> better_replies_;
+
+  std::mutex mutex_;
+  std::vector<std::unique_ptr<Explorer>> idle_;
+};
+
+}  // namespace bicert::solver::search

@@ -1,0 +1,198 @@
+#include "solve/search/selection.hpp"
+
+#include <array>
+
+namespace bicert::solver::search {
+namespace {
+
+constexpr int max_refutations = 20;
+/// How many more proofs are tried among equally good points, and then among worse ones.
+constexpr int max_ties = 3;
+constexpr int max_fallbacks = 3;
+constexpr std::size_t max_others = 5;
+
+/// Points whose F differs by less are equally good: the one with more proved is preferred.
+double tie_width(double value) { return 1e-7 * std::abs(value) + 1e-10; }
+
+Vector joined(const Solution& solution) {
+  Vector point = solution.x;
+  point.insert(point.end(), solution.y.begin(), solution.y.end());
+  return point;
+}
+
+verifier::Status status_of(const Certified& certified, const std::string& key) {
+  const auto verdict = certified.findings.verdicts.find(key);
+  return verdict == certified.findings.verdicts.end() ? verifier::Status::undecided
+                                                      : verdict->second.status;
+}
+
+}  // namespace
+
+Selection::Selection(const model::Problem& problem, const Landscape& landscape, Search& search,
+                     Sweep& sweep, std::optional<CertifyOptions> certify,
+                     const numeric::Deadline& deadline)
+    : problem_(problem),
+      landscape_(landscape),
+      search_(search),
+      sweep_(sweep),
+      certify_(std::move(certify)),
+      deadline_(deadline),
+      objectives_(problem.graph, std::array{problem.leader.objective, problem.follower.objective}),
+      values_(objectives_) {}
+
+/// Nothing if an objective is undefined there.
+std::optional<Solution> Selection::solution_at(const Vector& point) {
+  values_.run(point.data());
+  if (!std::isfinite(values_[0]) || !std::isfinite(values_[1])) return {};
+  const auto y = point.begin() + static_cast<std::ptrdiff_t>(problem_.n());
+  return Solution{{point.begin(), y}, {y, point.end()}, values_[0] + 0.0, values_[1] + 0.0, {}};
+}
+
+/// A solution on the edge of a root's domain may have been rounded to just outside it.
+std::optional<Solution> Selection::solution_of(const Candidate& candidate) {
+  const Vector point = landscape_.form.drop(candidate.point());
+  if (auto solution = solution_at(point)) return solution;
+  for (int exponent = -52; exponent <= -30 && point.size() <= 1000; ++exponent) {
+    for (std::size_t k = 2 * point.size(); k-- > 0;) {
+      Vector moved = point;
+      moved[k / 2] += std::ldexp(k % 2 == 0 ? 1 : -1, exponent) * (std::abs(moved[k / 2]) + 1e-3);
+      if (auto solution = solution_at(moved)) return solution;
+    }
+  }
+  return {};
+}
+
+/// Nothing if the candidate turns out not to be feasible; the search then learns why.
+std::optional<Selection::Answer> Selection::prove(const Candidate& candidate) {
+  std::optional<Solution> solution = solution_of(candidate);
+  if (!solution) {
+    search_.reject(candidate, {});
+    return {};
+  }
+  Answer answer{*solution, Proof::none, sweep_.zero_at(joined(*solution), deadline_),
+                candidate.origin};
+  if (!certify_ || deadline_.expired()) return answer;
+
+  model::Point start = exact(solution->x, solution->y);
+  if (answer.zero && answer.zero->zero.point) start.zero = answer.zero->zero.point->zero;
+  Certified certified = certify_solution(problem_, start, *certify_);
+  const verifier::Status feasible = status_of(certified, "bilevel_feasible");
+  if (feasible == verifier::Status::refuted) {
+    std::optional<Vector> better;
+    if (certified.better_reply) {
+      solution->y = *certified.better_reply;
+      better = landscape_.form.lift(joined(*solution));
+    }
+    search_.reject(candidate, better);
+    return {};
+  }
+  if (feasible == verifier::Status::proved) {
+    const bool local = status_of(certified, "local_minimum") == verifier::Status::proved;
+    answer.proof = local ? Proof::local : Proof::feasible;
+  }
+  if (auto moved = solution_at(rounded(certified.point))) answer.solution = std::move(*moved);
+  answer.solution.certified = std::move(certified);
+  return answer;
+}
+
+/// The best answer from a candidate and the simple fractions next to it.
+std::optional<Selection::Answer> Selection::judge(const Candidate& candidate) {
+  tried_.push_back(candidate.point());
+  std::optional<Answer> answer;
+  const std::optional<Candidate> tidy = search_.snap(candidate, 1e-10, 100);
+  if (tidy && tidy->value <= candidate.value + tie_width(candidate.value)) answer = prove(*tidy);
+  if (!answer) answer = prove(candidate);
+  if (answer && answer->proof == Proof::local) return answer;
+
+  const std::optional<Candidate> simple = search_.snap(candidate, 2e-4, 24);
+  if (!simple || (answer && distance(simple->point(), candidate.point()) <= 1e-10)) return answer;
+  const bool as_good = simple->value <= candidate.value + tie_width(candidate.value);
+  if (!certify_ && answer && !as_good) return answer;
+  std::optional<Answer> twin = prove(*simple);
+  if (!twin) return answer;
+  return !answer || twin->proof > answer->proof || (twin->proof == answer->proof && as_good)
+             ? twin
+             : answer;
+}
+
+/// The best candidate with F in the range that is not next to one tried before.
+std::optional<Candidate> Selection::next_candidate(double above, double below) {
+  for (Candidate& candidate : search_.candidates()) {
+    const auto is_near = [&](const Vector& v) { return distance(v, candidate.point()) <= 1e-3; };
+    if (candidate.value >= above && candidate.value <= below &&
+        std::ranges::none_of(tried_, is_near)) {
+      return std::move(candidate);
+    }
+  }
+  return {};
+}
+
+std::optional<Selection::Answer> Selection::best_answer() {
+  std::optional<Answer> best;
+  for (int attempt = 0; attempt < max_refutations && !best; ++attempt) {
+    const std::vector<Candidate> candidates = search_.candidates();
+    if (candidates.empty()) return {};
+    tried_.clear();
+    best = judge(candidates[0]);
+  }
+  for (int attempt = 0; attempt < max_ties && certify_ && !deadline_.expired(); ++attempt) {
+    if (!best || best->proof == Proof::local) break;
+    const double value = best->solution.leader_objective;
+    const std::optional<Candidate> tied = next_candidate(-INFINITY, value + tie_width(value));
+    if (!tied) break;
+    std::optional<Answer> answer = judge(*tied);
+    if (answer && answer->proof > best->proof) best = std::move(answer);
+  }
+  return best;
+}
+
+std::optional<Origin> Selection::origin_of(const Answer& answer) const {
+  const std::optional<Certified>& certified = answer.solution.certified;
+  if (answer.zero && (!certified || certified->point.zero)) return Origin{*answer.zero, true, {}};
+  std::optional<SweepRun> run =
+      answer.zero ? answer.zero : sweep_.origin_of(joined(answer.solution), answer.origin);
+  if (!run) return {};
+  Origin origin{std::move(*run), false, {}};
+  if (certify_ && origin.run.zero.point && !deadline_.expired()) {
+    origin.certified = certify_zero(problem_, *origin.run.zero.point, *certify_);
+  }
+  return origin;
+}
+
+std::vector<Solution> Selection::other_solutions(const Solution& best) {
+  std::vector<Solution> others;
+  std::vector<Vector> listed{joined(best)};
+  const double least = best.leader_objective - tie_width(best.leader_objective);
+  for (const Candidate& candidate : search_.candidates()) {
+    if (others.size() == max_others) break;
+    if (!candidate.local || candidate.value < least) continue;
+    const Vector point = landscape_.form.drop(candidate.point());
+    if (std::ranges::any_of(listed, [&](const Vector& v) { return distance(v, point) <= 1e-3; })) {
+      continue;
+    }
+    listed.push_back(point);
+    if (!search_.is_local_solution(candidate)) continue;
+    if (auto solution = solution_of(candidate)) others.push_back(std::move(*solution));
+  }
+  return others;
+}
+
+void Selection::fill(BilevelResult& result) {
+  std::optional<Answer> best = best_answer();
+  if (!best) return;
+  const double value = best->solution.leader_objective;
+  for (int attempt = 0; attempt < max_fallbacks && certify_ && best->proof == Proof::none &&
+                        !result.best_proved && !deadline_.expired();
+       ++attempt) {
+    const std::optional<Candidate> worse = next_candidate(value + tie_width(value), INFINITY);
+    if (!worse) break;
+    tried_.push_back(worse->point());
+    std::optional<Answer> answer = prove(*worse);
+    if (answer && answer->proof != Proof::none) result.best_proved = std::move(answer->solution);
+  }
+  result.origin = origin_of(*best);
+  result.others = other_solutions(best->solution);
+  result.solution = std::move(best->solution);
+}
+
+}  // namespace bicert::solver::search

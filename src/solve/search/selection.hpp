@@ -1,0 +1,47 @@
+// From the ranked candidates to the answer: proofs in turn, until one stands.
+#pragma once
+
+#include "solve/search/search.hpp"
+#include "solve/search/sweep.hpp"
+
+namespace bicert::solver::search {
+
+class Selection {
+ public:
+  /// Without `certify` no proof is tried.
+  Selection(const model::Problem& problem, const Landscape& landscape, Search& search, Sweep& sweep,
+            std::optional<CertifyOptions> certify, const numeric::Deadline& deadline);
+
+  /// Sets the solution, the best proved point, the origin and the other solutions.
+  void fill(BilevelResult& result);
+
+ private:
+  enum class Proof : std::uint8_t { none, feasible, local };
+  struct Answer {
+    Solution solution;
+    Proof proof = Proof::none;
+    std::optional<SweepRun> zero;  // at the solution
+    std::optional<std::size_t> origin;
+  };
+
+  std::optional<Solution> solution_at(const Vector& point);
+  std::optional<Solution> solution_of(const Candidate& candidate);
+  std::optional<Answer> prove(const Candidate& candidate);
+  std::optional<Answer> judge(const Candidate& candidate);
+  std::optional<Candidate> next_candidate(double above, double below);
+  std::optional<Answer> best_answer();
+  std::optional<Origin> origin_of(const Answer& answer) const;
+  std::vector<Solution> other_solutions(const Solution& best);
+
+  const model::Problem& problem_;
+  const Landscape& landscape_;
+  Search& search_;
+  Sweep& sweep_;
+  std::optional<CertifyOptions> certify_;
+  numeric::Deadline deadline_;
+  model::Tape objectives_;
+  model::Evaluator<double> values_;
+  std::vector<Vector> tried_;
+};
+
+}  // namespace bicert::solver::search

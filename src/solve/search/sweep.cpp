@@ -1,0 +1,140 @@
+#include "solve/search/sweep.hpp"
+
+#include "solve/search/parallel.hpp"
+
+namespace bicert::solver::search {
+namespace {
+
+using numeric::Rational;
+
+bool converged(const SweepRun& run) { return run.zero.status == ZeroStatus::converged; }
+
+/// An equality's negative multiplier belongs to the opposite row.
+void unmerge(std::vector<Rational>& multipliers, const model::MergedRows& rows, std::size_t count) {
+  std::vector<Rational> written(count);
+  for (std::size_t k = 0; k < multipliers.size(); ++k) {
+    if (const auto& opposite = rows.opposite[k]; opposite && multipliers[k] < 0) {
+      written[opposite->row] = multipliers[k] / opposite->factor;
+    } else {
+      written[rows.source[k]] = multipliers[k];
+    }
+  }
+  multipliers = std::move(written);
+}
+
+}  // namespace
+
+Vector rounded(const model::Point& point) {
+  Vector values;
+  for (const auto* block : {&point.x, &point.y}) {
+    for (const Rational& value : *block) values.push_back(numeric::to_double(value));
+  }
+  return values;
+}
+
+model::Point exact(std::span<const double> x, std::span<const double> y) {
+  return {{x.begin(), x.end()}, {y.begin(), y.end()}, {}};
+}
+
+Sweep::Sweep(const model::Problem& problem, const BilevelOptions& options)
+    : problem_(problem),
+      leader_rows_(model::merge_rows(problem.graph, problem.leader.rows)),
+      follower_rows_(model::merge_rows(problem.graph, problem.follower.rows)),
+      options_(options.newton) {
+  if (leader_rows_.rows.size() < problem.p() || follower_rows_.rows.size() < problem.q()) {
+    merged_ = problem;
+    merged_->leader.rows = leader_rows_.rows;
+    merged_->follower.rows = follower_rows_.rows;
+  }
+  // Many short runs make better starts than a few persistent ones.
+  options_.seed = options.seed;
+  options_.start.reset();
+  options_.trace = true;
+  options_.continuation = false;
+  options_.restarts = 0;
+  options_.escalate = false;
+  options_.iteration_limit = 80;
+}
+
+SweepRun Sweep::run_one(const Rational& lambda, const ZeroOptions& options) const {
+  // NOLINTNEXTLINE(bugprone-unchecked-optional-access): the callers build it first
+  SweepRun run{lambda, find_zero(*system_, lambda, options), {}};
+  if (merged_ && run.zero.point && run.zero.point->zero) {
+    model::Multipliers& multipliers = *run.zero.point->zero;
+    unmerge(multipliers.u, leader_rows_, problem_.p());
+    unmerge(multipliers.v, follower_rows_, problem_.q());
+    unmerge(multipliers.w, follower_rows_, problem_.q());
+  }
+  return run;
+}
+
+void Sweep::run(const Landscape& landscape, const numeric::Deadline& deadline) {
+  if (deadline.expired()) return;
+  system_.emplace(merged_ ? *merged_ : problem_);
+  // The paper's values, from 1/2 to 128. A large model gets three of them and no random start.
+  const std::size_t n = problem_.n();
+  const bool large = n + problem_.m() + problem_.p() + problem_.q() > 2000;
+  std::vector<Rational> lambdas;
+  for (long twice = large ? 2 : 1; twice <= (large ? 32 : 256); twice *= large ? 4 : 2) {
+    lambdas.push_back(numeric::fraction(twice, 2));
+  }
+  from_model_start = lambdas.size();
+  Random random = Random(options_.seed).fork(~std::uint64_t{0});
+  const std::vector<Vector> starts =
+      sample(landscape.bounds, landscape.start, large ? 0 : 3, random);
+
+  runs.resize(lambdas.size() + starts.size());
+  in_parallel(runs.size(), [&](std::size_t k) {
+    ZeroOptions options = options_;
+    options.deadline = deadline;
+    if (k >= lambdas.size()) {
+      const Vector start = landscape.form.drop(starts[k - lambdas.size()]);
+      options.start = exact(std::span(start).first(n), std::span(start).subspan(n));
+    }
+    runs[k] = run_one(lambdas[k < lambdas.size() ? k : 3 * (k - lambdas.size()) + 1], options);
+  });
+  if (!large && std::ranges::none_of(runs, converged)) {
+    ZeroOptions persistent = options_;
+    persistent.deadline = deadline;
+    persistent.continuation = true;
+    persistent.restarts = ZeroOptions().restarts;
+    iterations += runs[1].zero.iterations;
+    runs[1] = run_one(lambdas[1], persistent);
+  }
+  for (const SweepRun& run : runs) iterations += run.zero.iterations;
+}
+
+std::optional<SweepRun> Sweep::zero_at(const Vector& point, const numeric::Deadline& deadline) {
+  const auto is_there = [&](const SweepRun& run) {
+    return converged(run) && run.zero.point && distance(rounded(*run.zero.point), point) <= 1e-6;
+  };
+  if (const auto run = std::ranges::find_if(runs, is_there); run != runs.end()) return *run;
+  if (!system_ || point.size() > 2000) return {};
+  ZeroOptions options = options_;
+  options.deadline = deadline;
+  options.iteration_limit = 30;
+  options.start =
+      exact(std::span(point).first(problem_.n()), std::span(point).subspan(problem_.n()));
+  for (const long lambda : {2, 16, 128}) {
+    SweepRun run = run_one(lambda, options);
+    iterations += run.zero.iterations;
+    if (is_there(run)) return run;
+  }
+  return {};
+}
+
+std::optional<SweepRun> Sweep::origin_of(const Vector& point,
+                                         std::optional<std::size_t> number) const {
+  if (number && converged(runs[*number])) return runs[*number];
+  const SweepRun* nearest = nullptr;
+  double least = INFINITY;
+  for (const SweepRun& run : runs) {
+    if (!converged(run) || !run.zero.point) continue;
+    const double away = distance(rounded(*run.zero.point), point);
+    if (away < least) nearest = &run;
+    least = std::min(least, away);
+  }
+  return nearest != nullptr ? std::optional(*nearest) : std::nullopt;
+}
+
+}  // namespace bicert::solver::search
