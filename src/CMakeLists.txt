@@ -1,0 +1,65 @@
+# What users touch: the library, the reports, the program and the Python module.
+option(BICERT_PYTHON "Build the Python module" OFF)
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+
+bicert_layer(api ${src}/api PUBLIC bicert_solve PRIVATE nlohmann_json::nlohmann_json)
+target_include_directories(bicert_api PUBLIC ${src}/api/include)
+set_source_files_properties(api/verify.cpp PROPERTIES
+                            COMPILE_DEFINITIONS BICERT_VERSION="${PROJECT_VERSION}")
+add_library(bicert::bicert ALIAS bicert_api)
+
+if(BICERT_PYTHON)
+  add_subdirectory(python)
+endif()
+if(SKBUILD) # A wheel holds the module alone.
+  return()
+endif()
+
+bicert_layer(report ${src}/report PUBLIC bicert_api)
+
+# The program links the layers statically, so it starts fast and runs from anywhere.
+find_package(CLI11 REQUIRED)
+file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
+add_executable(bicert_cli ${cli_sources})
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/layers/cli)
+file(CREATE_LINK ${src}/cli ${PROJECT_BINARY_DIR}/layers/cli/cli SYMBOLIC)
+target_include_directories(bicert_cli PRIVATE ${PROJECT_BINARY_DIR}/layers/cli)
+target_link_libraries(bicert_cli PRIVATE bicert_report CLI11::CLI11)
+set_target_properties(bicert_cli PROPERTIES
+                      OUTPUT_NAME bicert RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+# Optimizing the code that runs once would double the time to build it.
+file(GLOB run_once cli/*.cpp report/*.cpp)
+set_source_files_properties(${run_once} api/result_from_json.cpp api/result_to_text.cpp
+                            api/wording.cpp PROPERTIES COMPILE_OPTIONS -Og)
+
+# The installed library is shared and hides the layers, so its users need none of their packages.
+add_library(bicert_shared SHARED $<TARGET_OBJECTS:bicert_api>)
+target_link_libraries(bicert_shared PRIVATE bicert_solve)
+target_link_options(bicert_shared PRIVATE LINKER:--exclude-libs,ALL)
+target_include_directories(bicert_shared INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(bicert_shared INTERFACE cxx_std_17)
+set_target_properties(bicert_shared PROPERTIES OUTPUT_NAME bicert EXPORT_NAME bicert
+                      VERSION ${PROJECT_VERSION}
+                      SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+add_dependencies(bicert_cli bicert_shared) # Whoever has built the program can install.
+
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/bicert)
+install(TARGETS bicert_cli)
+install(TARGETS bicert_shared EXPORT bicert)
+install(DIRECTORY api/include/bicert TYPE INCLUDE)
+install(EXPORT bicert NAMESPACE bicert:: FILE bicertConfig.cmake DESTINATION ${package_folder})
+write_basic_package_version_file(bicertConfigVersion.cmake COMPATIBILITY SameMajorVersion)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/bicertConfigVersion.cmake DESTINATION ${package_folder})
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs/ TYPE DOC)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/problems DESTINATION ${CMAKE_INSTALL_DATADIR}/bicert)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The bicert project")
+set(CPACK_PACKAGE_DIRECTORY ${PROJECT_BINARY_DIR})
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION math)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+include(CPack)

@@ -1,0 +1,203 @@
+#include "api/convert.hpp"
+
+#include <array>
+#include <cmath>
+
+#include "api/result_json.hpp"
+#include "model/tape.hpp"
+#include "numeric/real.hpp"
+#include "verify/certificate.hpp"
+
+namespace bicert {
+namespace {
+
+using numeric::Rational;
+using numeric::Real;
+
+constexpr std::size_t max_embedded_model = std::size_t{64} << 10U;
+
+/// Exact where it can be and otherwise wide, so that an objective's double is right to its last
+/// digit however much cancels in it.
+struct Wide {
+  static constexpr int bits = 192;
+  Real value;
+  friend Wide operator+(const Wide& a, const Wide& b) { return {a.value + b.value}; }
+  friend Wide operator-(const Wide& a, const Wide& b) { return {a.value - b.value}; }
+  friend Wide operator*(const Wide& a, const Wide& b) { return {a.value * b.value}; }
+};
+
+// Real's functions are found only by argument-dependent lookup, which a member of their name stops.
+Real applied(auto function, const auto&... operands) { return apply(function, operands...); }
+Real raised(const Real& a, int exponent) { return integer_power(a, exponent); }
+
+}  // namespace
+
+template <>
+struct numeric::Scalar<Wide> {
+  static Wide from_rational(const Rational& value) { return {Real(value, Wide::bits)}; }
+  static Wide pi() { return {Real::pi(Wide::bits)}; }
+  static Wide apply(Unary f, const Wide& a) { return {applied(f, a.value)}; }
+  static Wide apply(Binary f, const Wide& a, const Wide& b) {
+    return {applied(f, a.value, b.value)};
+  }
+  static Wide integer_power(const Wide& a, int k) { return {raised(a.value, k)}; }
+};
+
+namespace {
+
+Verdict convert(const verifier::Verdict& verdict) {
+  const Status status = verdict.proved()    ? Status::proved
+                        : verdict.refuted() ? Status::refuted
+                                            : Status::undecided;
+  Verdict plain{status, verdict.reason, verdict.values, verdict.lists, {}};
+  for (const auto& [name, hypothesis] : verdict.hypotheses) {
+    plain.hypotheses.emplace_back(name, convert(hypothesis));
+  }
+  return plain;
+}
+
+/// The vectors of a point in the order of `block_names`: two, or at a zero six.
+std::vector<std::span<const Rational>> blocks_of(const model::Point& point) {
+  if (!point.zero) return {point.x, point.y};
+  return {point.x, point.y, point.zero->z, point.zero->u, point.zero->v, point.zero->w};
+}
+
+/// A point with these vectors as doubles and, if `digits` > 0, as decimals of at most that length.
+Point from_blocks(const model::Point& source, const std::vector<std::span<const Rational>>& blocks,
+                  int digits) {
+  Point point;
+  std::vector<std::vector<double>*> targets{&point.x, &point.y};
+  if (source.zero) {
+    Zero& zero = point.zero.emplace();
+    zero.lambda = numeric::to_double(source.zero->lambda);
+    zero.residual = std::nan("");
+    targets.insert(targets.end(), {&zero.z, &zero.u, &zero.v, &zero.w});
+  }
+  for (std::size_t k = 0; k < blocks.size(); ++k) {
+    for (const Rational& value : blocks[k]) {
+      targets[k]->push_back(numeric::to_double(value));
+      if (digits > 0)
+        point.decimals[block_names.at(k)].push_back(numeric::to_decimal(value, digits));
+    }
+  }
+  return point;
+}
+
+/// Enough digits to write these terminating decimals in full, or 0 if doubles say the same.
+int digits_to_print(const std::vector<Rational>& values) {
+  std::size_t digits = 0;
+  for (const Rational& value : values) {
+    const double nearest = numeric::to_double(value);
+    if (std::isfinite(nearest) && numeric::shortest_decimal(nearest) == value) continue;
+    const bool terminates = numeric::parse_rational(numeric::to_decimal(
+                                value, static_cast<int>(numeric::bit_size(value)))) == value;
+    digits = std::max<std::size_t>(digits, terminates ? numeric::bit_size(value) : 0);
+  }
+  return digits == 0 ? 0 : std::max(static_cast<int>(digits), 17);
+}
+
+void set_objectives(Point& point, const model::Problem& problem, const model::Point& at) {
+  const model::Tape tape(problem.graph,
+                         std::array{problem.leader.objective, problem.follower.objective});
+  std::vector<Wide> variables;
+  for (const auto* block : {&at.x, &at.y}) {
+    for (const Rational& value : *block) variables.push_back({Real(value, Wide::bits)});
+  }
+  model::Evaluator<Wide> evaluator(tape);
+  evaluator.run(variables.data());
+  const auto value = [&](std::size_t i) {
+    const Real& real = evaluator[i].value;
+    if (!real.is_defined()) return std::nan("");
+    return real.is_exact() ? numeric::to_double(real.exact()) : real.approximate();
+  };
+  point.F = as_written(problem.leader, value(0));
+  point.f = as_written(problem.follower, value(1));
+}
+
+}  // namespace
+
+Verdicts convert(const verifier::Verdicts& verdicts) {
+  Verdicts plain;
+  for (const auto& [key, verdict] : verdicts) plain[key] = convert(verdict);
+  return plain;
+}
+
+void set_residual(Point& point, const Rational& residual) {
+  if (!point.zero) return;
+  point.zero->residual = numeric::to_double(residual);
+  if (residual > 0 && point.zero->residual < 1e-300) {
+    point.decimals["residual"] = {numeric::to_decimal(residual, 6)};
+  }
+}
+
+Point convert(const model::Problem& problem, const solver::ZeroResult& run) {
+  if (!run.point) return {};
+  const bool is_double = run.precision.kind == solver::Precision::Kind::binary64;
+  Point point =
+      from_blocks(*run.point, blocks_of(*run.point), is_double ? 0 : run.precision.digits + 2);
+  point.F = as_written(problem.leader, run.leader_objective);
+  point.f = as_written(problem.follower, run.follower_objective);
+  set_residual(point, run.residual);
+  return point;
+}
+
+Point convert(const model::Problem& problem, const solver::Certified& certified) {
+  auto blocks = blocks_of(certified.point);
+  // The verdict `residual` concerns the printed numbers, so they are printed digit for digit.
+  std::span<const Rational> printed = certified.witness.printed;
+  const bool as_printed = certified.point.zero && !printed.empty();
+  for (auto& block : blocks) {
+    if (!as_printed) break;
+    block = printed.first(block.size());
+    printed = printed.subspan(block.size());
+  }
+  Point point = from_blocks(certified.point, blocks,
+                            as_printed ? digits_to_print(certified.witness.printed) : 0);
+  set_objectives(point, problem, certified.point);
+  if (certified.findings.rational) {
+    for (const auto& [key, block] :
+         {std::pair{"x", &certified.point.x}, {"y", &certified.point.y}}) {
+      std::vector<std::string>& fractions = point.exact[key];
+      for (const Rational& value : *block) fractions.push_back(numeric::to_fraction(value));
+    }
+  }
+  for (const auto& [key, list] : certified.findings.enclosure) {
+    std::vector<Bounds>& bounds = point.enclosure[key];
+    for (const auto& [low, high] : list) bounds.push_back({low, high});
+  }
+  point.verdicts = convert(certified.findings.verdicts);
+  point.omitted = certified.findings.omitted;
+  return point;
+}
+
+void describe_run(Result& result, const solver::ZeroResult& run, bool trace) {
+  result.run = Run{run.iterations, run.restarts,           run.full_last_step,
+                   run.eoc,        name_of(run.precision), run.escalated};
+  result.notices.insert(result.notices.end(), run.notices.begin(), run.notices.end());
+  if (!trace) return;
+  for (const solver::TraceEntry& entry : run.trace) {
+    result.trace.push_back({entry.iteration, std::string(name_of(entry.direction)), entry.step,
+                            numeric::to_decimal(entry.residual, 6), entry.lambda});
+  }
+}
+
+Result blank_result(const Model& model, const Options& options) {
+  const Model::Data& data = model.data();
+  Result result;
+  result.name = data.name;
+  result.names = data.names;
+  result.notices = data.notices;
+  result.file = data.file;
+  if (data.text.size() <= max_embedded_model) result.model = data.text;
+  result.settings = data.settings;
+  result.options = recorded(options);
+  return result;
+}
+
+std::string certificate_of(const Model& model, const solver::Certified& certified) {
+  const Model::Data& data = model.data();
+  return verifier::write_certificate(
+      {data.name, data.text, data.settings, certified.witness, certified.findings});
+}
+
+}  // namespace bicert

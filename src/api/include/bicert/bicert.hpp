@@ -1,0 +1,44 @@
+// bicert solves nonlinear bilevel problems and proves what its answers are.
+//
+// The library never prints and never exits. It restores the caller's floating-point environment,
+// and may be called from several threads at once. Bad input throws bicert::InputError.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "bicert/builder.hpp"
+#include "bicert/error.hpp"
+#include "bicert/model.hpp"
+#include "bicert/options.hpp"
+#include "bicert/result.hpp"
+
+namespace bicert {
+
+const char* version();
+
+/// The lowest F found among points not refuted as bilevel-feasible or, with `options.lambda`, one
+/// zero of Phi^lambda.
+Result solve(const Model& model, const Options& options = {});
+
+/// A point from anywhere: x, y and either none or all of the rest.
+struct GivenPoint {
+  std::vector<Number> x{}, y{};
+  std::optional<Number> lambda{};
+  std::vector<Number> z{}, u{}, v{}, w{};
+};
+
+/// The verdicts on a point. One that is not exact may move by `options.radius` to one that is.
+Result verify(const Model& model, const GivenPoint& point, const Options& options = {});
+/// The same for the JSON text of a point file or a result. `origin` names it in messages.
+Result verify_json(const Model& model, std::string_view point, const Options& options = {},
+                   const std::string& origin = "point");
+
+/// Proves a certificate's claims again, trusting nothing in it. A damaged one is rejected with the
+/// reason. Of the options, only `time_limit` and `cancel` matter.
+Check check(std::string_view certificate, const Options& options = {},
+            const std::string& origin = "certificate");
+
+}  // namespace bicert

@@ -1,0 +1,66 @@
+// Building a model in code. The builder writes model text, so its models can be certified, saved
+// and read like any other.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "bicert/expression.hpp"
+#include "bicert/model.hpp"
+
+namespace bicert {
+
+/// Bounds and start of a variable. An infinite bound is no bound; with no start it begins at 1.
+struct VariableOptions {
+  std::optional<Number> lower{};
+  std::optional<Number> upper{};
+  std::optional<Number> start{};
+};
+
+/// The variables, objective and constraints of the leader or of the follower. A name is made of
+/// letters, digits and underscores. Bad input throws InputError and changes nothing.
+class LevelBuilder {
+ public:
+  Expression variable(const std::string& name, const VariableOptions& options = {});
+  /// Variables named name_1 to name_count.
+  std::vector<Expression> variables(const std::string& name, std::size_t count,
+                                    const VariableOptions& options = {});
+
+  /// An objective or a constraint that is given no name gets one.
+  void minimize(const Expression& objective, const std::string& name = "");
+  void maximize(const Expression& objective, const std::string& name = "");
+  void subject_to(const Constraint& constraint, const std::string& name = "");
+
+ private:
+  friend class ModelBuilder;
+  LevelBuilder(std::string role, std::uint64_t owner) : role_(std::move(role)), owner_(owner) {}
+  void set_objective(const char* sense, const Expression& objective, const std::string& name);
+  std::string text_of(const Expression& expression) const;
+
+  std::string role_;
+  std::uint64_t owner_;
+  std::string declarations_, objective_, constraints_;
+  std::size_t constraint_count_ = 0;
+};
+
+class ModelBuilder {
+ public:
+  explicit ModelBuilder(std::string name = "model");
+
+  LevelBuilder& leader() { return leader_; }
+  LevelBuilder& follower() { return follower_; }
+
+  /// The model in bicert's notation.
+  std::string text() const;
+  /// Throws InputError if the model is incomplete or uses a name twice.
+  Model build() const;
+
+ private:
+  std::string name_;
+  LevelBuilder leader_, follower_;
+};
+
+}  // namespace bicert

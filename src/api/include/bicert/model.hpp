@@ -1,0 +1,49 @@
+// A bilevel problem, read once and shared freely.
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace bicert {
+
+/// Values that replace those of a model's params, by name: {{"n", "200"}, {"rho", "3/2"}}.
+using Settings = std::map<std::string, std::string>;
+
+/// What a model calls its parts, in the order of a result's vectors.
+struct Names {
+  std::vector<std::string> x, y;  ///< the leader's and the follower's variables
+  std::vector<std::string> G, g;  ///< their rows, bounds included: u follows G; v and w follow g
+  std::string F, f;               ///< their objectives
+};
+
+/// Immutable and cheap to copy. Any number of threads may use one model.
+class Model {
+ public:
+  /// Reads a file in bicert's notation or BASBLib's. Throws InputError.
+  static Model load(const std::filesystem::path& file, const Settings& settings = {});
+  /// Reads the same from text. Throws InputError.
+  static Model parse(std::string_view text, const std::string& name = "model",
+                     const Settings& settings = {});
+
+  /// The file's name without its extension, or the name given.
+  const std::string& name() const;
+  /// The model as written, in UTF-8.
+  const std::string& text() const;
+  const Names& names() const;
+  /// What the reader wants the user to know, such as rows that it dropped.
+  const std::vector<std::string>& notices() const;
+
+  struct Data;  ///< private to the library
+  const Data& data() const { return *data_; }
+
+ private:
+  explicit Model(std::shared_ptr<const Data> data) : data_(std::move(data)) {}
+
+  std::shared_ptr<const Data> data_;
+};
+
+}  // namespace bicert

@@ -1,0 +1,49 @@
+// What `solve` and `verify` may be told. The defaults are those of the program.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <string>
+
+#include "bicert/number.hpp"
+
+namespace bicert {
+
+enum class Method {
+  safeguarded,  ///< semismooth Newton with a watchdog, continuation in lambda and restarts
+  paper,        ///< Algorithm 4.1 of Fischer, Zemkoho and Zhou as printed
+};
+
+/// The most digits that `Options::digits` and `Options::precision` may ask for.
+inline constexpr int max_digits = 10'000;
+
+struct Options {
+  /// With a value, `solve` finds one zero of Phi^lambda. Without, it solves the bilevel problem.
+  std::optional<Number> lambda{};
+  Method method = Method::safeguarded;
+  /// The arithmetic of the iteration: "double", "quad" or a number of digits such as "200".
+  std::string precision = "double";
+  int digits = 30;            ///< correct digits wanted in the enclosure
+  Number tolerance = "1e-8";  ///< on the norm of Phi^lambda
+  double radius = 1e-6;       ///< `verify` may move each entry t by radius * max(1, |t|)
+  bool verify = true;         ///< false: no enclosure, no verdicts and no certificate
+  bool certificate = true;    ///< fill `Result::certificate`
+  bool trace = false;         ///< fill `Result::trace`
+  double time_limit = std::numeric_limits<double>::infinity();  ///< seconds
+  int jobs = 0;                                                 ///< threads; 0 is one for each core
+  std::uint64_t seed = 0;
+  /// Set it from another thread, and the call returns soon, as at a time limit.
+  const std::atomic<bool>* cancel = nullptr;
+};
+
+/// Throws InputError with the field, its value and the rule that it breaks. `solve` and `verify`
+/// call it first.
+void validate(const Options& options);
+
+/// "safeguarded" or "paper", and back. `method_named` throws InputError.
+const char* name_of(Method method);
+Method method_named(const std::string& name);
+
+}  // namespace bicert

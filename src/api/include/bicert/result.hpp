@@ -1,0 +1,131 @@
+// What `solve`, `verify` and `check` return. The fields are those of the JSON form.
+#pragma once
+
+#include <limits>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "bicert/model.hpp"
+
+namespace bicert {
+
+/// `proved` and `refuted` are theorems about one exact point.
+enum class Status { undecided, proved, refuted };
+
+const char* name_of(Status status);
+
+struct Verdict {
+  Status status = Status::undecided;
+  std::string reason;
+  /// Evidence by name: single values, lists, and a theorem's hypotheses with their own status.
+  std::map<std::string, std::string> values;
+  std::map<std::string, std::vector<std::string>> lists;
+  std::vector<std::pair<std::string, Verdict>> hypotheses;
+};
+
+using Verdicts = std::map<std::string, Verdict>;
+
+/// Every key that `Verdicts` may have, in the order of a report.
+const std::vector<std::string>& verdict_keys();
+
+/// Decimal bounds, rounded outward.
+struct Bounds {
+  std::string low, high;
+};
+
+/// What a zero of Phi^lambda, or an attempt at one, has besides x and y.
+struct Zero {
+  double lambda = 0;
+  std::vector<double> z, u, v, w;
+  double residual = 0;  ///< the norm of Phi^lambda; `Point::decimals` has it below 1e-300
+};
+
+/// A point and what is known about it. The maps of numbers have the keys "x" and "y", and at a
+/// zero "z", "u", "v" and "w".
+struct Point {
+  std::vector<double> x, y;  ///< y is empty if there is no point
+  /// The objectives in the sense written; NaN if undefined.
+  double F = std::numeric_limits<double>::quiet_NaN();
+  double f = std::numeric_limits<double>::quiet_NaN();
+  std::optional<Zero> zero;
+  /// The numbers above as decimal text, where a double is too short for them.
+  std::map<std::string, std::vector<std::string>> decimals;
+  /// Fractions such as "3/7", when the exact point is rational.
+  std::map<std::string, std::vector<std::string>> exact;
+  std::map<std::string, std::vector<Bounds>> enclosure;  ///< around the exact point
+  Verdicts verdicts;                                     ///< on the exact point
+  std::map<std::string, std::string> omitted;            ///< why a verdict has no meaning here
+
+  bool has_point() const { return !y.empty(); }
+  /// False also when the verdict is absent.
+  bool proved(const std::string& key) const;
+};
+
+/// One iterate of the Newton method.
+struct Iterate {
+  int iteration = 0;
+  std::string
+      direction;  ///< "newton", "gradient", ..., or how a try began: "start", "restart", ...
+  double step = 0;
+  std::string residual;  ///< decimal text, since 1e-400 is no double
+  double lambda = 0;
+};
+
+/// How the Newton method fared.
+struct Run {
+  int iterations = 0;  ///< of all tries
+  int restarts = 0;
+  bool full_last_step = false;
+  std::optional<double> eoc;  ///< the experimental order of convergence
+  std::string precision;      ///< the arithmetic that gave the point
+  bool escalated = false;     ///< it raised the precision by itself
+};
+
+struct Result : Point {
+  std::string name;
+  /// Why the run ended: "converged", "no_point_found", "iteration_limit", "stalled", "time_limit",
+  /// or "judged" after `verify`. Only a line of a batch says "error".
+  std::string status = "no_point_found";
+  std::string message;  ///< the same for a person, with the likely cause if there is no point
+  Names names;
+  std::vector<std::string> notices;
+
+  std::optional<Run> run;
+  std::vector<Iterate> trace;
+  std::optional<double> moved;  ///< how far `verify` moved an entry t, relative to max(1, |t|)
+  /// The zero that the point came from, if the point is no zero itself. Its verdicts are its own.
+  std::optional<Point> source_zero;
+  /// The best point proved feasible, if the feasibility of the returned one is undecided.
+  std::optional<Point> best_proved;
+  std::vector<Point> other_solutions;
+
+  /// What was asked: the file, the model's text (if at most 64 KiB), its settings and the options.
+  std::string file, model;
+  Settings settings;
+  std::map<std::string, std::string> options;
+  double seconds = 0;
+
+  /// The text of a certificate for `check`; empty without a point or without verdicts.
+  std::string certificate;
+};
+
+/// One line of JSON, in format 1, without a line end. It leaves out the certificate.
+std::string to_json(const Result& result);
+/// Reads it back, with numbers rounded to doubles. `origin` names it in messages. Throws
+/// InputError.
+Result result_from_json(std::string_view text, const std::string& origin = "result");
+/// The report for a person that the program prints.
+std::string to_text(const Result& result);
+
+struct Check {
+  bool accepted = false;
+  std::string name;                 ///< of the model
+  std::vector<std::string> faults;  ///< why it was rejected
+  Verdicts verdicts;                ///< the claims that were proved again
+};
+
+}  // namespace bicert

@@ -1,0 +1,67 @@
+// What the library's own files, the reports and the program share, and users do not see.
+#pragma once
+
+#include <functional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "bicert/bicert.hpp"
+#include "model/input_error.hpp"
+#include "model/problem.hpp"
+#include "numeric/environment.hpp"
+#include "solve/newton/find_zero.hpp"
+#include "solve/refine/certify.hpp"
+
+namespace bicert {
+
+struct Model::Data {
+  std::string name, file, text;
+  Settings settings;
+  model::Problem problem;
+  Names names;
+  std::vector<std::string> notices;
+};
+
+/// What messages call a model: its file, if it has one.
+inline const std::string& origin_of(const Model& model) {
+  return model.data().file.empty() ? model.name() : model.data().file;
+}
+
+/// The way into the layers below: runs `work` in the default floating-point environment, and turns
+/// their exception for bad input into the public one.
+template <class Work>
+auto guarded(const Work& work) {
+  const numeric::DefaultEnvironment environment;
+  try {
+    return work();
+  } catch (const model::InputError& error) {
+    throw InputError(error.what());
+  }
+}
+
+/// `guarded`, with at most `jobs` threads (0: one for each core), all in that environment.
+void with_threads(int jobs, const std::function<void()>& work);
+
+/// Calls `work` on 0 to count - 1, begun in that order, on the threads of `with_threads`.
+void for_each_index(std::size_t count, const std::function<void(std::size_t)>& work);
+
+/// The value of an option that must be a positive number. Throws InputError.
+numeric::Rational positive_number(const char* field, const Number& value);
+
+solver::ZeroOptions zero_options(const Options& options, const numeric::Deadline& deadline);
+solver::CertifyOptions certify_options(const Options& options, const numeric::Deadline& deadline);
+
+/// The options that shape a result, as `Result::options` has them, and back.
+std::map<std::string, std::string> recorded(const Options& options);
+Options options_of(const Result& result);
+
+/// `solve` without lambda, on the threads of an enclosing `with_threads`.
+Result solve_problem(const Model& model, const Options& options);
+
+/// `solve` for each lambda, likewise. `ready` gets each result with its index, on any thread. A
+/// result does not depend on the other values in the list.
+void solve_zeros(const Model& model, std::span<const numeric::Rational> lambdas,
+                 const Options& options, const std::function<void(std::size_t, Result)>& ready);
+
+}  // namespace bicert

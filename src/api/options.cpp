@@ -1,0 +1,122 @@
+#include "bicert/options.hpp"
+
+#include <fmt/core.h>
+
+#include <charconv>
+#include <cmath>
+
+#include "api/internal.hpp"
+
+namespace bicert {
+namespace {
+
+template <class Value>
+[[noreturn]] void refuse(const char* field, const Value& value, const std::string& rule) {
+  throw InputError(
+      fmt::format("{} is {:.60}, but must be {}", field, fmt::format("{}", value), rule));
+}
+
+template <class Integer>
+bool read_integer(const std::string& text, Integer& value) {
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  return error == std::errc() && end == text.data() + text.size();
+}
+
+solver::Precision precision_named(const std::string& name) {
+  if (name == "double") return {};
+  if (name == "quad") return solver::Precision::quad();
+  int digits = 0;
+  if (!read_integer(name, digits) || digits < 1 || digits > max_digits) {
+    refuse("precision", "'" + name + "'",
+           fmt::format("double, quad or a number of digits from 1 to {}", max_digits));
+  }
+  return solver::Precision::multiple(digits);
+}
+
+}  // namespace
+
+const char* name_of(Method method) { return method == Method::paper ? "paper" : "safeguarded"; }
+
+Method method_named(const std::string& name) {
+  for (const Method method : {Method::safeguarded, Method::paper}) {
+    if (name == name_of(method)) return method;
+  }
+  refuse("method", "'" + name + "'", "safeguarded or paper");
+}
+
+numeric::Rational positive_number(const char* field, const Number& value) {
+  const auto number = numeric::parse_rational(value.text());
+  if (!number || *number <= 0) {
+    refuse(field, "'" + value.text() + "'", "a positive number such as 4, 0.5, 1/3 or 1e-8");
+  }
+  return *number;
+}
+
+void validate(const Options& options) {
+  const numeric::DefaultEnvironment environment;
+  if (options.lambda) {
+    const double lambda = numeric::to_double(positive_number("lambda", *options.lambda));
+    if (lambda < 1e-300 || lambda > 1e300) {
+      refuse("lambda", options.lambda->text(), "between 1e-300 and 1e300");
+    }
+  }
+  positive_number("tolerance", options.tolerance);
+  precision_named(options.precision);
+  if (options.digits < 1 || options.digits > max_digits) {
+    refuse("digits", options.digits, fmt::format("from 1 to {}", max_digits));
+  }
+  if (!std::isfinite(options.radius) || options.radius < 0) {
+    refuse("radius", options.radius, "a finite number, at least 0");
+  }
+  if (!(options.time_limit > 0)) {
+    refuse("time_limit", options.time_limit, "a positive number of seconds");
+  }
+  if (options.jobs < 0) refuse("jobs", options.jobs, "at least 1, or 0 for one on each core");
+}
+
+solver::ZeroOptions zero_options(const Options& options, const numeric::Deadline& deadline) {
+  solver::ZeroOptions zero;
+  zero.method =
+      options.method == Method::paper ? solver::Method::paper : solver::Method::safeguarded;
+  zero.precision = precision_named(options.precision);
+  zero.tolerance = positive_number("tolerance", options.tolerance);
+  zero.seed = options.seed;
+  zero.deadline = deadline;
+  zero.trace = options.trace;
+  return zero;
+}
+
+solver::CertifyOptions certify_options(const Options& options, const numeric::Deadline& deadline) {
+  solver::CertifyOptions certify;
+  certify.digits = options.digits;
+  certify.tolerance = positive_number("tolerance", options.tolerance);
+  certify.radius = options.radius;
+  certify.deadline = deadline;
+  return certify;
+}
+
+std::map<std::string, std::string> recorded(const Options& options) {
+  std::map<std::string, std::string> record{
+      {"method", name_of(options.method)},        {"precision", options.precision},
+      {"digits", std::to_string(options.digits)}, {"tolerance", options.tolerance.text()},
+      {"seed", std::to_string(options.seed)},     {"verify", options.verify ? "true" : "false"}};
+  if (options.lambda) record["lambda"] = options.lambda->text();
+  return record;
+}
+
+Options options_of(const Result& result) {
+  Options options;
+  for (const auto& [key, value] : result.options) {
+    if (key == "lambda") options.lambda = value;
+    if (key == "method") options.method = method_named(value);
+    if (key == "precision") options.precision = value;
+    if (key == "digits") read_integer(value, options.digits);
+    if (key == "tolerance") options.tolerance = value;
+    if (key == "seed") read_integer(value, options.seed);
+    if (key == "verify") options.verify = value == "true";
+  }
+  validate(options);
+  return options;
+}
+
+}  // namespace bicert

@@ -1,0 +1,168 @@
+#include "api/json_writer.hpp"
+#include "api/result_json.hpp"
+#include "bicert/result.hpp"
+
+namespace bicert {
+namespace {
+
+using Raw = JsonWriter::Raw;
+
+void write_verdict(JsonWriter& json, const Verdict& verdict) {
+  json.object([&] {
+    json.field("status", name_of(verdict.status));
+    json.field("reason", verdict.reason);
+    for (const auto& [name, value] : verdict.values) json.field(name, value);
+    for (const auto& [name, list] : verdict.lists) json.field(name, list);
+    if (verdict.hypotheses.empty()) return;
+    json.key("hypotheses").object([&] {
+      for (const auto& [name, hypothesis] : verdict.hypotheses) {
+        write_verdict(json.key(name), hypothesis);
+      }
+    });
+  });
+}
+
+void write_verdicts(JsonWriter& json, const Verdicts& verdicts) {
+  json.object([&] {
+    for (const std::string& key : verdict_keys()) {
+      if (verdicts.contains(key)) write_verdict(json.key(key), verdicts.at(key));
+    }
+  });
+}
+
+void write_vector(JsonWriter& json, const Point& point, const char* key,
+                  const std::vector<double>& values) {
+  if (!point.has_point()) return json.field(key, Raw{"null"});
+  const auto longer = point.decimals.find(key);
+  if (longer == point.decimals.end()) return json.field(key, values);
+  json.key(key).array(longer->second, [&](const std::string& text) { json.value(Raw{text}); });
+}
+
+void write_numbers(JsonWriter& json, const Point& point) {
+  write_vector(json, point, "x", point.x);
+  write_vector(json, point, "y", point.y);
+  json.field("F", point.F);
+  json.field("f", point.f);
+  if (!point.zero) return;
+  json.field("lambda", point.zero->lambda);
+  write_vector(json, point, "z", point.zero->z);
+  write_vector(json, point, "u", point.zero->u);
+  write_vector(json, point, "v", point.zero->v);
+  write_vector(json, point, "w", point.zero->w);
+  if (const auto tiny = point.decimals.find("residual"); tiny != point.decimals.end()) {
+    json.field("residual", Raw{tiny->second.at(0)});
+  } else {
+    json.field("residual", point.has_point() ? point.zero->residual : point.F);
+  }
+}
+
+void write_findings(JsonWriter& json, const Point& point) {
+  if (!point.exact.empty()) json.field("exact", point.exact);
+  if (!point.enclosure.empty()) {
+    json.key("enclosure").object([&] {
+      for (const char* key : block_names) {
+        if (!point.enclosure.contains(key)) continue;
+        json.key(key).array(point.enclosure.at(key), [&](const Bounds& bounds) {
+          json.value(std::vector<std::string_view>{bounds.low, bounds.high});
+        });
+      }
+    });
+  }
+  write_verdicts(json.key("verdicts"), point.verdicts);
+  if (!point.omitted.empty()) json.field("omitted", point.omitted);
+}
+
+void write_point(JsonWriter& json, const Point& point, const char* label = nullptr) {
+  json.object([&] {
+    if (label != nullptr) json.field("label", label);
+    write_numbers(json, point);
+    write_findings(json, point);
+  });
+}
+
+void write_run(JsonWriter& json, const Run& run) {
+  json.field("iterations", run.iterations);
+  json.field("restarts", run.restarts);
+  json.flag("full_last_step", run.full_last_step);
+  json.field("eoc", run.eoc.value_or(std::numeric_limits<double>::quiet_NaN()));
+  json.field("precision", run.precision);
+  json.flag("escalated", run.escalated);
+}
+
+void write_names(JsonWriter& json, const Names& names) {
+  json.object([&] {
+    json.field("x", names.x);
+    json.field("y", names.y);
+    json.field("F", names.F);
+    json.field("f", names.f);
+    json.field("G", names.G);
+    json.field("g", names.g);
+  });
+}
+
+void write_iterate(JsonWriter& json, const Iterate& iterate) {
+  json.object([&] {
+    json.field("iteration", iterate.iteration);
+    json.field("residual", Raw{iterate.residual.empty() ? "null" : iterate.residual.c_str()});
+    json.field("step", iterate.step);
+    json.field("direction", iterate.direction);
+    json.field("lambda", iterate.lambda);
+  });
+}
+
+void write_other_points(JsonWriter& json, const Result& result) {
+  if (result.source_zero) {
+    write_point(json.key("source_zero"), *result.source_zero,
+                "the zero of Phi^lambda that the returned point came from; its verdicts do not "
+                "concern the returned point");
+  }
+  if (result.best_proved) write_point(json.key("best_proved"), *result.best_proved);
+  if (!result.other_solutions.empty()) {
+    json.key("other_solutions").array(result.other_solutions, [&](const Point& point) {
+      write_point(json, point);
+    });
+  }
+}
+
+}  // namespace
+
+std::string to_json(const Result& result) {
+  JsonWriter json;
+  json.object([&] {
+    json.field("format", result_format);
+    json.field("name", result.name);
+    json.field("status", result.status);
+    json.field("message", result.message);
+    write_numbers(json, result);
+    if (result.run) write_run(json, *result.run);
+    if (result.moved) json.field("moved", *result.moved);
+    write_names(json.key("names"), result.names);
+    write_findings(json, result);
+    write_other_points(json, result);
+    if (!result.trace.empty()) {
+      json.key("trace").array(result.trace, [&](const Iterate& at) { write_iterate(json, at); });
+    }
+    if (!result.notices.empty()) json.field("notices", result.notices);
+    json.field("options", result.options);
+    if (!result.settings.empty()) json.field("set", result.settings);
+    if (!result.file.empty()) json.field("file", result.file);
+    if (!result.model.empty()) json.field("model", result.model);
+    json.field("seconds", result.seconds);
+  });
+  return json.take();
+}
+
+std::string to_json(const Check& check, const std::string& file) {
+  JsonWriter json;
+  json.object([&] {
+    json.field("format", result_format);
+    json.field("file", file);
+    json.field("name", check.name);
+    json.flag("accepted", check.accepted);
+    json.field("faults", check.faults);
+    write_verdicts(json.key("verdicts"), check.verdicts);
+  });
+  return json.take();
+}
+
+}  // namespace bicert

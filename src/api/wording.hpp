@@ -1,0 +1,45 @@
+// A result in plain words, for the text report and the page alike.
+#pragma once
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "bicert/result.hpp"
+
+namespace bicert {
+
+/// What the result is, in one sentence without the model's name.
+std::string headline(const Result& result);
+
+/// One thing that is or is not known about a point.
+struct Statement {
+  Status status;
+  std::string label;  ///< "Proved", "Refuted" or "Not proved"
+  std::string text;
+};
+
+std::vector<Statement> statements(const Point& point);
+
+/// The verdicts that a point has, in the order of a report.
+std::vector<std::pair<std::string, const Verdict*>> ordered(const Verdicts& verdicts);
+
+/// A verdict's values and lists, each as "name: content".
+std::vector<std::string> evidence(const Verdict& verdict);
+
+/// The omitted verdicts, as pairs of keys and the reason that they share.
+std::vector<std::pair<std::string, std::string>> omissions(const Point& point);
+
+/// The name of entry i of the vector "x", "y", "z", "u", "v" or "w": "price", or "w of cap[2]".
+std::string entry_name(const Names& names, const std::string& block, std::size_t i);
+
+/// Entry i of "x" or "y": "0.428571428571 (3/7)".
+std::string entry_value(const Point& point, const std::string& block, std::size_t i);
+
+/// "F = 1.5, f = 2 at x = 1, y = 2", with at most a few variables.
+std::string in_brief(const Point& point, const Names& names);
+
+std::string show(double value);
+std::string show_residual(const Point& point);
+
+}  // namespace bicert

@@ -1,0 +1,165 @@
+#include "cli/batch_plan.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+#include <sstream>
+
+#include "api/internal.hpp"
+#include "cli/output_file.hpp"
+#include "cli/results_file.hpp"
+
+namespace bicert::cli {
+namespace {
+
+namespace fs = std::filesystem;
+using numeric::Rational;
+
+fs::path identity(const fs::path& file) {
+  std::error_code ignored;
+  return fs::absolute(file, ignored).lexically_normal();
+}
+
+/// The .blp and .mod files under a folder, sorted. Hidden ones are editors' and archivers' litter.
+std::vector<fs::path> models_under(const fs::path& folder) {
+  std::vector<fs::path> files;
+  std::error_code error;
+  for (fs::recursive_directory_iterator entry(folder, error), end; entry != end;
+       entry.increment(error)) {
+    if (entry->path().filename().string().starts_with('.')) {
+      entry.disable_recursion_pending();
+    } else if (std::error_code ignored;
+               has_model_extension(*entry) && !entry->is_directory(ignored)) {
+      files.push_back(*entry);
+    }
+  }
+  if (error) fail_to("read", folder, error.value());
+  if (files.empty()) throw InputError(folder.string() + " holds no model (a .blp or .mod file)");
+  std::ranges::sort(files);
+  return files;
+}
+
+/// Each file once. One that is missing stays, and gets its error line.
+std::vector<fs::path> find_models(const std::vector<fs::path>& paths) {
+  std::vector<fs::path> files;
+  std::set<fs::path> seen;
+  for (const fs::path& path : paths) {
+    std::error_code ignored;
+    for (const fs::path& file :
+         fs::is_directory(path, ignored) ? models_under(path) : std::vector{path}) {
+      if (seen.insert(identity(file)).second) files.push_back(file);
+    }
+  }
+  return files;
+}
+
+void add_lambda(std::vector<Rational>& lambdas, const Number& lambda) {
+  const Rational value = positive_number("lambda", lambda);
+  if (std::ranges::find(lambdas, value) == lambdas.end()) lambdas.push_back(value);
+}
+
+/// The lambda that a line was asked for; an error line has the whole list.
+std::vector<Rational> lambdas_of(const Result& result) {
+  std::vector<Rational> lambdas;
+  if (!result.options.contains("lambda")) return lambdas;
+  std::istringstream list(result.options.at("lambda"));
+  for (std::string entry; std::getline(list, entry, ',');) add_lambda(lambdas, entry);
+  return lambdas;
+}
+
+bool is_settled(const Result& result, const std::vector<std::string>& required) {
+  if (result.status != "converged") return false;
+  if (!required.empty()) return unmet(required, result.verdicts).empty();
+  return std::ranges::none_of(
+      result.verdicts, [](const auto& entry) { return entry.second.status == Status::undecided; });
+}
+
+}  // namespace
+
+BatchPlan::BatchPlan(const Arguments& arguments)
+    : inputs_(find_models(arguments.inputs)), options_(recorded(arguments.options)) {
+  for (const fs::path& file : inputs_) ++files_named_[file.stem()];
+  if (arguments.rerun.empty()) {
+    std::vector<Rational> lambdas;
+    for (const Number& lambda : arguments.lambdas) add_lambda(lambdas, lambda);
+    for (const fs::path& file : inputs_) tasks_.push_back({file, arguments.settings, lambdas});
+  } else {
+    plan_rerun(arguments);
+  }
+  for (std::size_t i = 0; i < tasks_.size(); ++i) {
+    tasks_[i].done = i % arguments.shard.count != arguments.shard.index - 1;
+    tasks_named_.emplace(tasks_[i].file.stem(), i);
+  }
+}
+
+void BatchPlan::plan_rerun(const Arguments& arguments) {
+  // Sorted, so that shards agree whatever the order of the lines. A later line replaces an earlier.
+  using Line = std::tuple<fs::path, Settings, std::vector<Rational>>;
+  std::map<Line, bool> settled;
+  read_results(arguments.rerun, [&](const Result& result) {
+    fs::path file = result.file;
+    if (!arguments.inputs.empty()) {
+      const auto given =
+          std::ranges::find_if(inputs_, [&](const auto& f) { return is_of(result, f); });
+      if (given == inputs_.end()) return;
+      file = *given;
+    } else if (file.empty()) {
+      throw InputError(fmt::format("{}: the line for {} names no file; give the models too",
+                                   arguments.rerun.string(), result.name));
+    }
+    Settings settings = arguments.settings;
+    settings.insert(result.settings.begin(), result.settings.end());
+    settled[{file, settings, lambdas_of(result)}] = is_settled(result, arguments.required);
+  });
+  for (const auto& [line, is_done] : settled) {
+    const auto& [file, settings, lambdas] = line;
+    if (arguments.inputs.empty() && (inputs_.empty() || inputs_.back() != file)) {
+      inputs_.push_back(file);
+      ++files_named_[file.stem()];
+    }
+    if (is_done) continue;
+    if (tasks_.empty() || tasks_.back().file != file || tasks_.back().settings != settings ||
+        tasks_.back().lambdas.empty()) {
+      tasks_.push_back({file, settings, {}});
+    }
+    for (const Rational& lambda : lambdas)
+      add_lambda(tasks_.back().lambdas, numeric::to_fraction(lambda));
+  }
+  inputs_.push_back(arguments.rerun);
+}
+
+bool BatchPlan::is_of(const Result& result, const fs::path& file) const {
+  const std::string name = file.stem();
+  return name == result.name &&
+         (files_named_.at(name) == 1 || identity(file) == identity(result.file));
+}
+
+bool BatchPlan::has_namesakes() const {
+  return std::ranges::any_of(files_named_, [](const auto& entry) { return entry.second > 1; });
+}
+
+void BatchPlan::strike(const Result& earlier) {
+  const auto refuse = [&](const std::string& difference) {
+    throw InputError(fmt::format(
+        "cannot resume: the line for {} was made with {}. Use the same options, or --rerun",
+        earlier.name, difference));
+  };
+  for (const auto& [key, value] : options_) {
+    const auto then = earlier.options.find(key);
+    if (then != earlier.options.end() && then->second != value) {
+      refuse(fmt::format("{} {}, not {}", key, then->second, value));
+    }
+  }
+  const std::vector<Rational> lambdas = lambdas_of(earlier);
+  for (auto [entry, end] = tasks_named_.equal_range(earlier.name); entry != end; ++entry) {
+    Task& task = tasks_[entry->second];
+    if (task.done || !is_of(earlier, task.file)) continue;
+    if (task.settings != earlier.settings) refuse("other --set values");
+    if (task.lambdas.empty() != lambdas.empty()) continue;
+    for (const Rational& lambda : lambdas) std::erase(task.lambdas, lambda);
+    task.done = task.lambdas.empty();
+  }
+}
+
+}  // namespace bicert::cli

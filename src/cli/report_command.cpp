@@ -1,0 +1,67 @@
+// report: the tables of a batch, or one result again, as text, CSV or a page.
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "api/internal.hpp"
+#include "cli/commands.hpp"
+#include "cli/output_file.hpp"
+#include "cli/results_file.hpp"
+#include "model/read/source.hpp"
+#include "report/page.hpp"
+
+namespace bicert::cli {
+namespace {
+
+/// For the pictures of one result, unless --time-limit says otherwise.
+constexpr double picture_seconds = 20;
+
+std::string tables_as_text(const std::vector<report::Table>& tables, const Arguments& arguments) {
+  std::string text;
+  for (const report::Table& table : tables) {
+    if (!arguments.table.empty() && table.key != arguments.table) continue;
+    text += (text.empty() ? "" : "\n") + (arguments.csv ? to_csv(table) : to_text(table));
+  }
+  return text;
+}
+
+}  // namespace
+
+int run_report(const Arguments& arguments) {
+  std::vector<std::filesystem::path> inputs = arguments.inputs;
+  inputs.push_back(arguments.published);
+  report::Published published;
+  if (!arguments.published.empty()) {
+    published = report::read_published(
+        guarded([&] { return model::read_text_file(arguments.published); }), arguments.published);
+  }
+  report::Batch batch;
+  Result first;
+  std::size_t count = 0;
+  for (const auto& file : arguments.inputs) {
+    read_results(file, [&](Result result) {
+      if (count++ == 0) first = result;
+      batch.add(std::move(result));
+    });
+  }
+  if (count == 0) throw InputError(arguments.inputs.front().string() + " holds no result");
+  inputs.emplace_back(first.file);
+
+  // A batch of one line is still a batch, if its name or an option says so.
+  const bool single = count == 1 && published.empty() && !arguments.csv && arguments.table.empty();
+  if (arguments.html.empty()) {
+    const bool as_result = single && arguments.inputs.front().extension() != ".jsonl";
+    print(as_result ? to_text(first) : tables_as_text(tables(batch, published), arguments));
+    return exit_success;
+  }
+  check_output(arguments.html, inputs);
+  const double limit = arguments.options.time_limit;
+  write_whole_file(arguments.html,
+                   single
+                       ? report::result_page(first, std::isinf(limit) ? picture_seconds : limit)
+                       : report::batch_page(arguments.inputs.front().filename(), batch, published));
+  if (arguments.csv) print(tables_as_text(tables(batch, published), arguments));
+  return exit_success;
+}
+
+}  // namespace bicert::cli

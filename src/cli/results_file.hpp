@@ -1,0 +1,40 @@
+// The output of a batch: a file that only ever grows by whole lines.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <string_view>
+
+#include "bicert/result.hpp"
+
+namespace bicert::cli {
+
+class ResultsFile {
+ public:
+  /// What to do with a file that has lines already.
+  enum class Existing { refuse, resume, overwrite };
+
+  /// Opens and locks `file`; an empty path or "-" is standard output. When resuming, `earlier` sees
+  /// each finished line and may throw; after that, a line cut short is removed. Throws InputError.
+  ResultsFile(const std::filesystem::path& file, Existing existing,
+              const std::function<void(const Result&)>& earlier);
+  ~ResultsFile();
+  ResultsFile(const ResultsFile&) = delete;
+  ResultsFile& operator=(const ResultsFile&) = delete;
+
+  /// Adds a line with its line end, or takes back what it wrote and throws InputError. One thread
+  /// at a time.
+  void append(std::string_view line);
+
+ private:
+  void prepare(Existing existing, const std::function<void(const Result&)>& earlier);
+
+  std::filesystem::path file_;
+  int descriptor_ = -1;
+};
+
+/// Calls `visit` on each result in a file: one JSON object, or one a line. A last line that was cut
+/// short is left out with a message. Throws InputError.
+void read_results(const std::filesystem::path& file, const std::function<void(Result)>& visit);
+
+}  // namespace bicert::cli
