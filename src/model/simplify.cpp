@@ -16,6 +16,18 @@ std::uint8_t capped(long degree) {
   return static_cast<std::uint8_t>(std::min<long>(degree, Graph::high_degree));
 }
 
+/// Adding in pairs keeps most operands short: 1/1 + 1/2 + ... + 1/n is not quadratic.
+Rational total_coefficient(const Graph& graph, std::span<const Term> terms) {
+  if (terms.size() == 1) return graph.value(terms[0].coefficient);
+  Rational total = total_coefficient(graph, terms.first(terms.size() / 2));
+  total += total_coefficient(graph, terms.subspan(terms.size() / 2));
+  if (numeric::bit_size(total) > 2 * numeric::max_exact_bits) {
+    throw InputError("a sum of constants is too large: the limit is " +
+                     std::to_string(numeric::max_exact_bits) + " bits");
+  }
+  return total;
+}
+
 }  // namespace
 
 bool Graph::can_multiply(Expr a, Expr b) const {
@@ -54,13 +66,11 @@ Expr Graph::sum(std::vector<Term> terms) {
   std::ranges::sort(terms, {}, &Term::value);
   std::size_t kept = 0;
   for (std::size_t i = 0; i < terms.size();) {
-    Term merged = terms[i++];
-    if (i < terms.size() && terms[i].value == merged.value) {
-      Rational total = value(merged.coefficient);
-      while (i < terms.size() && terms[i].value == merged.value) {
-        total += value(terms[i++].coefficient);
-      }
-      merged.coefficient = rational(total);
+    const std::size_t first = i;
+    Term merged = terms[first];
+    while (i < terms.size() && terms[i].value == merged.value) ++i;
+    if (i > first + 1) {
+      merged.coefficient = rational(total_coefficient(*this, {&terms[first], i - first}));
     }
     if (merged.coefficient != zero || !is_total(merged.value)) terms[kept++] = merged;
   }

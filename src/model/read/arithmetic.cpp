@@ -1,10 +1,10 @@
 #include "model/read/arithmetic.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <cstdlib>
 
 #include "model/input_error.hpp"
-#include "model/tape.hpp"
 
 namespace bicert::model::notation {
 namespace {
@@ -67,10 +67,29 @@ Value Arithmetic::result(Expr e, Place place) {
 }
 
 Interval Arithmetic::enclosure(Expr constant, Place place) {
-  if (graph_.is_rational(constant)) return Interval(graph_.value(constant));
-  const Tape tape(graph_, {&constant, 1});
-  workspace_.spend(200 * (1 + tape.instructions().size()), place);
-  return Evaluator<Interval>(tape)[0];
+  const auto known = [this](Expr e) { return graph_.is_rational(e) || enclosures_.contains(e); };
+  const auto of = [this](Expr e) {
+    return graph_.is_rational(e) ? Interval(graph_.value(e)) : enclosures_.at(e);
+  };
+  for (const Expr e : graph_.reachable({&constant, 1}, known)) {
+    const Kind kind = graph_.kind(e);
+    Interval range;
+    workspace_.spend(kind == Kind::unary || kind == Kind::binary ? 80 : 20, place);
+    if (kind == Kind::sum) {
+      for (const Term& term : graph_.terms(e))
+        range = range + of(term.coefficient) * of(term.value);
+    } else if (kind == Kind::integer_power) {
+      range = numeric::integer_power(of(graph_.left(e)), graph_.exponent(e));
+    } else if (kind == Kind::unary) {
+      range = numeric::apply(graph_.unary(e), of(graph_.left(e)));
+    } else if (kind == Kind::binary) {
+      range = numeric::apply(graph_.binary(e), of(graph_.left(e)), of(graph_.right(e)));
+    } else {
+      range = Interval::pi();
+    }
+    enclosures_.emplace(e, range);
+  }
+  return of(constant);
 }
 
 int Arithmetic::known_sign(Expr e, Place place) {
@@ -165,7 +184,9 @@ Value Arithmetic::power(Value base, Value exponent, Place place) {
   const Expr a = workspace_.to_node(base, place);
   const Expr b = workspace_.to_node(exponent, place);
   const bool whole = graph_.is_rational(b) && numeric::is_integer(graph_.value(b));
-  if (graph_.is_constant(a)) {
+  const bool mild =
+      whole && exponent.is_integer() && exponent.number() >= 0 && exponent.number() <= 16;
+  if (graph_.is_constant(a) && !mild) {
     const int sign = known_sign(a, place);
     if (sign == 0 && known_sign(b, place) == -1) {
       workspace_.fail(place, {"division by zero: 0 to a negative power"});
@@ -175,18 +196,17 @@ Value Arithmetic::power(Value base, Value exponent, Place place) {
     }
   }
   if (graph_.is_rational(a) && graph_.is_rational(b)) {
-    workspace_.spend(2 * limits::graph_steps, place);
+    workspace_.spend(4 * limits::graph_steps, place);
     workspace_.weigh(graph_.value(a), place);
     const std::optional<Rational> exact =
         numeric::exact_power(graph_.value(a), graph_.value(b), numeric::max_exact_bits);
     if (exact) return result(graph_.rational(*exact), place);
     if (whole) workspace_.refuse_constant(place);
   }
-  if (graph_.is_constant(a) && graph_.is_constant(b)) {
-    const Interval logarithm =
-        numeric::apply(Unary::log, numeric::apply(Unary::abs, enclosure(a, place)));
-    workspace_.spend(400, place);
-    if ((logarithm * enclosure(b, place)).mignitude() > largest_logarithm) {
+  if (graph_.is_constant(a) && graph_.is_constant(b) && !mild) {
+    const Interval size = enclosure(a, place);
+    const double logarithm = std::max(std::log(size.mignitude()), -std::log(size.magnitude()));
+    if (logarithm * enclosure(b, place).mignitude() > largest_logarithm) {
       workspace_.refuse_constant(place);
     }
   }

@@ -2,6 +2,7 @@
 // large.
 #pragma once
 
+#include <unordered_map>
 #include <vector>
 
 #include "model/read/syntax.hpp"
@@ -42,6 +43,7 @@ class Arithmetic {
 
   Workspace& workspace_;
   Graph& graph_;
+  std::unordered_map<Expr, numeric::Interval> enclosures_;
 };
 
 }  // namespace bicert::model::notation

@@ -6,6 +6,29 @@
 
 namespace bicert::model::notation {
 
+namespace {
+
+/// Watches the cost of a loop's rounds, so that one that is plainly heading past the limit on work
+/// is refused after a small part of it.
+class Forecast {
+ public:
+  /// Call before each round.
+  bool hopeless(std::size_t round, std::size_t rounds, std::size_t steps) {
+    if (!std::has_single_bit(round)) return false;
+    const std::size_t recent = steps - std::exchange(steps_, steps);  // the later half so far
+    const std::size_t earlier = std::exchange(recent_, recent);
+    const bool steady =
+        round >= 16 && recent >= earlier + earlier / 2 && earlier > limits::steps / 200;
+    return steady && recent / (round / 2) * (rounds - round) > limits::steps + limits::steps / 2;
+  }
+
+ private:
+  std::size_t steps_ = 0;
+  std::size_t recent_ = 0;
+};
+
+}  // namespace
+
 struct Expander::Loop {
   std::span<const Link> items;
   NodeId condition;
@@ -93,7 +116,9 @@ void Expander::run(Loop& loop, std::size_t item) {
   repeats_ = (same_each_time ? repeats_ : 1) * static_cast<double>(count);
   if (2 * repeats_ > limits::steps) workspace_.refuse_work(n.place);
   const std::size_t length = loop.member.size();
+  Forecast forecast;
   for (std::size_t i = 0; i < count; ++i) {
+    if (forecast.hopeless(i, count, workspace_.steps())) workspace_.refuse_work(n.place);
     workspace_.spend(1 + members->arity(), n.place);
     for (std::size_t part = 0; part < members->arity(); ++part) {
       if (((fixed >> part) & 1U) != 0) continue;

@@ -49,7 +49,32 @@ std::string_view advice_on(char32_t code) {
   }
 }
 
+/// Refuses a text with too many words and symbols in one quick pass, before anything is built.
+void check_length(const Source& source) {
+  const std::string_view text = source.text;
+  if (text.size() <= limits::tokens) return;
+  std::size_t count = 0;
+  bool in_word = false;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const auto byte = static_cast<unsigned char>(text[i]);
+    if (byte == '#') i = std::min(text.find('\n', i), text.size());
+    if (byte == '/' && text.substr(i).starts_with("/*"))
+      i = std::min(text.find("*/", i), text.size());
+    const bool wordlike = byte >= 0x80 || byte == '.' || is_digit(byte) || is_letter(byte);
+    if (byte > ' ' && byte != '#' && !(wordlike && in_word) && ++count > limits::tokens) {
+      source.fail(i, {"the model has more than the limit of ", with_commas(limits::tokens),
+                      " words, numbers and symbols"});
+    }
+    in_word = wordlike;
+  }
+}
+
 }  // namespace
+
+Lexer::Lexer(Workspace& workspace) : workspace_(&workspace) {
+  check_length(workspace);
+  advance();
+}
 
 bool Token::is_among(std::string_view list) const {
   for (std::size_t start = 0; start < list.size();) {
@@ -71,10 +96,6 @@ Token Lexer::advance() {
   skip_blanks();
   token_ = {};
   token_.place = static_cast<Place>(position_);
-  if (++count_ > limits::tokens) {
-    workspace_->fail(position_, {"the model has more than the limit of ",
-                                 with_commas(limits::tokens), " words, numbers and symbols"});
-  }
   if (position_ < workspace_->text.size()) scan();
   token_.end = static_cast<Place>(position_);
   workspace_->spend(4 + (token_.end - previous_.end) / 2, token_.place);

@@ -24,7 +24,8 @@ struct Token {
   bool is_name() const { return kind == Kind::name; }
   /// This symbol, or this keyword in any letter case.
   bool is(std::string_view spelling) const {
-    return text.size() == spelling.size() && same_word(text, spelling);
+    return text.size() == spelling.size() && (text[0] | ' ') == (spelling[0] | ' ') &&
+           same_word(text, spelling);
   }
   /// One of the words or symbols of a list separated by spaces.
   bool is_among(std::string_view list) const;
@@ -34,7 +35,7 @@ struct Token {
 /// A copy of a Lexer looks ahead without moving the original.
 class Lexer {
  public:
-  explicit Lexer(Workspace& workspace) : workspace_(&workspace) { advance(); }
+  explicit Lexer(Workspace& workspace);
 
   const Token& token() const { return token_; }
   const Token& previous() const { return previous_; }
@@ -72,7 +73,7 @@ class Lexer {
   Token token_;
   Token previous_;
   std::size_t position_ = 0;
-  std::size_t count_ = 0;
+
   bool data_mode_ = false;
 };
 

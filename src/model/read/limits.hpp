@@ -6,7 +6,7 @@
 
 namespace bicert::model::limits {
 
-inline constexpr std::size_t tokens = 10'000'000;
+inline constexpr std::size_t tokens = 8'000'000;
 inline constexpr std::size_t name_length = 1000;
 /// Brackets, signs and powers inside one another.
 inline constexpr std::size_t nesting = 500;

@@ -24,7 +24,7 @@ Word Workspace::word(std::string_view spelling) {
 }
 
 void Workspace::refuse_work(Place place) const {
-  fail(place, {"the model is too large: expanding it passes the limit of ",
+  fail(place, {"the model is too large: expanding it would pass the limit of ",
                with_commas(limits::steps), " steps"});
 }
 

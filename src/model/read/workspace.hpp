@@ -35,6 +35,7 @@ class Workspace : public Source {
     steps_ += steps;
     if (steps_ > limits::steps) refuse_work(place);
   }
+  std::size_t steps() const { return steps_; }
   [[noreturn]] void refuse_work(Place place) const;
   /// Counts the work that the size of a number causes, and refuses one that is too large.
   void weigh(const Rational& number, Place place);
