@@ -12,6 +12,15 @@ bool is_huge(const Vector& point) {
   return std::ranges::any_of(point, [](double value) { return std::abs(value) > 1e8; });
 }
 
+Piece abnormal_piece(Piece piece, std::size_t first_multiplier) {
+  const std::span<double> multipliers = std::span(piece.unknowns).subspan(first_multiplier);
+  double total = 1e-300;
+  for (const double w : multipliers) total += std::abs(w);
+  for (double& w : multipliers) w /= total;
+  piece.abnormal = true;
+  return piece;
+}
+
 }  // namespace
 
 /// The KKT point of a piece, as a reply. Whether it is a best one is yet to be seen.
@@ -52,10 +61,15 @@ void Explorer::add_rival(std::vector<Reply>& rivals, Reply rival) {
 }
 
 void Explorer::descend(Piece piece, std::vector<Reply> rivals, Task& task) {
-  const Vector start = piece.unknowns;
+  const Piece start = piece;
   Vector previous;
   for (int round = 0; round < max_cut_rounds && !task.budget.spent(); ++round) {
-    const Ending ending = pieces_.walk(piece, rivals, task.budget);
+    Ending ending = pieces_.walk(piece, rivals, task.budget);
+    if (ending == Ending::infeasible && round > 0) {
+      // The point that was cut off is a poor start if the cut is flat there.
+      piece = start;
+      ending = pieces_.walk(piece, rivals, task.budget);
+    }
     if (!has_point(ending) && ending != Ending::unbounded) return;
     const Reply reached = reply_on(piece);
     if (task.known.has_local_solution_at(reached.point) ||
@@ -65,20 +79,24 @@ void Explorer::descend(Piece piece, std::vector<Reply> rivals, Task& task) {
     const bool at_rest = !previous.empty() && distance(previous, reached.point) <= 1e-12;
     previous = reached.point;
     const bool stale = landscape_.moving_set && follow_rivals(rivals, reached, task);
-    std::vector<Vector> hints{{start.data(), start.data() + reached.point.size()}};
+    std::vector<Vector> hints{reply_on(start).point};
     for (const Reply& rival : rivals) hints.push_back(rival.point);
     const Replies replies = ask_follower(reached.point, hints, Effort::quick, task);
-    if (replies.found.empty()) return;
+    // A set that is a single point may escape the local solver.
+    if (replies.found.empty() && !(piece.abnormal && landscape_.convex)) return;
+    if (replies.unbounded || task.budget.spent()) return;
 
     const bool chosen = replies.admit(reached.value);
     if (ending == Ending::unbounded) {
       // Multipliers grow without bound near a point that has none; that is no ray of F.
-      if (!is_huge(reached.point)) return offer_best_replies(replies, task);
+      if (is_huge(reached.multipliers) && !is_huge(reached.point)) {
+        return offer_best_replies(replies, task);
+      }
       if (chosen) {
         task.found.obstacles.unbounded_leader = true;
         return;
       }
-      piece.unknowns = start;
+      piece = start;
     } else if (chosen) {
       Candidate candidate{reached, piece.value, 0, task.origin};
       candidate.local = !stale && ending == Ending::minimum;
@@ -89,13 +107,48 @@ void Explorer::descend(Piece piece, std::vector<Reply> rivals, Task& task) {
     } else {
       offer_best_replies(replies, task);
     }
-    if (at_rest) return;
+    // More cuts can only raise F, so a descent that has fallen behind gets few of them.
+    if (at_rest || (round >= 2 && piece.value > task.best_value())) return;
     add_rival(rivals, replies.found[0]);
   }
 }
 
+/// A compass search in x, for where no piece is smooth enough to descend on.
+void Explorer::poll(const Candidate& candidate, Task& task) {
+  const std::size_t n = landscape_.n;
+  if (n == 0 || n > 20) return;
+  Candidate best = candidate;
+  std::size_t direction = 0;
+  std::size_t failures = 0;
+  double step = 0.25;
+  for (std::size_t trial = 0; trial < 60 * (n + 1) && step > 1e-10; ++trial) {
+    Vector point = best.point();
+    double& x = point[direction / 2];
+    x = std::clamp(
+        x + (direction % 2 == 0 ? step : -step) * std::max(1.0, std::abs(x)),
+        landscape_.bounds.lower[direction / 2],
+        std::max(landscape_.bounds.lower[direction / 2], landscape_.bounds.upper[direction / 2]));
+    std::optional<Candidate> found;
+    if (point != best.point()) {
+      const std::vector<Candidate> tied =
+          best_replies(ask_follower(point, {}, Effort::quick, task), task);
+      if (!tied.empty() && tied[0].feasible()) found = tied[0];
+    }
+    if (found && found->value < best.value - value_tolerance(best.value)) {
+      best = std::move(*found);
+      failures = 0;
+      continue;
+    }
+    direction = (direction + 1) % (2 * n);
+    if (++failures % (2 * n) == 0) step /= 4;
+  }
+  task.found.add(std::move(best));
+}
+
 void Explorer::explore(const Candidate& candidate, Task& task) {
   const Piece centre = Piece::of(candidate.reply);
+  if (landscape_.curved_set) descend(abnormal_piece(centre, landscape_.n + landscape_.m), {}, task);
+  if (!candidate.local && candidate.feasible()) poll(candidate, task);
   // Releasing a row is what a pivot of the simplex method does, so those come first.
   for (const Side side : {Side::active, Side::inactive}) {
     for (std::size_t j = 0; j < landscape_.q && !task.budget.spent(); ++j) {

@@ -53,7 +53,7 @@ Replies Explorer::ask_follower(const Vector& point, std::span<const Vector> hint
 }
 
 /// The follower is indifferent among tied replies, so the leader may pick: each is a candidate.
-void Explorer::offer_best_replies(const Replies& replies, Task& task) {
+std::vector<Candidate> Explorer::best_replies(const Replies& replies, Task& task) {
   std::vector<Candidate> tied;
   for (const Reply& reply : replies.found) {
     if (!replies.admit(reply.value)) break;
@@ -61,6 +61,11 @@ void Explorer::offer_best_replies(const Replies& replies, Task& task) {
   }
   std::ranges::stable_sort(tied, {},
                            [](const Candidate& c) { return std::pair(c.violation, c.value); });
+  return tied;
+}
+
+void Explorer::offer_best_replies(const Replies& replies, Task& task) {
+  std::vector<Candidate> tied = best_replies(replies, task);
   for (std::size_t k = 0; k < tied.size() && k < 2; ++k) task.found.add(std::move(tied[k]));
 }
 
@@ -72,9 +77,23 @@ void Explorer::settle(Vector point, bool minimize, Task& task) {
   offer_best_replies(ask_follower(point, {}, Effort::quick, task), task);
 }
 
+/// Whether the follower's value drops abruptly when x is rounded. F then has an infimum that is not
+/// attained, and a point this close to it is feasible only on paper.
+bool Explorer::is_on_a_cliff(const Candidate& candidate, Task& task) {
+  Vector point = candidate.point();
+  for (std::size_t i = 0; i < landscape_.n; ++i) point[i] = nearby_fraction(point[i], 1e-7, 1);
+  if (point == candidate.point()) return false;
+  const Replies replies = ask_follower(point, {}, Effort::quick, task);
+  if (replies.found.empty() || replies.admit(follower_.value_and_violation(point).first)) {
+    return false;
+  }
+  return distance(replies.found[0].point, point) > 1e-2 &&
+         replies.found[0].value < candidate.reply.value - 1e8 * replies.found[0].tolerance;
+}
+
 bool Explorer::confirm(const Candidate& candidate, std::span<const Vector> hints, Task& task) {
   const Replies replies = ask_follower(candidate.point(), hints, Effort::thorough, task);
-  if (replies.admit(candidate.reply.value)) return true;
+  if (replies.admit(candidate.reply.value)) return !is_on_a_cliff(candidate, task);
   offer_best_replies(replies, task);
   if (!replies.found.empty()) descend(Piece::of(candidate.reply), {replies.found[0]}, task);
   return false;

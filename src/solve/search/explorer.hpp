@@ -29,7 +29,8 @@ class Explorer {
   /// better reply becomes a cut, and the walk is repeated.
   void descend(Piece piece, std::vector<Reply> rivals, Task& task);
 
-  /// Descends from each piece that differs from the candidate's in one row and leads lower.
+  /// Looks for lower points around a candidate at which the descent stopped: on the pieces that
+  /// differ from its own in one row, among Fritz John points, and without derivatives.
   void explore(const Candidate& candidate, Task& task);
 
   /// Branch and bound on the complementarities, with local solves for bounds. It is exact for
@@ -56,7 +57,10 @@ class Explorer {
  private:
   Replies ask_follower(const Vector& point, std::span<const Vector> hints, Effort effort,
                        Task& task);
+  std::vector<Candidate> best_replies(const Replies& replies, Task& task);
   void offer_best_replies(const Replies& replies, Task& task);
+  void poll(const Candidate& candidate, Task& task);
+  bool is_on_a_cliff(const Candidate& candidate, Task& task);
   Reply reply_on(const Piece& piece);
   bool follow_rivals(std::vector<Reply>& rivals, const Reply& reached, Task& task);
   void add_rival(std::vector<Reply>& rivals, Reply rival);

@@ -23,12 +23,14 @@ std::optional<Reply> Follower::local_reply(Vector point, Budget& budget) {
   if (!has_point(ending_) || (ending_ != Ending::minimum && budget.spent())) return {};
   Reply reply{std::move(point), Vector(landscape_.q), std::vector<bool>(landscape_.q),
               solver_.objective()};
+  double uncertainty = 1e-11;  // of y, relative to its size
   for (std::size_t j = 0; j < landscape_.q; ++j) {
     reply.multipliers[j] = solver_.multiplier(j);
     const double slope = solver_.row_slope(j);
     reply.active[j] = slope > 0 && solver_.row(j) >= -1e-9 * slope;
+    if (slope > 0 && solver_.row(j) > 0) uncertainty += std::min(4 * solver_.row(j) / slope, 1e-6);
   }
-  reply.tolerance = 1e-11 * (landscape_.follower_unit + solver_.objective_slope()) +
+  reply.tolerance = 1e-11 * landscape_.follower_unit + uncertainty * solver_.objective_slope() +
                     1e-13 * std::abs(reply.value);
   return reply;
 }

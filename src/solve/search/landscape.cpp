@@ -27,7 +27,7 @@ Program follower_program(const model::Problem& problem, const numeric::Deadline&
           deadline};
 }
 
-Program kkt_program(const model::Problem& problem, std::size_t cuts,
+Program kkt_program(const model::Problem& problem, bool curved_set, std::size_t cuts,
                     const numeric::Deadline& deadline) {
   Graph graph = problem.graph;
   const std::size_t n = problem.n();
@@ -36,28 +36,33 @@ Program kkt_program(const model::Problem& problem, std::size_t cuts,
   for (const model::Level* level : {&problem.leader, &problem.follower}) {
     for (const model::Row& row : level->rows) rows.push_back(row.value);
   }
-  std::vector<Expr> terms{problem.follower.objective};
+  std::vector<Expr> terms;
+  std::vector<Expr> normalization{Graph::minus_one};
   for (std::size_t j = 0; j < problem.q(); ++j) {
     const Expr w = graph.variable(n + problem.m() + j);
     rows.push_back(graph.negate(w));
+    if (!problem.follower.rows[j].equality) normalization.push_back(w);
     terms.push_back(graph.multiply(w, problem.follower.rows[j].value));
   }
-  const Expr lagrangian = graph.sum(terms);
+  const Expr f = problem.follower.objective;
+  const std::size_t last = n + (cuts + 1) * reply_size;
+  const Expr lagrangian = graph.add(f, graph.sum(terms));
+  const Expr weighted = graph.add(graph.multiply(graph.variable(last), f), graph.sum(terms));
   const std::size_t stationarity = rows.size();
   rows.resize(stationarity + problem.m(), Graph::zero);
-  for (const model::Partial& partial : model::gradient(graph, lagrangian)) {
+  for (const model::Partial& partial : model::gradient(graph, weighted)) {
     if (partial.variable < n || partial.variable >= n + problem.m()) continue;
     rows[stationarity + partial.variable - n] = partial.value;
   }
+  rows.push_back(curved_set ? graph.sum(normalization) : Graph::zero);
   for (std::size_t cut = 1; cut <= cuts; ++cut) {
     const auto at_rival = [&](std::size_t i) {
       return graph.variable(i < n ? i : i + cut * reply_size);
     };
     const Expr rival = model::substitute(graph, std::span(&lagrangian, 1), at_rival)[0];
-    rows.push_back(graph.subtract(problem.follower.objective, rival));
+    rows.push_back(graph.subtract(f, rival));
   }
-  return {graph,          problem.leader.objective,    rows,    0,
-          n + reply_size, n + (cuts + 1) * reply_size, deadline};
+  return {graph, problem.leader.objective, rows, 0, n + reply_size, last + 1, deadline};
 }
 
 /// Tests the Hessians of a program's functions at single points.
@@ -102,7 +107,7 @@ Landscape::Landscape(const model::Problem& original, const numeric::Deadline& de
       m(problem.m()),
       p(problem.p()),
       q(problem.q()),
-      bounds(variable_bounds(problem)),
+      bounds(implied_bounds(problem)),
       start(form.lift(start_of(original))),
       leader_values(problem.graph, values_of(problem.leader)),
       follower(follower_program(problem, deadline)),
@@ -112,7 +117,11 @@ Landscape::Landscape(const model::Problem& original, const numeric::Deadline& de
     const std::vector<std::size_t> variables = problem.graph.variables(row.value);
     moving_set = moving_set || (!variables.empty() && variables[0] < n);
   }
-  if (follower.usable) probe_follower();
+  if (!follower.usable) return;
+  for (const model::Row& row : problem.follower.rows) {
+    curved_set = curved_set || problem.graph.degree(row.value) > 1;
+  }
+  probe_follower();
 }
 
 void Landscape::probe_follower() {
@@ -153,7 +162,8 @@ void Landscape::probe_follower() {
 
 const Program& Landscape::kkt(bool with_cuts) const {
   const std::size_t k = with_cuts ? 1 : 0;
-  std::call_once(built_[k], [&] { kkt_[k] = kkt_program(problem, k * cut_slots, deadline_); });
+  std::call_once(built_[k],
+                 [&] { kkt_[k] = kkt_program(problem, curved_set, k * cut_slots, deadline_); });
   return *kkt_[k];  // NOLINT(bugprone-unchecked-optional-access): set just above
 }
 

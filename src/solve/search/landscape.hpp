@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "solve/search/local/local_solver.hpp"
+#include "solve/search/sampling.hpp"
 #include "solve/search/smooth_form.hpp"
 
 namespace bicert::solver::search {
@@ -15,9 +16,10 @@ class Landscape {
   Landscape(const model::Problem& original, const numeric::Deadline& deadline);
 
   /// The leader's problem over the follower's KKT system. Its unknowns are x, y and the follower's
-  /// multipliers w. Its rows are G, g, -w and the follower's stationarity; complementarity is left
-  /// to their senses. With cuts, `cut_slots` more rows say f(x, y) <= f(x, z) + v g(x, z), each for
-  /// its own parameters z and v, which follow the unknowns.
+  /// multipliers w. Its rows are G, g, -w, the follower's stationarity and "the sum of w is 1";
+  /// complementarity is left to their senses. With cuts, `cut_slots` more rows say
+  /// f(x, y) <= f(x, z) + v g(x, z). The parameters are z and v for each cut, then the weight of f
+  /// in the stationarity.
   const Program& kkt(bool with_cuts) const;
   static constexpr std::size_t cut_slots = 5;
 
@@ -30,6 +32,7 @@ class Landscape {
   Program follower;           ///< in y, with x as its parameters
   std::vector<Sense> follower_senses;
   bool moving_set = false;  ///< x occurs in g
+  bool curved_set = false;  ///< g is not affine, so a reply may have no multipliers
   /// No sample showed the follower to be nonconvex. This saves work and proves nothing.
   bool convex = true;
   /// How much f varies with y, but at most 1: the floor under tolerances on f.

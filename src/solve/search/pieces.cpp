@@ -31,7 +31,7 @@ Ending Pieces::relax(Vector& point, bool minimize, Budget& budget) {
   const Landscape& l = landscape_;
   prepare(false);
   std::fill_n(senses_.data() + l.p + l.q, l.q, Sense::zero);
-  point.resize(l.n + l.m + l.q);
+  point.resize(l.n + l.m + l.q + 1);
   const Ending ending = last_->minimize(point, senses_, budget, minimize ? 1 : 0);
   point.resize(l.n + l.m);
   return ending;
@@ -53,6 +53,8 @@ Ending Pieces::solve(Piece& piece, std::span<const Reply> rivals, Budget& budget
     point.insert(point.end(), rival.point.data() + l.n, rival.point.data() + l.n + l.m);
     point.insert(point.end(), rival.multipliers.begin(), rival.multipliers.end());
   }
+  point.push_back(piece.abnormal ? 0 : 1);
+  if (piece.abnormal) senses_[first_cut() - 1] = Sense::zero;
   const Ending ending = last_->minimize(point, senses_, budget);
   point.resize(l.n + l.m + l.q);
   piece.value = last_->objective();

@@ -18,6 +18,9 @@ struct Piece {
   std::vector<Side> sides;
   Vector unknowns;   ///< x, y and w
   double value = 0;  ///< F there
+  /// Fritz John points, where f has no weight in the stationarity. Where the follower's set shrinks
+  /// to a point or has a cusp, its reply may be one of these and no KKT point.
+  bool abnormal = false;
 
   /// The piece on which a reply lies.
   static Piece of(const Reply& reply);
@@ -43,7 +46,7 @@ class Pieces {
   double row(std::size_t j) const { return last_->row(landscape_.p + j); }
 
  private:
-  std::size_t first_cut() const { return landscape_.p + 2 * landscape_.q + landscape_.m; }
+  std::size_t first_cut() const { return landscape_.p + 2 * landscape_.q + landscape_.m + 1; }
   void prepare(bool with_cuts);
   std::vector<std::size_t> promising_switches(const Piece& piece) const;
 

@@ -8,39 +8,6 @@
 
 namespace bicert::solver::search {
 
-Box variable_bounds(const model::Problem& problem) {
-  const std::size_t size = problem.n() + problem.m();
-  std::vector<model::Expr> values;
-  std::vector<std::pair<std::size_t, bool>> bounded;  // the variable, and whether it is fixed
-  for (const model::Level* level : {&problem.leader, &problem.follower}) {
-    for (const model::Row& row : level->rows) {
-      if (problem.graph.degree(row.value) != 1) continue;
-      const std::vector<std::size_t> variables = problem.graph.variables(row.value);
-      if (variables.size() != 1 || (level == &problem.leader && variables[0] >= problem.n())) {
-        continue;
-      }
-      values.push_back(row.value);
-      bounded.emplace_back(variables[0], row.equality);
-    }
-  }
-  const model::Tape tape(problem.graph, values);
-  model::Evaluator<double> at_zero(tape);
-  model::Evaluator<double> at_one = at_zero;
-  at_zero.run(Vector(size, 0.0).data());
-  at_one.run(Vector(size, 1.0).data());
-  const double endless = std::numeric_limits<double>::infinity();
-  Box box{Vector(size, -endless), Vector(size, endless)};
-  for (std::size_t k = 0; k < values.size(); ++k) {
-    const auto [i, fixed] = bounded[k];
-    const double slope = at_one[k] - at_zero[k];
-    const double limit = 0.0 - at_zero[k] / slope;
-    if (!std::isfinite(limit)) continue;
-    if (fixed || slope < 0) box.lower[i] = std::max(box.lower[i], limit);
-    if (fixed || slope > 0) box.upper[i] = std::min(box.upper[i], limit);
-  }
-  return box;
-}
-
 std::vector<Vector> sample(const Box& box, std::span<const double> centre, std::size_t count,
                            Random& random) {
   constexpr std::array<double, 8> scales = {2, 0.5, 5, 1, 20, 3, 0.1, 200};

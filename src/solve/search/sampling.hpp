@@ -5,8 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "model/problem.hpp"
-#include "solve/search/local/program.hpp"
+#include "solve/search/bounds.hpp"
 
 namespace bicert::solver::search {
 
@@ -31,15 +30,6 @@ class Random {
 
   std::uint64_t state_;
 };
-
-/// Bounds on some variables; an end may be infinite.
-struct Box {
-  Vector lower, upper;
-};
-
-/// The bounds on x and y from the linear rows in a single variable. A leader's row does not bind
-/// the follower, so it bounds only x.
-Box variable_bounds(const model::Problem& problem);
 
 /// `count` points of the box. A bounded variable is spread evenly over its range, ends included;
 /// any other is drawn at several scales around `centre`.

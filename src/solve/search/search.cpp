@@ -8,7 +8,7 @@
 namespace bicert::solver::search {
 namespace {
 
-/// Work, in the units of Budget: about a nanosecond each.
+/// Work, in the units of Budget: a nanosecond or two each.
 constexpr double total_work = 6e9;
 constexpr double essential_work = 1e11;  // for the steps without which there is no answer
 constexpr double exploring_work = 3e8;
@@ -68,7 +68,7 @@ void Search::settle_starts(const std::vector<Vector>& zeros) {
 
   // Random points: more of them while none is feasible.
   const std::size_t size = landscape_.n + landscape_.m;
-  const std::size_t count = size > 1000 ? 2 : size > 100 ? 8 : landscape_.n == 0 ? 4 : 32;
+  const std::size_t count = size > 1000 ? 2 : size > 100 ? 8 : landscape_.n == 0 ? 4 : 64;
   for (int round = 0; round < 5 && (round == 0 || std::isinf(pool_.best_value())); ++round) {
     const std::vector<Vector> points = sample(landscape_.bounds, landscape_.start, count, random_);
     make_moves(count, work_left_ / 4 / static_cast<double>(count),
@@ -86,11 +86,11 @@ std::vector<Candidate> Search::take_diverse_starts() {
   std::vector<Vector> points;
   for (std::size_t k = 0; k < ranked.size(); ++k) {
     points.push_back(ranked[k].point());
-    if (pieces.size() < 12 && pieces.insert(Piece::of(ranked[k].reply).sides).second) {
+    if (pieces.size() < 20 && pieces.insert(Piece::of(ranked[k].reply).sides).second) {
       chosen.insert(k);
     }
   }
-  for (const std::size_t k : most_isolated(points, 8)) chosen.insert(k);
+  for (const std::size_t k : most_isolated(points, 16)) chosen.insert(k);
   std::vector<Candidate> starts;
   for (const std::size_t k : chosen) {
     if (!std::exchange(ranked[k].descended, true)) starts.push_back(ranked[k]);
@@ -169,9 +169,11 @@ void Search::run(const std::vector<Vector>& zeros) {
   settle_starts(zeros);
   descend_from(take_diverse_starts());
   confirm_best();
-  make_moves(1, std::min(branching_work, work_left_ / 2),
+  // With hundreds of complementarities a tree seldom gets anywhere.
+  const double branching = branching_work / (landscape_.q > 150 ? 8 : 1);
+  make_moves(1, std::min(branching, work_left_ / 2),
              [&](std::size_t, Explorer& explorer, Task& task) {
-               explorer.branch(landscape_.convex ? 20'000 : 60, task);
+               explorer.branch(landscape_.convex ? 20'000 : 100, task);
              });
   improve_best();
   const std::size_t rejections = rejected_.size();

@@ -1,6 +1,7 @@
 #include "solve/search/selection.hpp"
 
 #include <array>
+#include <utility>
 
 namespace bicert::solver::search {
 namespace {
@@ -162,15 +163,24 @@ std::optional<Origin> Selection::origin_of(const Answer& answer) const {
 std::vector<Solution> Selection::other_solutions(const Solution& best) {
   std::vector<Solution> others;
   std::vector<Vector> listed{joined(best)};
+  const Candidate* previous = nullptr;
   const double least = best.leader_objective - tie_width(best.leader_objective);
-  for (const Candidate& candidate : search_.candidates()) {
+  const std::vector<Candidate> candidates = search_.candidates();
+  for (const Candidate& candidate : candidates) {
     if (others.size() == max_others) break;
     if (!candidate.local || candidate.value < least) continue;
+    // One point stands for a flat stretch of a convex follower's piece.
+    const Candidate* before = std::exchange(previous, &candidate);
+    if (before != nullptr && landscape_.convex && before->reply.active == candidate.reply.active &&
+        candidate.value <= before->value + tie_width(before->value)) {
+      continue;
+    }
     const Vector point = landscape_.form.drop(candidate.point());
     if (std::ranges::any_of(listed, [&](const Vector& v) { return distance(v, point) <= 1e-3; })) {
       continue;
     }
     listed.push_back(point);
+    if (listed.size() > 4 * max_others) break;
     if (!search_.is_local_solution(candidate)) continue;
     if (auto solution = solution_of(candidate)) others.push_back(std::move(*solution));
   }

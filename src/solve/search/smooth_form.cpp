@@ -209,7 +209,7 @@ SmoothForm::SmoothForm(const model::Problem& original)
   for (Level* level : {&problem_.leader, &problem_.follower}) {
     level->rows = model::merge_rows(graph, level->rows).rows;
   }
-  const Box bounds = variable_bounds(problem_);
+  const Box bounds = stated_bounds(problem_);
   const std::vector<Expr> more_x = Lifter(graph, problem_.leader, bounds, 0, n_ + m_).run();
   const std::vector<Expr> more_y =
       Lifter(graph, problem_.follower, bounds, n_, n_ + m_ + more_x.size()).run();

@@ -6,7 +6,7 @@
 #pragma once
 
 #include "model/problem.hpp"
-#include "solve/search/sampling.hpp"
+#include "solve/search/bounds.hpp"
 
 namespace bicert::solver::search {
 

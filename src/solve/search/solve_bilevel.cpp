@@ -50,8 +50,8 @@ BilevelResult solve_bilevel(const model::Problem& problem, const BilevelOptions&
   } else if (search.obstacles().unbounded_leader) {
     result.status = BilevelStatus::unbounded;
     result.diagnosis =
-        "the leader's objective keeps improving as feasible points grow without bound, so there "
-        "seems to be no best one; a bound on a variable may be missing";
+        "the leader's objective improves without bound along feasible points, so there seems to "
+        "be no best one; a bound on a variable may be missing";
   } else if (result.solution) {
     result.status = BilevelStatus::converged;
   } else {

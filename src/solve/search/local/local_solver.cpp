@@ -139,6 +139,20 @@ void LocalSolver::recover_bound_multipliers() {
   }
 }
 
+/// Whether the steps ended next to a bound with much still to gain there, as log(y) does at zero.
+bool LocalSolver::at_pole() const {
+  for (std::size_t k = 0; k < program_.start[1]; ++k) {
+    const std::size_t i = program_.column[k];
+    const double gap = unknown(i) - (derivative_[k] > 0 ? lower_[i] : upper_[i]).value;
+    const bool balanced = std::abs(gradient_[i]) < 0.5 * gradient_terms_[i];
+    if (std::abs(gap) < 1e-10 && weight_ * derivative_[k] * gap > 1e-3 && !balanced &&
+        std::abs(gradient_[i] * gap) > 1e-3) {
+      return true;
+    }
+  }
+  return false;
+}
+
 Ending LocalSolver::minimize(Vector& point, std::span<const Sense> senses, Budget& budget,
                              double weight) {
   if (!program_.usable) return Ending::undefined;
@@ -152,6 +166,22 @@ Ending LocalSolver::minimize(Vector& point, std::span<const Sense> senses, Budge
   if (!read_bounds()) return Ending::infeasible;
   if (!enter_domain()) return Ending::undefined;
 
+  weigh_rows(1);
+  const bool began_feasible = !general_.empty() && violation(false) <= 1e-6;
+  const Vector start = began_feasible ? at_ : Vector();
+  const Ending ending = iterate(point, first_strength);
+  if (ending != Ending::infeasible || !began_feasible) return ending;
+
+  // A weak penalty let the iterates leave the feasible set for good.
+  at_ = start;
+  for (Vector* v : {&multiplier_, &penalty_}) std::ranges::fill(*v, 0.0);
+  evaluate();
+  differentiate();
+  return iterate(point, 1e3 * first_strength);
+}
+
+/// Minimizes, updates the multipliers and raises the penalty, until the rows hold.
+Ending LocalSolver::iterate(Vector& point, double strength) {
   const auto keep = [&] { std::copy_n(at_.begin(), point.size(), point.begin()); };
   keep();
   horizon_ = 0;
@@ -159,16 +189,18 @@ Ending LocalSolver::minimize(Vector& point, std::span<const Sense> senses, Budge
   horizon_ = std::min(1e10 * horizon_, 1e14);
   convexity_ = 0;
   const double size = objective_size();
-  double strength = first_strength;
   double previous = endless;
   int idle = 0;
   Progress progress = Progress::stopped;
-  for (int round = 0; round < max_rounds && idle < 3 && !budget.spent(); ++round) {
+  for (int round = 0; round < max_rounds && idle < 3 && !budget_->spent(); ++round) {
     weigh_rows(strength * size);
     progress = descend();
     weigh_rows(strength * size);
     if (progress == Progress::diverged) {
-      if (violation(false) <= 1e-7) return keep(), Ending::unbounded;
+      if (violation(false) <= 1e-7) {
+        keep();
+        return Ending::unbounded;
+      }
       std::ranges::copy(point, at_.begin());
       evaluate();
       differentiate();
@@ -191,6 +223,7 @@ Ending LocalSolver::minimize(Vector& point, std::span<const Sense> senses, Budge
   recover_bound_multipliers();
   weigh_rows(1);
   if (!(violation(false) <= accepted_violation)) return Ending::infeasible;
+  if (at_pole()) return Ending::unbounded;
   return progress == Progress::converged ? Ending::minimum : Ending::feasible;
 }
 

@@ -66,7 +66,9 @@ class LocalSolver {
   double objective_size() const;
   void weigh_rows(double strength);
   double violation(bool with_complementarity) const;
+  bool at_pole() const;
   void recover_bound_multipliers();
+  Ending iterate(Vector& point, double strength);
 
   // local_steps.cpp: minimizing the augmented Lagrangian for fixed multipliers.
   bool evaluate();

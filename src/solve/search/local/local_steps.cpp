@@ -162,7 +162,10 @@ double LocalSolver::search_line(double slope, double noise) {
   double length = model_step_length(slope);
   for (int trial = 0; trial < 30; ++trial) {
     for (std::size_t i = 0; i < program_.unknowns; ++i) {
-      unknown(i) = std::clamp(origin_[i] + length * step_[i], lower_[i].value, upper_[i].value);
+      const double moved = origin_[i] + length * step_[i];
+      // Dust would pass for a direction in which a degenerate row can be repaired.
+      unknown(i) =
+          std::clamp(std::abs(moved) < 1e-20 ? 0 : moved, lower_[i].value, upper_[i].value);
     }
     const double wanted = before + 1e-4 * std::min(length, first_bound) * slope + noise;
     if (evaluate() && merit() <= wanted && differentiate()) return length;
