@@ -148,6 +148,12 @@ class PointReader {
     if (depth_ == 0 && token.ends_with("{")) {
       source_.fail(here(), {"a point file holds one point; take one line of a batch's results"});
     }
+    const std::string_view read = source_.text.substr(0, here());
+    if (const std::size_t comma = read.find_last_not_of("0123456789");
+        comma != read.npos && comma > 0 && read[comma] == ',' && is_digit(read[comma - 1]) &&
+        is_digit(source_.text[comma + 1])) {
+      source_.fail(comma, {"this looks like a decimal comma; write a point, as in 0.5"});
+    }
     // The parser's message has its own place before " - " and a quotation after "; last read".
     std::string_view cause = error.what();
     cause.remove_prefix(cause.find(" - ") == cause.npos ? 0 : cause.find(" - ") + 3);
