@@ -1,0 +1,40 @@
+"""Runs the manual's examples.
+
+A block whose first line is a comment with a file's name is that file. In a `console` block, a line
+with "$ " is a command, and the lines after it are its output, where "..." stands for anything.
+"""
+
+import os
+import re
+import subprocess
+
+import pytest
+from program import PROGRAM, ROOT, run, write
+
+
+def blocks(page, language):
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", ["tutorial.md", "commands.md"])
+def test_examples(page, folder):
+    os.symlink(ROOT / "problems", "problems")
+    for model in blocks(page, "ampl"):
+        write(model.split()[1], model)
+    path = f"{PROGRAM.parent}:{os.environ['PATH']}"
+    environment = {**os.environ, "PATH": path, "PARALLEL_HOME": str(folder)}
+    examples = re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", "".join(blocks(page, "console")), re.M)
+    assert len(examples) >= 5
+    for command, shown in examples:
+        done = subprocess.run(command, shell=True, env=environment, capture_output=True, text=True)
+        assert done.returncode == 0, command + "\n" + done.stderr
+        pattern = ".*".join(map(re.escape, re.split(r"\.\.\.\n?", shown)))
+        assert re.fullmatch(pattern, done.stdout, re.DOTALL), command + "\n" + done.stdout
+
+
+def test_every_option_is_in_the_manual():
+    manual = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    for command in ("solve", "verify", "check", "batch", "report"):
+        for option in re.findall(r"--[a-z-]+", run(command, "--help").stdout):
+            assert option in manual
