@@ -18,7 +18,12 @@ struct Certificate {
   model::Settings settings;
   Witness witness;
   Findings findings;
+  /// As read from a file, if it has one. Writing computes it anew.
+  std::string digest;
 };
+
+/// A checksum of the model, the settings and the witness. It exposes edits; no proof rests on it.
+std::string digest_of(const Certificate& certificate);
 
 std::string write_certificate(const Certificate& certificate);
 

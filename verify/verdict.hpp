@@ -35,12 +35,29 @@ Verdict undecided(std::string reason);
 /// The conjunction: refuted if one hypothesis is, proved if all are.
 Verdict all_of(std::vector<std::pair<std::string, Verdict>> hypotheses);
 
+/// How far a refutation says that the point is from feasible: its `violation` or its `gain`.
+double margin_of(const Verdict& verdict);
+
+/// The conjunction, with the reason of the one that fails, or that fails by more; else with a's.
+Verdict worse_of(const Verdict& a, const Verdict& b);
+
 /// Every key, in the order of a report.
-inline constexpr std::array<std::string_view, 16> verdict_keys = {
-    "bilevel_feasible", "local_minimum", "strict_local_minimum", "residual",
-    "stationary",       "ulicq",         "llicq",                "uscc",
-    "lscc",             "condition_5_6", "theorem_5_2",          "theorem_5_3",
-    "theorem_5_4",      "cd_regular",    "robinson",             "penalized_minimum"};
+inline constexpr std::array<std::string_view, 16> verdict_keys = {"bilevel_feasible",
+                                                                  "local_minimum",
+                                                                  "strict_local_minimum",
+                                                                  "residual",
+                                                                  "stationary",
+                                                                  "ulicq",
+                                                                  "llicq",
+                                                                  "uscc",
+                                                                  "lscc",
+                                                                  "condition_5_6",
+                                                                  "theorem_5_2",
+                                                                  "theorem_5_3",
+                                                                  "theorem_5_4",
+                                                                  "cd_regular",
+                                                                  "robinson",
+                                                                  "penalized_minimum"};
 
 using Verdicts = std::map<std::string, Verdict>;
 

@@ -1,0 +1,25 @@
+// Proofs about interval matrices that compute in plain floating point and bound the error
+// afterwards: an approximate inverse, an approximate Cholesky factor.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "numeric/linear/matrix.hpp"
+
+namespace bicert::numeric {
+
+/// The largest dense matrix that these functions form.
+inline constexpr std::size_t max_dense_size = 2000;
+
+/// Whether some matrix R has |R r| + |I - R A| s < s in every row, for all A in the square `matrix`
+/// and all r in `residual`, with s = `scales`, which are positive. This is Krawczyk's test; with
+/// r = 0 it proves that every A is nonsingular.
+bool contracts(const Matrix& matrix, const std::vector<Real>& residual,
+               const std::vector<Real>& scales);
+
+/// A positive number below every eigenvalue of form + mu * transpose(rows) * rows for some mu >= 0,
+/// and so below the symmetric `form` on the unit vectors that `rows` annul.
+std::optional<double> eigenvalue_bound(const Matrix& form, const Matrix& rows);
+
+}  // namespace bicert::numeric

@@ -1,0 +1,168 @@
+#include "numeric/linear/simplex.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+namespace bicert::numeric {
+namespace {
+
+/// Equations "row * weights = right side", equivalent to the problem's at every step. The right
+/// side is the last column. A row has a basic column, which is 1 there and 0 elsewhere, or is open.
+class Tableau {
+ public:
+  Tableau(const ConeProblem& problem, Budget& budget)
+      : free_(problem.free),
+        right_(problem.vectors.rows.size()),
+        rows_(transpose(problem.vectors).rows),
+        basic_(rows_.size()),
+        budget_(budget) {
+    for (const Entry& entry : problem.constant) append(rows_[entry.column], right_, -entry.value);
+  }
+
+  ConeSolution solve() {
+    for (std::size_t j = 0; j < right_; ++j) {
+      if (free_[j]) enter_anywhere(j);
+    }
+    for (std::size_t i = 0; i < rows_.size(); ++i) {
+      if (!basic_[i] && at(i, right_).approximate() < 0) scale(rows_[i], -1);
+    }
+    // Phase one with Bland's rule: lower the sum of the open rows' right sides.
+    while (budget_.spend(static_cast<long>(rows_.size()))) {
+      Row sum;
+      for (std::size_t i = 0; i < rows_.size(); ++i) {
+        if (!basic_[i]) add_multiple(sum, 1, rows_[i]);
+      }
+      if (!budget_.spend(work_of(sum))) break;
+      if (is_contradiction(sum)) return {ConeSolution::Outcome::impossible, {}};
+      if (find(sum, right_) == nullptr) break;
+      const auto entering = std::ranges::find_if(sum, [&](const Entry& entry) {
+        return entry.column < right_ && !free_[entry.column] && entry.value.is_positive();
+      });
+      if (entering == sum.end() || !enter_by_ratio(entering->column)) break;
+    }
+    return budget_.exhausted() ? ConeSolution{} : read_solution();
+  }
+
+ private:
+  const Real& at(std::size_t i, std::size_t j) const {
+    static const Real zero;
+    const Real* entry = find(rows_[i], j);
+    return entry != nullptr ? *entry : zero;
+  }
+
+  static void scale(Row& row, const Real& factor) {
+    for (Entry& entry : row) entry.value = entry.value * factor;
+  }
+
+  /// Farkas: no admissible weights can make a sum of terms <= 0 positive.
+  bool is_contradiction(const Row& row) const {
+    return find(row, right_) != nullptr && std::ranges::all_of(row, [&](const Entry& entry) {
+             return entry.column == right_ ? entry.value.is_positive()
+                                           : !free_[entry.column] && entry.value.is_nonpositive();
+           });
+  }
+
+  void pivot(std::size_t i, std::size_t j) {
+    Row& source = rows_[i];
+    scale(source, Real(1) / at(i, j));
+    for (Entry& entry : source) {
+      if (entry.column == j) entry.value = 1;
+    }
+    basic_[i] = j;
+    for (std::size_t k = 0; k < rows_.size(); ++k) {
+      if (k == i || at(k, j).is_zero()) continue;
+      if (!budget_.spend(work_of(source) + work_of(rows_[k]))) return;
+      add_multiple(rows_[k], -at(k, j), source);
+      erase(rows_[k], j);
+    }
+  }
+
+  void enter_anywhere(std::size_t j) {
+    std::optional<std::size_t> best;
+    double best_score = -1;
+    for (std::size_t i = 0; i < rows_.size() && !budget_.exhausted(); ++i) {
+      if (basic_[i] || !at(i, j).is_nonzero()) continue;
+      const double score =
+          at(i, j).to_interval().mignitude() / static_cast<double>(rows_[i].size());
+      if (score <= best_score) continue;
+      best = i;
+      best_score = score;
+    }
+    if (best) pivot(*best, j);
+  }
+
+  bool enter_by_ratio(std::size_t j) {
+    std::optional<std::size_t> best;
+    Real lowest;
+    for (std::size_t i = 0; i < rows_.size(); ++i) {
+      if ((basic_[i] && free_[*basic_[i]]) || !at(i, j).is_positive()) continue;
+      Real ratio = at(i, right_) / at(i, j);
+      const Real gain = lowest - ratio;
+      if (!best || gain.is_positive() || (!gain.is_negative() && basic_[i] < basic_[*best])) {
+        best = i;
+        lowest = std::move(ratio);
+      }
+    }
+    if (best) pivot(*best, j);
+    return best.has_value();
+  }
+
+  ConeSolution read_solution() const {
+    std::vector<Real> weights(right_);
+    for (std::size_t i = 0; i < rows_.size(); ++i) {
+      const Real& value = at(i, right_);
+      if (!basic_[i]) {
+        if (!value.is_zero()) return {};
+      } else if (free_[*basic_[i]] ? value.is_defined() : value.is_nonnegative()) {
+        weights[*basic_[i]] = value;
+      } else {
+        return {};
+      }
+    }
+    return {ConeSolution::Outcome::solved, std::move(weights)};
+  }
+
+  const std::vector<bool>& free_;
+  std::size_t right_;
+  std::vector<Row> rows_;
+  std::vector<std::optional<std::size_t>> basic_;
+  Budget& budget_;
+};
+
+}  // namespace
+
+ConeSolution solve_in_cone(const ConeProblem& problem, Budget& budget) {
+  return Tableau(problem, budget).solve();
+}
+
+// Each round looks for a change that keeps the equations and raises the weights at zero by 1 in
+// all, and adds so little of it that the positive weights stay positive.
+void spread_weights(const ConeProblem& problem, std::vector<Real>& weights, Budget& budget) {
+  const std::size_t total = problem.vectors.columns;
+  for (std::size_t round = 0; round < weights.size(); ++round) {
+    ConeProblem change{problem.vectors, {{total, -1}}, problem.free};
+    ++change.vectors.columns;
+    for (std::size_t j = 0; j < weights.size(); ++j) {
+      change.free[j] = problem.free[j] || weights[j].is_positive();
+      if (!change.free[j]) change.vectors.rows[j].push_back({total, 1});
+    }
+    const ConeSolution direction = solve_in_cone(change, budget);
+    if (!direction.solved()) return;
+    double length = 1;
+    for (std::size_t j = 0; j < weights.size(); ++j) {
+      const double fall = -direction.weights[j].approximate();
+      if (!problem.free[j] && fall > 0) length = std::min(length, weights[j].approximate() / fall);
+    }
+    if (!(length > 0)) return;
+    const Real step(power(2, std::ilogb(length) - 1));
+    std::vector<Real> moved = weights;
+    for (std::size_t j = 0; j < weights.size(); ++j) {
+      moved[j] += step * direction.weights[j];
+      if (!problem.free[j] && !moved[j].is_nonnegative()) return;
+    }
+    weights = std::move(moved);
+  }
+}
+
+}  // namespace bicert::numeric

@@ -1,0 +1,75 @@
+// A witness in the making: approximate coordinates, and every equation that is believed to hold,
+// however many they are.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "model/problem.hpp"
+#include "model/tape.hpp"
+#include "solve/refine/pivoting.hpp"
+#include "verify/point/equations.hpp"
+#include "verify/witness.hpp"
+
+namespace bicert::solver {
+
+using numeric::Rational;
+
+class Draft {
+ public:
+  using Kind = verifier::Coordinate::Kind;
+
+  /// Every coordinate begins as the rational 0.
+  Draft(const model::Problem& problem, const verifier::Shape& shape);
+
+  /// Shared between copies: it only grows.
+  std::shared_ptr<verifier::Equations> catalogue;
+  verifier::Witness witness;
+
+  const verifier::Layout& layout() const { return catalogue->layout; }
+
+  void set(std::size_t coordinate, Kind kind, const Rational& value);
+  void set(std::size_t first, Kind kind, const std::vector<Rational>& values);
+  /// The value of a coordinate of any kind.
+  Rational value(std::size_t coordinate) const;
+  std::vector<Rational> values(std::size_t first, std::size_t count) const;
+  std::vector<double> doubles() const;
+
+  void require(const std::string& family, std::size_t index);
+  void require(const std::string& family, std::size_t first, std::size_t count);
+  std::vector<model::Expr> expressions(const std::vector<verifier::EquationName>& names) const;
+
+  /// The unknown coordinates.
+  std::vector<std::size_t> unknowns() const;
+
+  /// The same point and equations with one more reply, whose coordinates are 0.
+  Draft with_reply() const;
+};
+
+/// Expressions and their derivatives by chosen coordinates, in double. A coordinate that is a
+/// multiple of a chosen one moves with it.
+class Linearization {
+ public:
+  Linearization(const Draft& draft, const std::vector<model::Expr>& expressions,
+                const std::vector<std::size_t>& columns);
+
+  struct Result {
+    std::vector<double> values;
+    DenseRows slopes;  ///< one row an expression
+  };
+  Result at(const std::vector<double>& coordinates) const;
+
+ private:
+  struct Slope {
+    std::size_t row, column;
+    double factor;
+  };
+  std::size_t rows_, columns_;
+  std::vector<Slope> slopes_;
+  model::Tape tape_;
+};
+
+std::vector<double> to_doubles(const std::vector<Rational>& values);
+
+}  // namespace bicert::solver

@@ -1,0 +1,148 @@
+#include "solve/refine/exact_solution.hpp"
+
+#include <algorithm>
+#include <set>
+
+#include "solve/refine/active_sets.hpp"
+#include "solve/refine/candidates.hpp"
+#include "solve/refine/outcome.hpp"
+#include "solve/refine/recover.hpp"
+
+namespace bicert::solver {
+namespace {
+
+using verifier::Status;
+using Replies = std::vector<std::vector<double>>;
+
+class SolutionSearch {
+ public:
+  SolutionSearch(const model::Problem& problem, const model::Point& start, const Rivals& rivals,
+                 double reach, const CertifyOptions& options)
+      : problem_(problem),
+        start_(start),
+        point_(coordinates_of(start)),
+        rivals_(rivals),
+        polish_(polish_options(options, reach)),
+        options_(options) {}
+
+  std::optional<Certified> run() {
+    try_simple_point(1e-7);
+    try_plans();
+    if (!best_ || merit_of(*best_) < 3) try_simple_point(1e-4);
+    const bool small = point_.size() <= 100 && polish_.digits <= 100;
+    if (!is_over() && small && irrational_doubt_) {  // perhaps rationals too long to recognize
+      polish_.digits *= 4;
+      tried_.clear();
+      try_plan(Plan::stationary);
+    }
+    return best_;
+  }
+
+ private:
+  bool is_over() const {
+    return (best_ && merit_of(*best_) >= 3) || open_searches_ >= 2 || judged_.size() >= 12 ||
+           options_.deadline.expired();
+  }
+
+  void try_simple_point(double reach) {
+    Draft draft = as_given(problem_, start_, polish_);
+    for (std::size_t i = 0; i < point_.size(); ++i) {
+      const std::optional<Rational> guess =
+          evident_rational(point_[i], std::min(reach, polish_.reach));
+      if (!guess) return;
+      draft.set(i, Draft::Kind::rational, *guess);
+    }
+    if (!is_over()) consider(draft);
+  }
+
+  void try_plans() {
+    for (const Plan plan :
+         {Plan::stationary, Plan::constraints_alone, Plan::reply, Plan::active_rows}) {
+      if (plan >= Plan::reply && best_ && merit_of(*best_) >= 2) return;
+      try_plan(plan);
+    }
+  }
+
+  void try_plan(Plan plan) {
+    for (const double tolerance : {1e-7, 1e-10, 1e-5, 1e-3}) {
+      const Replies ties = rivals_.ties(tolerance);
+      attempt(plan, ties, tolerance);
+      if (ties.size() > 1) attempt(plan, {ties.front()}, tolerance);
+      if (!ties.empty()) attempt(plan, {}, tolerance);
+    }
+  }
+
+  void attempt(Plan plan, const Replies& ties, double tolerance) {
+    if (is_over()) return;
+    const std::optional<Draft> draft = draft_solution(problem_, point_, ties, plan, tolerance);
+    if (!draft) return;
+    std::pair pattern(draft->witness.equations, draft->unknowns());
+    if (std::ranges::find(tried_, pattern) != tried_.end()) return;
+    tried_.push_back(std::move(pattern));
+    offer_candidates(*draft, polish_, [&](const Draft& candidate) {
+      return distance(point_, candidate) <= polish_.reach && consider(candidate);
+    });
+  }
+
+  /// Returns whether there is no use in other candidates from the same draft.
+  bool consider(const Draft& candidate) {
+    // At a rational point the verifier finds multipliers itself, unless they are irrational.
+    const std::vector<std::size_t> unknowns = candidate.unknowns();
+    std::string key = unknowns.empty()
+                          ? ""
+                          : std::to_string(unknowns.size()) + "/" + std::to_string(polish_.digits);
+    for (const Rational& value : candidate.values(0, point_.size()))
+      key += " " + numeric::to_decimal(value, 28);
+    if (!judged_.insert(key).second) return is_over();
+    Certified result = judge_draft(rivals_.added_to(candidate, polish_), start_, options_);
+    if (result.findings.enclosure.empty()) return false;
+    const verifier::Verdict& feasible = result.findings.verdicts.at("bilevel_feasible");
+    if (feasible.lists.contains("gap")) ++open_searches_;
+    if (!unknowns.empty() && !feasible.refuted()) irrational_doubt_ = true;
+    if (!best_ || merit_of(result) > merit_of(*best_)) best_ = std::move(result);
+    return is_over();
+  }
+
+  const model::Problem& problem_;
+  const model::Point& start_;
+  std::vector<Rational> point_;
+  const Rivals& rivals_;
+  PolishOptions polish_;
+  const CertifyOptions& options_;
+  std::vector<std::pair<std::vector<verifier::EquationName>, std::vector<std::size_t>>> tried_;
+  std::set<std::string> judged_;
+  std::optional<Certified> best_;
+  int open_searches_ = 0;  // runs of branch and bound that ended undecided
+  bool irrational_doubt_ = false;
+};
+
+}  // namespace
+
+Rivals rivals_at(const model::Problem& problem, const model::Point& point,
+                 const CertifyOptions& options) {
+  const std::vector<Rational> at = coordinates_of(point);
+  bool is_kkt_point = point.zero.has_value();
+  if (const auto draft =
+          point.zero ? std::nullopt : draft_solution(problem, at, {}, Plan::reply, 1e-7)) {
+    const auto residual = Linearization(*draft, draft->expressions(draft->witness.equations), {})
+                              .at(draft->doubles());
+    is_kkt_point =
+        std::ranges::all_of(residual.values, [](double r) { return std::abs(r) < 1e-5; });
+  }
+  return {problem, at, point.zero.has_value(), is_kkt_point, options.replies};
+}
+
+std::optional<Certified> find_exact_solution(const model::Problem& problem,
+                                             const model::Point& start, const Rivals& rivals,
+                                             double reach, const CertifyOptions& options) {
+  return SolutionSearch(problem, start, rivals, reach, options).run();
+}
+
+int merit_of(const Certified& certified) {
+  const Status feasible = status_of(certified, "bilevel_feasible");
+  if (feasible != Status::proved) return feasible == Status::refuted ? 0 : 1;
+  if (status_of(certified, "strict_local_minimum") == Status::proved) return 4;
+  return status_of(certified, "local_minimum") == Status::proved ? 3 : 2;
+}
+
+}  // namespace bicert::solver

@@ -1,0 +1,127 @@
+#include "solve/refine/outcome.hpp"
+
+#include "solve/refine/candidates.hpp"
+#include "verify/judge.hpp"
+#include "verify/zero/residual.hpp"
+
+namespace bicert::solver {
+namespace {
+
+/// Prints doubles, unless the residual needs more digits to meet the tolerance.
+void choose_printed_point(Draft& draft, const CertifyOptions& options) {
+  verifier::Witness& witness = draft.witness;
+  const std::vector<Rational> zeta = draft.values(0, draft.layout().w + draft.layout().q);
+  witness.tolerance = options.tolerance;
+  witness.printed.clear();
+  std::vector<Rational> longer;
+  const int digits = polish_options(options, 0).digits;
+  for (const Rational& value : zeta) {
+    const double nearest = numeric::to_double(value);
+    witness.printed.push_back(std::isfinite(nearest) ? numeric::shortest_decimal(nearest) : value);
+  }
+  if (verifier::is_too_large(draft.catalogue->problem) && options.tolerance > 1e-12) return;
+  if (decide_residual(*draft.catalogue, witness).proved()) return;
+  longer.reserve(zeta.size());
+  for (const Rational& value : zeta) {
+    longer.push_back(numeric::parse_rational(numeric::to_decimal(value, digits)).value_or(value));
+  }
+  witness.printed.swap(longer);
+  if (!decide_residual(*draft.catalogue, witness).proved()) witness.printed.swap(longer);
+}
+
+/// The reply that a refutation names, as "name = 1/3" or "name = [0.33, 0.34]".
+std::optional<std::vector<double>> reply_in(const verifier::Verdict& verdict) {
+  const auto entries = verdict.lists.find("reply");
+  if (entries == verdict.lists.end()) return std::nullopt;
+  std::vector<double> reply;
+  for (const std::string& entry : entries->second) {
+    const std::size_t first = entry.find_first_not_of(" [", entry.rfind('=') + 1);
+    const std::string text = entry.substr(first, entry.find(',', first) - first);
+    reply.push_back(numeric::to_double(numeric::parse_rational(text).value_or(0)));
+  }
+  return reply;
+}
+
+}  // namespace
+
+std::vector<Rational> coordinates_of(const model::Point& point) {
+  std::vector<Rational> all = point.x;
+  const auto add = [&](const std::vector<Rational>& block) {
+    all.insert(all.end(), block.begin(), block.end());
+  };
+  add(point.y);
+  if (!point.zero) return all;
+  for (const auto* block : {&point.zero->z, &point.zero->u, &point.zero->v, &point.zero->w})
+    add(*block);
+  return all;
+}
+
+Draft as_given(const model::Problem& problem, const model::Point& point,
+               const PolishOptions& options) {
+  verifier::Shape shape;
+  if (point.zero) shape.lambda = point.zero->lambda;
+  Draft draft(problem, shape);
+  draft.set(0, Draft::Kind::rational, coordinates_of(point));
+  draft.witness.bits = working_bits(options.digits);
+  return draft;
+}
+
+PolishOptions polish_options(const CertifyOptions& options, double reach) {
+  const auto tolerance_digits =
+      static_cast<int>(mpz_sizeinbase(options.tolerance.get_den_mpz_t(), 10)) -
+      static_cast<int>(mpz_sizeinbase(options.tolerance.get_num_mpz_t(), 10));
+  return {std::max({options.digits, 30, std::min(tolerance_digits, 10'000) + 10}), reach,
+          options.deadline};
+}
+
+Certified judge_draft(Draft draft, const model::Point& start, const CertifyOptions& options) {
+  const verifier::Layout& layout = draft.layout();
+  if (layout.shape.lambda) choose_printed_point(draft, options);
+  verifier::Request request;
+  request.digits = options.digits + 5;
+  request.deadline = options.deadline;
+  Certified result;
+  result.findings = verifier::judge(draft.catalogue->problem, draft.witness, request).findings;
+  result.point = {draft.values(0, layout.n), draft.values(layout.y, layout.m), std::nullopt};
+  if (layout.shape.lambda) {
+    result.point.zero = {*layout.shape.lambda, draft.values(layout.z, layout.m),
+                         draft.values(layout.u, layout.p), draft.values(layout.v, layout.q),
+                         draft.values(layout.w, layout.q)};
+  }
+  std::vector<Rational> from = coordinates_of(start);
+  if (!layout.shape.lambda) from.resize(layout.n + layout.m);
+  result.moved = distance(from, draft);
+  result.better_reply = reply_in(result.findings.verdicts.at("bilevel_feasible"));
+  result.witness = std::move(draft.witness);
+  return result;
+}
+
+verifier::Verdict judge_key(const Draft& draft, const std::string& key, bool thorough,
+                            const CertifyOptions& options) {
+  const verifier::Request request{{key}, 1, thorough, options.deadline};
+  return verifier::judge(draft.catalogue->problem, draft.witness, request)
+      .findings.verdicts.at(key);
+}
+
+verifier::Status status_of(const Certified& certified, const std::string& key) {
+  const auto entry = certified.findings.verdicts.find(key);
+  return entry == certified.findings.verdicts.end() ? verifier::Status::undecided
+                                                    : entry->second.status;
+}
+
+void withdraw_verdicts(Certified& certified, const std::string& reason) {
+  verifier::Findings& findings = certified.findings;
+  const bool infeasible = margin_of(findings.verdicts.at("bilevel_feasible")) > 1e-6;
+  if (certified.point.zero) {
+    for (const auto& entry : findings.omitted) findings.verdicts[entry.first];
+    findings.omitted.clear();
+  }
+  for (auto& [key, verdict] : findings.verdicts) {
+    const bool kept = key == "residual" ||
+                      (infeasible && (key == "bilevel_feasible" || key.ends_with("local_minimum")));
+    if (!kept) verdict = verifier::undecided(reason);
+  }
+  if (!infeasible) certified.better_reply.reset();
+}
+
+}  // namespace bicert::solver

@@ -1,0 +1,287 @@
+#include "solve/refine/polish.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "numeric/linear/elimination.hpp"
+#include "numeric/linear/preconditioned.hpp"
+#include "solve/refine/recover.hpp"
+#include "verify/point/exact_point.hpp"
+
+namespace bicert::solver {
+namespace {
+
+using numeric::Real;
+constexpr double bits_per_digit = 3.3219280948873623;
+constexpr long no_size = -100'000'000;
+
+/// About log2 |value|.
+long exponent_of(const Rational& value) {
+  if (value == 0) return no_size;
+  return static_cast<long>(mpz_sizeinbase(value.get_num_mpz_t(), 2)) -
+         static_cast<long>(mpz_sizeinbase(value.get_den_mpz_t(), 2));
+}
+
+Rational shifted(const Rational& value, long exponent) {
+  return exponent >= 0 ? Rational(value << exponent) : Rational(value >> -exponent);
+}
+
+Rational centre_of(const Real& value) { return value.midpoint().lower().value_or(0); }
+
+class Polisher {
+ public:
+  Polisher(Draft& draft, Reading reading, const PolishOptions& options)
+      : draft_(draft),
+        reading_(reading),
+        options_(options),
+        equations_(draft.expressions(draft.witness.equations)),
+        bits_(working_bits(options.digits) + (reading == Reading::ill_conditioned ? 400 : 0)),
+        goal_(-static_cast<long>(bits_per_digit * (polished_digits(options.digits) + 2))) {}
+
+  std::optional<verifier::Witness> run() {
+    choose_columns();
+    const std::size_t limit = reading_ == Reading::ill_conditioned ? 80 : numeric::max_dense_size;
+    if (columns_.size() > limit || equations_.size() > 2 * limit) return std::nullopt;
+    long previous = -no_size;
+    int slow = 0;
+    int snaps = 0;
+    for (int iteration = 0; iteration < 150 - goal_ / 8 && !options_.deadline.expired();
+         ++iteration) {
+      if (!evaluate()) return std::nullopt;
+      const std::size_t before = columns_.size();
+      if (!(reading_ == Reading::ill_conditioned ? step_in_full()
+                                                 : step_in_double(previous > -50 || slow > 0))) {
+        return std::nullopt;
+      }
+      if (columns_.size() < before) {
+        previous = -no_size;
+        continue;
+      }
+      const long size = take_step();
+      if (size < goal_) return is_consistent() ? std::optional(finish()) : std::nullopt;
+      if (size > 4 && iteration > 0) return std::nullopt;
+      slow = size > previous - 6 ? slow + 1 : 0;
+      previous = size;
+      if (slow < (snaps == 0 ? 8 : 24)) continue;
+      if (++snaps > 4 || (!snap_moving_unknowns(size) && snaps > 1)) return std::nullopt;
+      slow = 1;
+    }
+    return std::nullopt;
+  }
+
+ private:
+  /// Multipliers come first, the large ones before the small, and x last: the last to be chosen
+  /// as pivots are the first to be fixed.
+  void choose_columns() {
+    columns_ = draft_.unknowns();
+    const verifier::Layout& layout = draft_.layout();
+    const std::size_t primal = layout.n + layout.m + (layout.shape.lambda ? layout.m : 0);
+    const std::vector<double> values = draft_.doubles();
+    const auto priority = [&](std::size_t i) {
+      return i < primal ? static_cast<double>(i) - static_cast<double>(primal)
+                        : std::abs(values[i]);
+    };
+    std::stable_sort(columns_.begin(), columns_.end(),
+                     [&](std::size_t a, std::size_t b) { return priority(a) > priority(b); });
+    linearization_.emplace(draft_, equations_, columns_);
+    factorized_ = false;
+  }
+
+  bool evaluate() {
+    std::vector<Real> coordinates;
+    for (std::size_t i = 0; i < draft_.layout().size(); ++i) {
+      const Rational value = draft_.value(i);
+      const bool exact = draft_.witness.coordinates[i].kind == Draft::Kind::rational;
+      coordinates.push_back(exact ? Real(value, bits_) : Real::between(value, value, bits_));
+    }
+    values_.emplace(verifier::Values::at(draft_.catalogue->graph, bits_, std::move(coordinates)));
+    residual_.clear();
+    for (const model::Expr e : equations_) {
+      if (!(*values_)(e).is_defined() || !(*values_)(e).to_interval().is_bounded()) return false;
+      residual_.push_back(centre_of((*values_)(e)));
+    }
+    return true;
+  }
+
+  bool factorize() {
+    const std::vector<double> at = draft_.doubles();
+    DenseRows slopes = linearization_->at(at).slopes;
+    const bool degenerate = reading_ == Reading::degenerate;
+    column_scales_.clear();
+    for (const std::size_t i : columns_) column_scales_.push_back(std::max(1.0, std::abs(at[i])));
+    row_scales_.clear();
+    std::vector<double> column_sizes(columns_.size(), degenerate ? 1e-3 : 1e-200);
+    for (std::vector<double>& row : slopes) {
+      double largest = degenerate ? 1e-3 : 1e-200;
+      for (std::size_t j = 0; j < row.size(); ++j) {
+        if (!std::isfinite(row[j])) return false;
+        largest = std::max(largest, std::abs(row[j] *= column_scales_[j]));
+      }
+      for (std::size_t j = 0; j < row.size(); ++j) {
+        column_sizes[j] = std::max(column_sizes[j], std::abs(row[j] /= largest));
+      }
+      row_scales_.push_back(largest);
+    }
+    for (std::size_t j = 0; j < columns_.size(); ++j) {
+      for (std::vector<double>& row : slopes) row[j] /= column_sizes[j];
+      column_scales_[j] /= column_sizes[j];
+    }
+    pivoting_ = Pivoting(std::move(slopes), degenerate ? 1e-8 : 1e-13);
+    factorized_ = true;
+    return true;
+  }
+
+  bool step_in_double(bool refactorize) {
+    if ((refactorize || !factorized_) && !factorize()) return false;
+    std::vector<bool> determined(columns_.size());
+    square_.clear();
+    long exponent = no_size;
+    for (const auto& [row, column] : pivoting_.pivots()) {
+      determined[column] = true;
+      square_.push_back(row);
+      exponent = std::max(exponent, exponent_of(residual_[row]));
+    }
+    if (fix_open_unknowns(determined)) return true;
+    step_.assign(columns_.size(), 0);
+    if (exponent == no_size) return true;
+    std::vector<double> right(residual_.size());
+    for (const std::size_t row : square_) {
+      right[row] = -shifted(residual_[row], -exponent).get_d() / row_scales_[row];
+    }
+    const std::vector<double> solution = pivoting_.solve(std::move(right), columns_.size());
+    for (std::size_t j = 0; j < columns_.size(); ++j) {
+      if (!std::isfinite(solution[j] * column_scales_[j])) return false;
+      step_[j] = shifted(solution[j] * column_scales_[j], exponent);
+    }
+    return true;
+  }
+
+  bool step_in_full() {
+    const std::size_t count = columns_.size();
+    numeric::Matrix system{count, std::vector<numeric::Row>(equations_.size())};
+    for (std::size_t row = 0; row < equations_.size(); ++row) {
+      for (const auto& [i, partial] : draft_.catalogue->partials(equations_[row])) {
+        const verifier::Coordinate& own = draft_.witness.coordinates[i];
+        const bool multiple = own.kind == Draft::Kind::multiple;
+        const auto column = std::ranges::find(columns_, multiple ? own.of : i);
+        if (column == columns_.end()) continue;
+        numeric::add_multiple(
+            system.rows[row], multiple ? Real(own.value) : Real(1),
+            {{static_cast<std::size_t>(column - columns_.begin()), (*values_)(partial)}});
+      }
+      numeric::append(system.rows[row], count, Real(Rational(-residual_[row]), bits_).midpoint());
+    }
+    numeric::Budget budget(20'000'000, options_.deadline);
+    const numeric::Elimination elimination(std::move(system), budget);
+    if (elimination.rank() < count) return false;
+    const std::vector<std::size_t> dropped = elimination.other_rows();
+    square_.clear();
+    for (std::size_t row = 0; row < equations_.size(); ++row) {
+      if (!std::ranges::binary_search(dropped, row)) square_.push_back(row);
+    }
+    step_.assign(count, 0);
+    for (const auto& [column, value] : elimination.solution(count))
+      step_[column] = centre_of(value);
+    row_scales_.assign(equations_.size(), 1);
+    return true;
+  }
+
+  void fix(std::size_t coordinate, const Rational& value) {
+    for (verifier::Coordinate& other : draft_.witness.coordinates) {
+      if (other.kind != Draft::Kind::multiple || other.of != coordinate) continue;
+      other = {Draft::Kind::rational, other.value * value, 0};
+    }
+    draft_.set(coordinate, Draft::Kind::rational, value);
+  }
+
+  bool fix_open_unknowns(const std::vector<bool>& determined) {
+    if (std::find(determined.begin(), determined.end(), false) == determined.end()) return false;
+    const double reach = std::min(options_.reach, reading_ == Reading::degenerate ? 1e-4 : 1e-10);
+    for (std::size_t j = 0; j < columns_.size(); ++j) {
+      if (determined[j]) continue;
+      const Rational value = draft_.value(columns_[j]);
+      fix(columns_[j], evident_rational(value, reach).value_or(simplest_near(value, reach * 1e-5)));
+    }
+    choose_columns();
+    return true;
+  }
+
+  /// At a multiple root the steps shrink by a fixed factor. Such roots are nearly always rational.
+  bool snap_moving_unknowns(long size) {
+    const std::size_t before = columns_.size();
+    const double reach =
+        std::min(options_.reach, std::ldexp(64.0, static_cast<int>(std::max(size, -60L))));
+    for (std::size_t j = 0; j < columns_.size(); ++j) {
+      if (exponent_of(step_[j]) < size - 12) continue;
+      if (const auto guess = evident_rational(draft_.value(columns_[j]), reach))
+        fix(columns_[j], *guess);
+    }
+    choose_columns();
+    return columns_.size() < before;
+  }
+
+  /// Returns about log2 of the largest relative change.
+  long take_step() {
+    long size = no_size;
+    for (std::size_t j = 0; j < columns_.size(); ++j) {
+      Rational& value = draft_.witness.coordinates[columns_[j]].value;
+      size = std::max(size, exponent_of(step_[j]) - std::max(0L, exponent_of(value)));
+      value = centre_of(Real(Rational(value + step_[j]), bits_));
+    }
+    return size;
+  }
+
+  bool is_consistent() const {
+    for (std::size_t row = 0; row < residual_.size(); ++row) {
+      if (exponent_of(residual_[row]) > goal_ + 24 + std::ilogb(std::max(1.0, row_scales_[row])))
+        return false;
+    }
+    return true;
+  }
+
+  verifier::Witness finish() {
+    verifier::Witness witness = draft_.witness;
+    std::ranges::sort(square_);
+    witness.equations.clear();
+    for (const std::size_t row : square_)
+      witness.equations.push_back(draft_.witness.equations[row]);
+    for (const std::size_t i : columns_) {
+      Rational& value = witness.coordinates[i].value;
+      const std::string text = numeric::to_decimal(value, polished_digits(options_.digits));
+      value = exponent_of(value) < goal_ ? 0 : numeric::parse_rational(text).value_or(value);
+    }
+    witness.radius = columns_.empty() ? 0 : numeric::power(10, -(options_.digits + 3));
+    witness.bits = bits_;
+    return witness;
+  }
+
+  Draft& draft_;
+  Reading reading_;
+  const PolishOptions& options_;
+  std::vector<model::Expr> equations_;
+  int bits_;
+  long goal_;  // log2 of a step that is small enough
+  std::vector<std::size_t> columns_;
+  std::optional<Linearization> linearization_;
+  std::optional<verifier::Values> values_;
+  std::vector<Rational> residual_, step_;
+  std::vector<double> row_scales_, column_scales_;
+  Pivoting pivoting_;
+  bool factorized_ = false;
+  std::vector<std::size_t> square_;  // the equations of the last step
+};
+
+}  // namespace
+
+int polished_digits(int digits) { return digits + 15; }
+
+int working_bits(int digits) {
+  return static_cast<int>(bits_per_digit * polished_digits(digits)) + 90;
+}
+
+std::optional<verifier::Witness> polish(Draft& draft, Reading reading,
+                                        const PolishOptions& options) {
+  return Polisher(draft, reading, options).run();
+}
+
+}  // namespace bicert::solver

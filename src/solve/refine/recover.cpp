@@ -1,0 +1,73 @@
+#include "solve/refine/recover.hpp"
+
+#include <algorithm>
+#include <array>
+
+namespace bicert::solver {
+
+Rational simplest_near(const Rational& value, const Rational& tolerance) {
+  const Rational reach = tolerance * std::max(Rational(1), Rational(abs(value)));
+  // The nearest integer, not the smallest, when several are within reach.
+  const Rational whole(mpz_class(value + Rational(sgn(value), 2)));
+  if (abs(whole - value) <= reach) return whole;
+  return numeric::simplest_between(value - reach, value + reach);
+}
+
+std::optional<Rational> evident_rational(const Rational& value, double reach) {
+  struct Level {
+    double tolerance;
+    long denominator;
+  };
+  constexpr std::array<Level, 5> levels = {
+      {{1e-13, 300'000}, {1e-10, 10'000}, {1e-7, 300}, {1e-4, 12}, {3e-3, 2}}};
+  std::optional<Rational> found;
+  const double size = std::max(1.0, std::abs(value.get_d()));
+  for (const auto& [tolerance, denominator] : levels) {
+    const Rational guess = simplest_near(value, std::min(tolerance, reach));
+    const double chance = guess.get_den().get_d() * std::sqrt(size);
+    if (chance <= 2 * static_cast<double>(denominator) && (!found || tolerance <= 1e-4))
+      found = guess;
+  }
+  return found;
+}
+
+bool simplify(Draft& draft, int digits) {
+  const Rational tolerance = numeric::power(10, -digits);
+  bool changed = false;
+  std::vector<std::size_t> rest;
+  for (const std::size_t i : draft.unknowns()) {
+    const Rational guess = simplest_near(draft.value(i), tolerance);
+    // By chance a fraction this near has 3.3 bits for each digit.
+    if (numeric::bit_size(guess) > static_cast<std::size_t>(2.5 * digits)) {
+      rest.push_back(i);
+      continue;
+    }
+    for (verifier::Coordinate& other : draft.witness.coordinates) {
+      if (other.kind == Draft::Kind::multiple && other.of == i)
+        other = {Draft::Kind::rational, other.value * guess, 0};
+    }
+    draft.set(i, Draft::Kind::rational, guess);
+    changed = true;
+  }
+  const auto size = [&](std::size_t i) { return Rational(abs(draft.value(i))); };
+  std::stable_sort(rest.begin(), rest.end(),
+                   [&](std::size_t a, std::size_t b) { return size(a) < size(b); });
+  for (std::size_t first = 0, last = 0; first < rest.size(); first = last) {
+    const Rational limit = size(rest[first]) + tolerance * (1 + size(rest[first]));
+    while (last < rest.size() && size(rest[last]) <= limit) ++last;
+    const std::size_t kept = *std::min_element(&rest[first], &rest[first] + (last - first));
+    for (std::size_t k = first; k < last; ++k) {
+      if (rest[k] == kept) continue;
+      const Rational sign = sgn(draft.value(rest[k])) * sgn(draft.value(kept));
+      for (verifier::Coordinate& other : draft.witness.coordinates) {
+        if (other.kind == Draft::Kind::multiple && other.of == rest[k])
+          other = {other.kind, other.value * sign, kept};
+      }
+      draft.witness.coordinates[rest[k]] = {Draft::Kind::multiple, sign, kept};
+      changed = true;
+    }
+  }
+  return changed;
+}
+
+}  // namespace bicert::solver

@@ -1,0 +1,108 @@
+#include "solve/refine/rivals.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "solve/refine/active_sets.hpp"
+#include "solve/refine/candidates.hpp"
+#include "verify/follower/follower.hpp"
+#include "verify/judge.hpp"
+
+namespace bicert::solver {
+namespace {
+
+constexpr std::size_t max_rivals = 8;
+constexpr double near_tie = 1e-4;
+
+bool is_near(const std::vector<double>& z, const double* other) {
+  return std::equal(z.begin(), z.end(), other, [](double a, double b) {
+    return std::abs(a - b) <= 1e-4 * std::max(1.0, std::abs(a));
+  });
+}
+
+bool looks_convex(const model::Problem& problem, const std::vector<Rational>& point) {
+  verifier::Witness witness;
+  for (std::size_t i = 0; i < problem.n() + problem.m(); ++i) {
+    witness.coordinates.push_back({Draft::Kind::rational, point[i].get_d(), 0});
+  }
+  verifier::ExactPoint exact(problem, witness);
+  verifier::Follower follower(exact);
+  return decide_convex_follower(follower).proved();
+}
+
+}  // namespace
+
+Rivals::Rivals(const model::Problem& problem, const std::vector<Rational>& point, bool has_z,
+               bool is_kkt_point, const ReplyFinder& finder) {
+  if (!finder || verifier::is_too_large(problem)) return;
+  if (is_kkt_point && looks_convex(problem, point)) return;
+  const auto n = static_cast<long>(problem.n());
+  const auto m = static_cast<long>(problem.m());
+  const std::vector<double> at = to_doubles(point);
+  const model::Tape tape(problem.graph, {&problem.follower.objective, 1});
+  model::Evaluator<double> evaluator(tape);
+  const auto objective = [&](const double* z) {
+    std::vector<double> variables(at.begin(), at.begin() + n);
+    variables.insert(variables.end(), z, z + m);
+    evaluator.run(variables.data());
+    return evaluator[0];
+  };
+  const double* y = at.data() + n;
+  const double own = objective(y);
+  const double scale = std::max(1.0, std::abs(own));
+  for (std::vector<double>& z : finder({at.begin(), at.begin() + n}, {y, y + m})) {
+    const double excess = (objective(z.data()) - own) / scale;
+    const auto finite = [](double entry) { return std::isfinite(entry); };
+    if (!(excess <= near_tie) || !std::ranges::all_of(z, finite)) continue;
+    if (excess > -1e-9 && is_near(z, y)) continue;
+    if (has_z && is_kkt_point && is_near(z, y + m)) continue;
+    if (!rivals_.empty() && excess > rivals_[0].excess + near_tie) break;
+    rivals_.push_back({std::move(z), excess});
+    if (rivals_.size() == max_rivals) break;
+  }
+}
+
+std::vector<std::vector<double>> Rivals::ties(double tolerance) const {
+  std::vector<std::vector<double>> result;
+  for (const Rival& rival : rivals_) {
+    if (std::abs(rival.excess) <= tolerance) result.push_back(rival.z);
+  }
+  return result;
+}
+
+const std::vector<double>* Rivals::clearly_better() const {
+  return !rivals_.empty() && rivals_[0].excess < -near_tie ? &rivals_[0].z : nullptr;
+}
+
+Draft Rivals::added_to(Draft draft, const PolishOptions& options) const {
+  const std::size_t given = draft.layout().shape.replies;
+  const std::size_t primal = draft.layout().n + draft.layout().m;
+  const std::vector<double> at = draft.doubles();
+  const std::vector<Rational> point = draft.values(0, primal);
+  for (const Rival& rival : rivals_) {
+    bool present = false;
+    for (std::size_t t = 0; t < given; ++t) {
+      present = present || is_near(rival.z, &at[draft.layout().reply(t).variables]);
+    }
+    if (present) continue;
+    const std::size_t t = draft.layout().shape.replies;
+    Draft larger = draft.with_reply();
+    Draft plain = larger;
+    draft_reply(larger, t, rival.z, 1e-7);  // without multipliers, its active rows still count
+    const bool exact = offer_candidates(larger, options, [&](const Draft& candidate) {
+      verifier::ExactPoint trial(draft.catalogue->problem, candidate.witness);
+      if (!trial.fault().empty() || distance(point, candidate) > 1e-25) return false;
+      draft = candidate;
+      return true;
+    });
+    if (exact || rival.excess >= 0) continue;
+    for (std::size_t k = 0; k < rival.z.size(); ++k) {
+      plain.set(plain.layout().reply(t).variables + k, Draft::Kind::rational,
+                numeric::shortest_decimal(rival.z[k]));
+    }
+    draft = plain;
+  }
+  return draft;
+}
+
+}  // namespace bicert::solver

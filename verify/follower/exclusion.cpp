@@ -1,0 +1,124 @@
+#include "verify/follower/exclusion.hpp"
+
+#include <algorithm>
+
+#include "numeric/linear/curvature.hpp"
+#include "verify/follower/convexity.hpp"
+
+namespace bicert::verifier {
+namespace {
+
+using numeric::infinity;
+
+double largest_entry(const Row& row) {
+  double largest = 0;
+  for (const auto& entry : row) largest = std::max(largest, entry.value.to_interval().magnitude());
+  return largest;
+}
+
+/// A row whose square may be added to the Lagrangian with any factor up to `cap`.
+struct Penalty {
+  Row gradient;
+  double cap;
+};
+
+/// Whether the Lagrangian plus such squares is proved to be lowest at the anchor on all of `box`.
+bool excludes(Follower& follower, const Anchor& anchor, const Box& box, Budget& budget) {
+  ExactPoint& point = follower.point;
+  const Columns columns = Columns::of(follower.in_y.first, box.size());
+  Variation on_box(point, follower.in_y.first, as_reals(box));
+  Matrix form = Matrix::square(box.size());
+  const auto add = [&](const Real& weight, Expr e) {
+    if (!on_box.values(e).is_smooth()) return false;
+    add_multiple(form, weight, hessian(point.equations, on_box.values, e, columns));
+    return true;
+  };
+  if (!anchor.degenerate && !add(1, follower.objective)) return false;
+  std::vector<Penalty> penalties;
+  for (std::size_t j = 0; j < follower.rows.size(); ++j) {
+    const Expr row = follower.rows[j];
+    const bool equality = point.equations.follower_roles[j] == Role::equality;
+    if (anchor.weights[j].is_zero() && !(equality && on_box.values(row).is_smooth())) continue;
+    if (!add(anchor.weights[j], row)) return false;
+    const double slack = -on_box.values(row).to_interval().lower();
+    const double weight = anchor.weights[j].to_interval().lower();
+    if (!equality && !(weight > 0 && slack < infinity)) continue;
+    penalties.push_back({gradient(point.equations, on_box.values, row, columns),
+                         equality || slack <= 0 ? infinity : (Interval(weight) / slack).lower()});
+  }
+  double scale = 1e-30;
+  for (const Row& row : form.rows) scale = std::max(scale, largest_entry(row));
+  for (const double strength : {0.0, 2.0, 30.0, 1e4}) {
+    if (!budget.spend(static_cast<long>(point.graph.size() + 50 * box.size() * box.size()))) break;
+    Matrix sum = form;
+    for (const auto& [slope, cap] : penalties) {
+      const double size = largest_entry(slope);
+      const double factor = std::min(cap, strength * scale / (size * size));
+      if (!(factor > 0 && factor < infinity)) continue;
+      const Matrix single{box.size(), {slope}};
+      add_multiple(sum, Real(Rational(2 * Rational(factor))), product(transpose(single), single));
+    }
+    const numeric::Curvature curvature = curvature_on(sum, {box.size(), {}}, budget);
+    if (anchor.degenerate ? curvature.positive : curvature.nonnegative) return true;
+    if (penalties.empty()) break;
+  }
+  return false;
+}
+
+Box hull_with_anchor(Follower& follower, const Anchor& anchor, Box box) {
+  for (std::size_t k = 0; k < box.size(); ++k) {
+    box[k] = hull(box[k], follower.point.coordinate(anchor.reply.variables + k).to_interval());
+  }
+  return box;
+}
+
+/// The variables that occur in the objective or in a row that the test uses.
+std::vector<bool> variables_in_play(Follower& follower, const Anchor& anchor) {
+  std::vector<bool> used(follower.box.size());
+  const auto mark = [&](Expr e) {
+    for (const std::size_t i : follower.point.graph.variables(e)) {
+      if (i >= follower.in_y.first) used[i - follower.in_y.first] = true;
+    }
+  };
+  mark(follower.objective);
+  for (const std::size_t j : follower.binding) {
+    if (!anchor.weights[j].is_zero() ||
+        follower.point.equations.follower_roles[j] == Role::equality) {
+      mark(follower.rows[j]);
+    }
+  }
+  return used;
+}
+
+}  // namespace
+
+bool is_minimizer_by_convexity(Follower& follower, const Anchor& anchor, const Box& box) {
+  Variation on_box(follower.point, follower.in_y.first,
+                   as_reals(hull_with_anchor(follower, anchor, box)));
+  Convexity convexity(follower.point, on_box.values, follower.in_y);
+  for (std::size_t j = 0; j < follower.rows.size(); ++j) {
+    const Real& weight = anchor.weights[j];
+    if (!weight.is_nonpositive() && !convexity.is_convex(follower.rows[j])) return false;
+    if (!weight.is_nonnegative() && !convexity.is_concave(follower.rows[j])) return false;
+  }
+  return !anchor.degenerate && convexity.is_convex(follower.objective);
+}
+
+std::optional<Box> exclusion_box(Follower& follower, const Anchor& anchor, const Box& box,
+                                 Budget& budget) {
+  const std::vector<bool> in_play = variables_in_play(follower, anchor);
+  Box part = hull_with_anchor(follower, anchor, box);
+  const Box whole = part;
+  for (double share = 1; share > 1e-12 && !budget.exhausted(); share /= 2.5) {
+    if (excludes(follower, anchor, part, budget)) return part;
+    for (std::size_t k = 0; k < box.size(); ++k) {
+      if (!in_play[k]) continue;
+      const Interval centre = follower.point.coordinate(anchor.reply.variables + k).to_interval();
+      const double reach = share * std::min(whole[k].radius(), 16 * (1 + centre.magnitude()));
+      part[k] = intersect(whole[k], centre + Interval(-reach, reach));
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace bicert::verifier

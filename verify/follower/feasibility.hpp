@@ -1,0 +1,25 @@
+// Whether a reply is a global minimizer of the follower at the exact x. proofs/bilevel-feasible.md
+#pragma once
+
+#include <vector>
+
+#include "verify/point/exact_point.hpp"
+#include "verify/verdict.hpp"
+
+namespace bicert::verifier {
+
+/// Whether f is defined and g holds at the reply.
+Verdict decide_open(ExactPoint& point, const Reply& reply);
+
+/// `work` limits branch and bound.
+Verdict decide_best_reply(ExactPoint& point, const Reply& reply, long work);
+
+/// y, z and the witness's further replies: those that it has, but for copies of `reply`.
+std::vector<Reply> other_replies(ExactPoint& point, const Reply& reply);
+
+Verdict decide_equal(ExactPoint& point, const Reply& a, const Reply& b);
+
+/// f at `a` minus f at `b`.
+const Real& objective_gap(ExactPoint& point, const Reply& a, const Reply& b);
+
+}  // namespace bicert::verifier

@@ -1,0 +1,57 @@
+// The follower's problem at the exact x, as functions of y alone.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "verify/follower/box_program.hpp"
+#include "verify/verdict.hpp"
+
+namespace bicert::verifier {
+
+/// Build it only where f is proved defined at some feasible reply.
+class Follower {
+ public:
+  explicit Follower(ExactPoint& exact_point);
+
+  ExactPoint& point;
+  Dependence in_y;
+  /// f without its terms that are free of y, and g. Rational entries of x are written in.
+  Expr objective;
+  std::vector<Expr> rows;
+  /// The rows that depend on y and are not repeated; the range that each must lie in.
+  std::vector<std::size_t> binding;
+  std::vector<Interval> ranges;
+  /// Holds every feasible y.
+  Box box;
+  /// Exact bounds on single variables, where a row states one.
+  std::vector<std::vector<Expr>> lower_bounds, upper_bounds;
+
+  /// The binding rows, followed by the objective.
+  std::vector<Expr> functions() const;
+  /// An expression in y, moved to another reply.
+  Expr moved(Expr e, const Reply& reply) const;
+
+ private:
+  struct AffineRow {
+    Row coefficients;
+    Expr constant;
+    bool equality;
+  };
+
+  std::vector<AffineRow> find_affine_rows();
+  void bound_by_duality(const std::vector<AffineRow>& affine);
+};
+
+/// Contracts until that stops paying. False if no point is left.
+bool contract_fully(BoxProgram& program, Box& box, std::span<const Interval> ranges);
+
+/// A box around the point's (x, y) that holds an open neighbourhood of it.
+Box neighbourhood(ExactPoint& point);
+
+/// Whether f and the inequalities are convex in y and the equalities affine, on a box that holds
+/// the feasible set: at the exact x, or for every x near it.
+Verdict decide_convex_follower(Follower& follower);
+bool is_convex_follower_nearby(ExactPoint& point);
+
+}  // namespace bicert::verifier

@@ -1,0 +1,96 @@
+#include "verify/follower/multipliers.hpp"
+
+#include <algorithm>
+
+namespace bicert::verifier {
+namespace {
+
+class AtReply {
+ public:
+  AtReply(ExactPoint& point, const Reply& reply)
+      : point_(point),
+        reply_(reply),
+        rows_(follower_rows(point, reply)),
+        in_y_(point, reply.variables, coordinates()) {}
+
+  bool is_smooth(Expr e) { return point_.value(e).is_smooth() || in_y_.values(e).is_smooth(); }
+
+  Row gradient_of(Expr e) {
+    const Columns columns = Columns::of(reply_.variables, point_.layout.m);
+    return gradient(point_.equations, point_.values(), e, columns);
+  }
+
+  std::optional<FollowerMultipliers> from_witness() {
+    if (!reply_.multipliers) return std::nullopt;
+    FollowerMultipliers found{{}, true};
+    for (const PlacedRow& row : rows_) {
+      const Real& weight = point_.coordinate(*reply_.multipliers + row.index);
+      const bool signed_right =
+          weight.is_nonnegative() || row.equality || row.role == Role::equality;
+      if (!weight.is_zero() && !(signed_right && can_bind(row))) return std::nullopt;
+      found.weights.push_back(weight);
+    }
+    if (!gradient_of(point_.equations.follower_lagrangian(reply_)).empty()) return std::nullopt;
+    return found;
+  }
+
+  /// `constant` is the gradient that the rows must balance. With `normalized`, inequalities alone
+  /// take part and their weights sum to 1.
+  std::optional<FollowerMultipliers> by_simplex(Row constant, bool normalized) {
+    const std::size_t m = point_.layout.m;
+    numeric::ConeProblem cone{{m + 1, {}}, std::move(constant), {}};
+    std::vector<std::size_t> indices;
+    for (const PlacedRow& row : rows_) {
+      if (row.role == Role::repeated || !in_y_.depends(row.value) || !can_bind(row)) continue;
+      if (normalized && row.role == Role::equality) continue;
+      cone.vectors.rows.push_back(gradient_of(row.value));
+      if (normalized) cone.vectors.rows.back().push_back({m, 1});
+      cone.free.push_back(row.role == Role::equality);
+      indices.push_back(row.index);
+    }
+    if (normalized) cone.constant.push_back({m, -1});
+    Budget budget = point_.budget();
+    numeric::ConeSolution solution = solve_in_cone(cone, budget);
+    if (!solution.solved()) return std::nullopt;
+    spread_weights(cone, solution.weights, budget);
+    FollowerMultipliers found{std::vector<Real>(rows_.size()), false};
+    for (std::size_t k = 0; k < indices.size(); ++k)
+      found.weights[indices[k]] = solution.weights[k];
+    return found;
+  }
+
+ private:
+  std::vector<Real> coordinates() {
+    std::vector<Real> values;
+    for (std::size_t k = 0; k < point_.layout.m; ++k) {
+      values.push_back(point_.coordinate(reply_.variables + k));
+    }
+    return values;
+  }
+
+  bool can_bind(const PlacedRow& row) {
+    return point_.value(row.value).is_zero() && is_smooth(row.value);
+  }
+
+  ExactPoint& point_;
+  Reply reply_;
+  std::vector<PlacedRow> rows_;
+  Variation in_y_;
+};
+
+}  // namespace
+
+std::optional<FollowerMultipliers> find_multipliers(ExactPoint& point, const Reply& reply) {
+  AtReply at(point, reply);
+  const Expr objective = point.equations.follower_at(reply)[0];
+  if (!at.is_smooth(objective)) return std::nullopt;
+  if (auto found = at.from_witness()) return found;
+  return at.by_simplex(at.gradient_of(objective), false);
+}
+
+std::optional<FollowerMultipliers> find_degenerate_multipliers(ExactPoint& point,
+                                                               const Reply& reply) {
+  return AtReply(point, reply).by_simplex({}, true);
+}
+
+}  // namespace bicert::verifier

@@ -1,0 +1,95 @@
+#include "verify/judge.hpp"
+
+#include "numeric/environment.hpp"
+#include "verify/point/krawczyk.hpp"
+#include "verify/theorems.hpp"
+#include "verify/zero/residual.hpp"
+
+namespace bicert::verifier {
+namespace {
+
+/// Branch and bound gets a little work in double precision, and the rest at the higher one.
+constexpr long first_work = 3'000'000;
+constexpr long second_work = 80'000'000;
+
+void add_enclosure(const model::Problem& problem, const Witness& witness, int digits,
+                   Findings& findings) {
+  findings.rational = true;
+  for (const auto& [name, block] : enclosure_blocks(problem, witness.shape)) {
+    std::vector<Bounds>& bounds = findings.enclosure[name];
+    for (std::size_t i = block.first; i < block.first + block.second; ++i) {
+      const auto [low, high] = bounds_of(witness, i);
+      bounds.push_back({numeric::to_decimal(low, digits, numeric::Rounding::down),
+                        numeric::to_decimal(high, digits, numeric::Rounding::up)});
+      if (i < problem.n() + problem.m() && low != high) findings.rational = false;
+    }
+  }
+}
+
+/// Decides what is still undecided, at the point's present precision.
+void decide_open_keys(ExactPoint& point, long work, Findings& findings) {
+  Theorems theorems(point, work, findings.verdicts);
+  for (const std::string_view name : verdict_keys) {
+    const std::string key(name);
+    const auto entry = findings.verdicts.find(key);
+    if (key == "residual" || entry == findings.verdicts.end() || !entry->second.undecided())
+      continue;
+    if (point.deadline.expired()) {
+      if (entry->second.reason.empty()) entry->second.reason = "the time limit was reached";
+    } else if (std::string why = theorems.why_meaningless(key); !why.empty()) {
+      findings.omitted[key] = std::move(why);
+      findings.verdicts.erase(entry);
+    } else {
+      entry->second = theorems.decide(key);
+    }
+  }
+}
+
+}  // namespace
+
+bool is_too_large(const model::Problem& problem) {
+  return problem.n() + 2 * problem.m() + problem.p() + 2 * problem.q() > max_problem_size;
+}
+
+std::map<std::string, std::pair<std::size_t, std::size_t>> enclosure_blocks(
+    const model::Problem& problem, const Shape& shape) {
+  const Layout at(problem, shape);
+  if (!shape.lambda) return {{"x", {0, at.n}}, {"y", {at.y, at.m}}};
+  return {{"x", {0, at.n}},    {"y", {at.y, at.m}}, {"z", {at.z, at.m}},
+          {"u", {at.u, at.p}}, {"v", {at.v, at.q}}, {"w", {at.w, at.q}}};
+}
+
+Judgement judge(const model::Problem& problem, const Witness& witness, const Request& request) {
+  const numeric::DefaultEnvironment environment;
+  const std::set<std::string> without_lambda = {
+      "bilevel_feasible", "local_minimum", "strict_local_minimum", "ulicq", "llicq", "lscc"};
+  ExactPoint point(problem, witness, request.deadline);
+  Judgement result{point.fault(), {}};
+  Findings& findings = result.findings;
+  const std::string obstacle =
+      !result.fault.empty() ? "no exact point is established: " + result.fault
+      : is_too_large(problem)
+          ? "the problem has more than " + std::to_string(max_problem_size) + " unknowns"
+          : "";
+  for (const std::string_view name : verdict_keys) {
+    const std::string key(name);
+    if (!request.keys.empty() && !request.keys.contains(key)) continue;
+    if (witness.shape.lambda || without_lambda.contains(key)) {
+      findings.verdicts[key] = undecided(obstacle);
+    } else {
+      findings.omitted[key] = "it concerns a zero of the penalized system, and there is no lambda";
+    }
+  }
+  if (findings.verdicts.contains("residual")) {
+    findings.verdicts["residual"] = decide_residual(point.equations, witness);
+  }
+  if (result.fault.empty()) add_enclosure(problem, witness, request.digits, findings);
+  if (!obstacle.empty()) return result;
+  decide_open_keys(point, first_work, findings);
+  if (!request.thorough) return result;
+  point.set_bits(witness.bits);
+  decide_open_keys(point, second_work, findings);
+  return result;
+}
+
+}  // namespace bicert::verifier

@@ -1,0 +1,16 @@
+// Local minimality for the bilevel problem itself. proofs/local-minimum.md
+#pragma once
+
+#include "verify/point/exact_point.hpp"
+#include "verify/verdict.hpp"
+
+namespace bicert::verifier {
+
+struct LocalVerdicts {
+  Verdict minimum, strict;
+};
+
+/// The point is proved bilevel-feasible.
+LocalVerdicts decide_local_minimum(ExactPoint& point);
+
+}  // namespace bicert::verifier

@@ -1,0 +1,129 @@
+#include "verify/local/piece.hpp"
+
+#include <algorithm>
+
+#include "numeric/linear/curvature.hpp"
+#include "numeric/linear/elimination.hpp"
+#include "numeric/linear/simplex.hpp"
+#include "verify/follower/convexity.hpp"
+#include "verify/follower/follower.hpp"
+
+namespace bicert::verifier {
+namespace {
+
+using Kind = PieceFinding::Kind;
+using Weights = std::vector<Real>;
+
+bool is_affine(const Constraint& constraint) { return constraint.function.degree <= 1; }
+
+numeric::ConeProblem cone_of(const Piece& piece) {
+  numeric::ConeProblem cone{{piece.size, {}}, piece.objective.gradient, {}};
+  for (const Constraint& constraint : piece.constraints) {
+    cone.vectors.rows.push_back(constraint.function.gradient);
+    cone.free.push_back(constraint.equality);
+  }
+  return cone;
+}
+
+/// The Lagrangian's Hessian on the subspace of the equalities and the positive multipliers.
+numeric::Curvature lagrangian_curvature(const Piece& piece, const Weights& weights,
+                                        Budget& budget) {
+  Matrix form = piece.objective.hessian();
+  Matrix rows{piece.size, {}};
+  for (std::size_t i = 0; i < weights.size(); ++i) {
+    const Constraint& constraint = piece.constraints[i];
+    if (constraint.equality || weights[i].is_positive()) {
+      rows.rows.push_back(constraint.function.gradient);
+    }
+    if (!weights[i].is_zero() && !is_affine(constraint)) {
+      add_multiple(form, weights[i], constraint.function.hessian());
+    }
+  }
+  if (piece.first_slack) {  // leave out the directions in which only slack columns change
+    const std::size_t count = piece.size - *piece.first_slack;
+    Matrix slack{count, {}};
+    for (const Row& row : rows.rows) slack.rows.push_back(slice(row, *piece.first_slack, count));
+    const numeric::Elimination elimination(std::move(slack), budget);
+    for (const Row& idle :
+         elimination.rank_is_exact() ? elimination.null_space().rows : std::vector<Row>()) {
+      rows.rows.push_back(slice(idle, 0, count, *piece.first_slack));
+    }
+  }
+  return curvature_on(form, rows, budget);
+}
+
+/// Hands `accept` the hints, a vertex of the multipliers and their widest mixture, until it agrees.
+/// Returns false if it is proved that there are no multipliers.
+bool offer_multipliers(const Piece& piece, Budget& budget,
+                       const std::function<bool(const Weights&)>& accept) {
+  Weights hints;
+  for (const Constraint& constraint : piece.constraints) {
+    if (constraint.equality || constraint.hint.is_nonnegative()) hints.push_back(constraint.hint);
+  }
+  const bool hinted = piece.hinted && hints.size() == piece.constraints.size();
+  if (hinted && accept(hints)) return true;
+  const numeric::ConeProblem cone = cone_of(piece);
+  numeric::ConeSolution solution = solve_in_cone(cone, budget);
+  if (solution.solved() && accept(solution.weights)) return true;
+  if (solution.solved() || hinted) {
+    Weights weights = solution.solved() ? solution.weights : hints;
+    spread_weights(cone, weights, budget);
+    accept(weights);
+  }
+  return !solution.impossible();
+}
+
+/// Minimality over the affine and convex constraints alone: the objective is convex, or all is a
+/// quadratic program whose form is nonnegative on the subspace.
+bool is_flat_minimum(Piece piece, Budget& budget) {
+  const bool convex = piece.objective.is_convex && piece.objective.is_convex();
+  if (!convex && piece.objective.degree > 2) return false;
+  std::erase_if(piece.constraints, [&](const Constraint& c) {
+    if (is_affine(c)) return false;
+    if (convex && !c.equality && c.function.is_convex && c.function.is_convex()) return false;
+    piece.hinted = piece.hinted && c.hint.is_zero();
+    return true;
+  });
+  bool found = false;
+  offer_multipliers(piece, budget, [&](const Weights& weights) {
+    return found = convex || lagrangian_curvature(piece, weights, budget).nonnegative;
+  });
+  return found;
+}
+
+}  // namespace
+
+PieceFinding examine(const Piece& piece, Budget& budget) {
+  PieceFinding finding;
+  const bool may_be_stationary = offer_multipliers(piece, budget, [&](const Weights& weights) {
+    const numeric::Curvature curvature = lagrangian_curvature(piece, weights, budget);
+    if (curvature.positive) finding = {Kind::strict, curvature.bound};
+    return curvature.positive;
+  });
+  if (finding.kind == Kind::strict) return finding;
+  if (may_be_stationary)
+    return {is_flat_minimum(piece, budget) ? Kind::minimum : Kind::unknown, {}};
+  const bool qualified =
+      std::ranges::all_of(piece.constraints, is_affine) ||
+      numeric::Elimination(cone_of(piece).vectors, budget).has_independent_rows();
+  return {qualified ? Kind::descent : Kind::unknown, {}};
+}
+
+Smooth smooth_function(ExactPoint& point, Values& values, Expr e, const Columns& columns) {
+  Smooth function;
+  function.gradient = gradient(point.equations, values, e, columns);
+  function.hessian = [&point, &values, e, columns] {
+    return hessian(point.equations, values, e, columns);
+  };
+  function.degree = point.graph.degree(e);
+  const std::vector<std::size_t> variables = point.graph.variables(e);
+  if (variables.empty() || variables.back() < point.layout.n + point.layout.m) {
+    function.is_convex = [&point, e] {
+      Variation nearby(point, 0, as_reals(neighbourhood(point)));
+      return Convexity(point, nearby.values, nearby.depends).is_convex(e);
+    };
+  }
+  return function;
+}
+
+}  // namespace bicert::verifier

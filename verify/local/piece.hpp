@@ -1,0 +1,59 @@
+// Local minimality of a smooth problem at a feasible point. proofs/local-minimum.md
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "verify/point/rows.hpp"
+
+namespace bicert::verifier {
+
+/// A function that is smooth near the point, by its derivatives there.
+struct Smooth {
+  Row gradient;
+  std::function<Matrix()> hessian;
+  int degree = Graph::high_degree;  ///< an upper bound, as a polynomial
+  std::function<bool()> is_convex;  ///< near the point; may be empty
+};
+
+/// function <= 0 or function = 0, and exactly zero at the point.
+struct Constraint {
+  std::string name;
+  Smooth function;
+  bool equality = false;
+  Real hint;
+};
+
+struct Piece {
+  std::size_t size = 0;
+  Smooth objective;
+  std::vector<Constraint> constraints;
+  /// Whether the hints are proved to make the Lagrangian's gradient zero. Their signs are not.
+  bool hinted = false;
+  /// The columns from here on occur only linearly, with constant coefficients, and a change in
+  /// them alone is not a move.
+  std::optional<std::size_t> first_slack;
+};
+
+struct PieceFinding {
+  enum class Kind {
+    strict,   ///< a strict local minimizer
+    minimum,  ///< a local minimizer
+    descent,  ///< the objective falls along a curve that satisfies the constraints
+    unknown,
+  };
+  Kind kind = Kind::unknown;
+  std::optional<double> eigenvalue_bound;
+
+  bool is_minimum() const { return kind <= Kind::minimum; }
+};
+
+PieceFinding examine(const Piece& piece, Budget& budget);
+
+/// An expression that is proved smooth at the point, as a function of those columns. `values` must
+/// outlive the result.
+Smooth smooth_function(ExactPoint& point, Values& values, Expr e, const Columns& columns);
+
+}  // namespace bicert::verifier

@@ -1,0 +1,138 @@
+#include "verify/point/equations.hpp"
+
+namespace bicert::verifier {
+namespace {
+
+std::vector<Role> roles_of(const Graph& graph, const std::vector<model::Row>& rows) {
+  const model::MergedRows merged = model::merge_rows(graph, rows);
+  std::vector<Role> roles(rows.size(), Role::repeated);
+  for (std::size_t k = 0; k < merged.rows.size(); ++k) {
+    roles[merged.source[k]] = merged.rows[k].equality ? Role::equality : Role::inequality;
+  }
+  return roles;
+}
+
+std::vector<Expr> values_of(const std::vector<model::Row>& rows) {
+  std::vector<Expr> values;
+  values.reserve(rows.size());
+  for (const model::Row& row : rows) values.push_back(row.value);
+  return values;
+}
+
+}  // namespace
+
+Equations::Equations(const model::Problem& source, const Shape& shape)
+    : problem(source),
+      layout(source, shape),
+      graph(source.graph),
+      leader_roles(roles_of(graph, source.leader.rows)),
+      follower_roles(roles_of(graph, source.follower.rows)) {}
+
+const std::vector<Expr>& Equations::family(const std::string& name) {
+  const auto known = families_.find(name);
+  if (known != families_.end()) return known->second;
+  std::vector<Expr> built = build(name);
+  return families_[name] = std::move(built);
+}
+
+const std::vector<Expr>& Equations::follower_at(const Reply& reply) {
+  std::vector<Expr>& functions = followers_[reply.variables];
+  if (!functions.empty()) return functions;
+  functions = values_of(problem.follower.rows);
+  functions.insert(functions.begin(), problem.follower.objective);
+  if (reply.variables == layout.y) return functions;
+  functions = model::substitute(graph, functions, [&](std::size_t i) {
+    return graph.variable(i < layout.n ? i : i - layout.n + reply.variables);
+  });
+  return functions;
+}
+
+Expr Equations::weighted(std::span<const Expr> values, std::size_t first_multiplier) {
+  std::vector<Expr> terms;
+  for (const Expr value : values) {
+    terms.push_back(graph.multiply(graph.variable(first_multiplier + terms.size()), value));
+  }
+  return graph.sum(terms);
+}
+
+Expr Equations::follower_lagrangian(const Reply& reply) {
+  const std::vector<Expr>& functions = follower_at(reply);
+  return graph.add(functions[0], weighted(std::span(functions).subspan(1), *reply.multipliers));
+}
+
+Expr Equations::penalized_lagrangian() {
+  return graph.sum({{Graph::one, problem.leader.objective},
+                    {Graph::one, weighted(family("G"), layout.u)},
+                    {Graph::one, weighted(family("g"), layout.v)},
+                    {graph.rational(*layout.shape.lambda), problem.follower.objective}});
+}
+
+Expr Equations::leader_lagrangian() {
+  std::vector<Expr> terms{problem.leader.objective, weighted(family("G"), layout.a),
+                          weighted(family("g"), layout.b), weighted(family("follower"), layout.s)};
+  for (std::size_t t = 0; t < layout.shape.replies; ++t) {
+    const Expr cut =
+        graph.subtract(problem.follower.objective, follower_lagrangian(layout.reply(t)));
+    terms.push_back(weighted({&cut, 1}, layout.kappa(t)));
+  }
+  return graph.sum(terms);
+}
+
+const std::vector<model::Partial>& Equations::partials(Expr e) {
+  const auto known = partials_.find(e);
+  if (known != partials_.end()) return known->second;
+  return partials_[e] = model::gradient(graph, e);
+}
+
+std::vector<Expr> Equations::derivatives(Expr e, std::size_t first, std::size_t count) {
+  std::vector<Expr> result(count, Graph::zero);
+  for (const auto& [variable, value] : partials(e)) {
+    if (variable >= first && variable < first + count) result[variable - first] = value;
+  }
+  return result;
+}
+
+std::vector<Expr> Equations::build(const std::string& name) {
+  const std::size_t n = layout.n;
+  const std::size_t m = layout.m;
+  if (name == "G") return values_of(problem.leader.rows);
+  if (name == "g") return values_of(problem.follower.rows);
+  if (layout.shape.lambda) {
+    if (name == "g_z") {
+      const std::vector<Expr>& functions = follower_at(layout.at_z());
+      return {functions.begin() + 1, functions.end()};
+    }
+    if (name == "phi_z") return derivatives(follower_lagrangian(layout.at_z()), layout.z, m);
+    if (name == "phi_x" || name == "phi_y") {
+      const Expr whole =
+          graph.sum({{Graph::one, penalized_lagrangian()},
+                     {graph.rational(-*layout.shape.lambda), follower_lagrangian(layout.at_z())}});
+      return name == "phi_x" ? derivatives(whole, 0, n) : derivatives(whole, n, m);
+    }
+  }
+  if (layout.shape.follower && name == "follower") {
+    return derivatives(follower_lagrangian(layout.at_y()), n, m);
+  }
+  if (layout.has_leader()) {
+    if (name == "leader") return derivatives(leader_lagrangian(), 0, n + m);
+    if (name == "slope") return derivatives(leader_lagrangian(), layout.omega, layout.q);
+  }
+  return build_for_replies(name);
+}
+
+std::vector<Expr> Equations::build_for_replies(const std::string& name) {
+  std::vector<Expr> result;
+  for (std::size_t t = 0; t < layout.shape.replies; ++t) {
+    const Reply reply = layout.reply(t);
+    const std::vector<Expr>& functions = follower_at(reply);
+    if (name == "tie") result.push_back(graph.subtract(problem.follower.objective, functions[0]));
+    if (name == "reply_g") result.insert(result.end(), functions.begin() + 1, functions.end());
+    if (name == "reply") {
+      const auto gradient = derivatives(follower_lagrangian(reply), reply.variables, layout.m);
+      result.insert(result.end(), gradient.begin(), gradient.end());
+    }
+  }
+  return result;
+}
+
+}  // namespace bicert::verifier

@@ -1,0 +1,176 @@
+#include "verify/point/identities.hpp"
+
+namespace bicert::verifier {
+namespace {
+
+using model::Binary;
+using model::Expr;
+using model::Kind;
+using model::Unary;
+
+/// An expansion past these sizes is given up, and its node becomes an atom.
+constexpr std::size_t max_terms = 2000;
+constexpr std::size_t max_degree = 24;
+constexpr std::size_t max_coefficient_bits = 100'000;
+
+// The first part of an atom's key.
+constexpr int unknown_key = 0;
+constexpr int node_key = 1;
+constexpr int reciprocal_key = 2;
+constexpr int unary_key = 100;
+constexpr int binary_key = 200;
+
+Polynomial constant(const Rational& value) {
+  return value == 0 ? Polynomial() : Polynomial{{{}, value}};
+}
+
+Polynomial scaled(const Rational& factor, const Polynomial& p) {
+  Polynomial result;
+  add_multiple(result, factor, {}, p);
+  return result;
+}
+
+std::optional<Polynomial> times(const Polynomial& a, const Polynomial& b) {
+  if (a.empty() || b.empty()) return Polynomial();
+  if (a.size() * b.size() > max_terms) return std::nullopt;
+  if (a.begin()->first.size() + b.begin()->first.size() > max_degree) return std::nullopt;
+  Polynomial product;
+  for (const auto& [monomial, coefficient] : a) {
+    if (numeric::bit_size(coefficient) > max_coefficient_bits) return std::nullopt;
+    add_multiple(product, coefficient, monomial, b);
+  }
+  return product;
+}
+
+}  // namespace
+
+Identities::Identities(const model::Graph& graph, const std::vector<Coordinate>& coordinates,
+                       Values values, std::vector<Expr> zeros)
+    : graph_(graph),
+      coordinates_(coordinates),
+      values_(std::move(values)),
+      unexpanded_(std::move(zeros)),
+      zeros_(unexpanded_.begin(), unexpanded_.end()),
+      relations_([this](Atom a) { return nonzero_[a]; }) {}
+
+bool Identities::is_zero(Expr e) {
+  if (zeros_.contains(e)) return true;
+  for (const Expr zero : unexpanded_) relations_.add(expand(vanishing_factor(zero)));
+  unexpanded_.clear();
+  return relations_.implies_zero(expand(e));
+}
+
+/// The factor that must be zero if the product `e` is.
+Expr Identities::vanishing_factor(Expr e) {
+  for (;;) {
+    const bool binary = graph_.kind(e) == Kind::binary;
+    const bool product = binary && graph_.binary(e) == Binary::multiply;
+    if (graph_.kind(e) == Kind::sum && graph_.terms(e).size() == 1 &&
+        graph_.terms(e)[0].coefficient != model::Graph::zero) {
+      e = graph_.terms(e)[0].value;
+    } else if (product && values_(graph_.left(e)).is_nonzero()) {
+      e = graph_.right(e);
+    } else if ((product && values_(graph_.right(e)).is_nonzero()) ||
+               (binary && graph_.binary(e) == Binary::divide)) {
+      e = graph_.left(e);
+    } else {
+      return e;
+    }
+  }
+}
+
+const Polynomial& Identities::expand(Expr e) {
+  const auto done = [&](Expr node) { return expansions_.contains(node); };
+  for (const Expr node : graph_.reachable({&e, 1}, done)) {
+    std::optional<Polynomial> p = expand_node(node);
+    if (!p) p = atom({node_key, constant(index_of(node)), {}}, values_(node).is_nonzero());
+    expansions_.emplace(node, std::move(*p));
+  }
+  return expansions_.at(e);
+}
+
+std::optional<Polynomial> Identities::expand_node(Expr e) {
+  const Real& value = values_(e);
+  if (value.is_defined() && value.is_exact()) return constant(value.exact());
+  switch (graph_.kind(e)) {
+    case Kind::variable: {
+      const std::size_t i = graph_.variable_index(e);
+      const Coordinate& own = coordinates_[i];
+      if (own.kind == Coordinate::Kind::rational) return constant(own.value);
+      const bool multiple = own.kind == Coordinate::Kind::multiple;
+      const Key key{unknown_key, constant(multiple ? own.of : i), {}};
+      return scaled(multiple ? own.value : 1, atom(key, value.is_nonzero()));
+    }
+    case Kind::sum: {
+      Polynomial sum;
+      for (const auto& [coefficient, node] : graph_.terms(e)) {
+        add_multiple(sum, graph_.value(coefficient), {}, expansions_.at(node));
+        if (sum.size() > max_terms) return std::nullopt;
+      }
+      return sum;
+    }
+    case Kind::integer_power: {
+      const int exponent = graph_.exponent(e);
+      if (static_cast<std::size_t>(std::abs(exponent)) > max_degree) return std::nullopt;
+      const Polynomial& operand = expansions_.at(graph_.left(e));
+      const Polynomial base = exponent < 0 ? reciprocal(operand) : operand;
+      std::optional<Polynomial> result = constant(1);
+      for (int k = 0; result && k < std::abs(exponent); ++k) result = times(*result, base);
+      return result;
+    }
+    case Kind::unary: {
+      const Polynomial& operand = expansions_.at(graph_.left(e));
+      const Real& argument = values_(graph_.left(e));
+      if (graph_.unary(e) == Unary::abs && argument.is_nonzero()) {
+        return scaled(argument.lower_sign(), operand);
+      }
+      const std::size_t atoms = atoms_.size();
+      const Key key{unary_key + static_cast<int>(graph_.unary(e)), operand, {}};
+      Polynomial result = atom(key, value.is_nonzero());
+      if (graph_.unary(e) == Unary::sqrt && atoms_.size() > atoms) {
+        Polynomial relation = scaled(-1, operand);
+        add_multiple(relation, 1, result.begin()->first, result);
+        relations_.add(std::move(relation));
+      }
+      return result;
+    }
+    case Kind::binary:
+      return expand_binary(e);
+    default:
+      return std::nullopt;
+  }
+}
+
+std::optional<Polynomial> Identities::expand_binary(Expr e) {
+  const Polynomial& a = expansions_.at(graph_.left(e));
+  const Polynomial& b = expansions_.at(graph_.right(e));
+  const Binary function = graph_.binary(e);
+  if (function == Binary::multiply) return times(a, b);
+  if (function == Binary::divide) return times(a, reciprocal(b));
+  if (function != Binary::power) {
+    const Real gap = values_(graph_.left(e)) - values_(graph_.right(e));
+    if (gap.is_nonzero()) return gap.is_positive() == (function == Binary::max) ? a : b;
+  }
+  return atom({binary_key + static_cast<int>(function), a, b}, values_(e).is_nonzero());
+}
+
+Polynomial Identities::atom(const Key& key, bool nonzero) {
+  const auto [entry, is_new] = atoms_.try_emplace(key, atoms_.size());
+  if (is_new) nonzero_.push_back(nonzero);
+  return {{{entry->second}, 1}};
+}
+
+/// Of a polynomial that is not zero at the point, since the quotient is defined there.
+Polynomial Identities::reciprocal(const Polynomial& p) {
+  if (p.size() == 1 && p.begin()->first.empty()) return constant(1 / p.begin()->second);
+  const std::size_t atoms = atoms_.size();
+  Polynomial result = atom({reciprocal_key, p, {}}, true);
+  if (atoms_.size() > atoms) {
+    Polynomial relation = constant(-1);
+    add_multiple(relation, 1, result.begin()->first, p);
+    relations_.add(std::move(relation));
+  }
+  return result;
+}
+
+}  // namespace bicert::verifier

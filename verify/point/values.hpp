@@ -1,0 +1,59 @@
+// The values of expressions as Real numbers, each node computed once.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <unordered_map>
+
+#include "model/graph.hpp"
+#include "numeric/real.hpp"
+
+namespace bicert::verifier {
+
+using numeric::Real;
+
+class Values {
+ public:
+  /// Gives the value of every variable, and of any other node that it wants to settle itself.
+  using Given = std::function<std::optional<Real>(model::Expr)>;
+  /// Says whether a node that is defined, and whose interval holds zero, is exactly zero.
+  using ZeroTest = std::function<bool(model::Expr)>;
+
+  Values(const model::Graph& graph, int bits, Given given, ZeroTest is_zero = {})
+      : graph_(&graph), bits_(bits), given_(std::move(given)), is_zero_(std::move(is_zero)) {}
+
+  /// With variable i equal to `variables[i]`.
+  static Values at(const model::Graph& graph, int bits, std::vector<Real> variables,
+                   ZeroTest is_zero = {});
+
+  /// The reference stays valid for the life of this object.
+  const Real& operator()(model::Expr e);
+
+  int bits() const { return bits_; }
+
+ private:
+  Real compute(model::Expr e) const;
+
+  const model::Graph* graph_;
+  int bits_;
+  Given given_;
+  ZeroTest is_zero_;
+  std::unordered_map<model::Expr, Real> known_;
+};
+
+/// Which nodes depend on the `count` variables from `first` on.
+class Dependence {
+ public:
+  Dependence(const model::Graph& graph, std::size_t first, std::size_t count)
+      : first(first), count(count), graph_(&graph) {}
+
+  const std::size_t first, count;
+
+  bool operator()(model::Expr e);
+
+ private:
+  const model::Graph* graph_;
+  std::vector<bool> depends_;
+};
+
+}  // namespace bicert::verifier
