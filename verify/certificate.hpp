@@ -19,7 +19,7 @@ struct Certificate {
   Witness witness;
   Findings findings;
   /// As read from a file, if it has one. Writing computes it anew.
-  std::string digest;
+  std::string digest{};
 };
 
 /// A checksum of the model, the settings and the witness. It exposes edits; no proof rests on it.

@@ -57,7 +57,7 @@ Verdict decide_at(Equations& equations, const Witness& witness, int bits) {
                     : room.is_negative()
                         ? refuted(subject + "at least " + lower_text(norm) + ", above " + tolerance)
                         : undecided(subject + norm.to_string() + ", too near " + tolerance);
-  verdict.lists["norm"] = {lower_text(norm), upper_text(norm)};
+  verdict.values["norm"] = upper_text(norm);
   return verdict;
 }
 
