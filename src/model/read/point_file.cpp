@@ -67,6 +67,46 @@ class PlainText {
   bool escaped_ = false;
 };
 
+/// Names the likely cause of a syntax error at `place`, inside `depth` brackets.
+[[noreturn]] void refuse_json(const Source& source, std::size_t place, std::size_t depth,
+                              const std::string& token, const Json::exception& error) {
+  constexpr int number_overflow = 406;
+  if (error.id == number_overflow) {
+    source.fail(place, {"the number ", quote(token), " is too large for JSON; put it in quotes"});
+  }
+  const std::string_view text = source.text;
+  const std::string_view before = text.substr(0, place);
+  if (const std::size_t comma = before.find_last_not_of("0123456789");
+      comma != text.npos && comma > 0 && text[comma] == ',' && is_digit(text[comma - 1]) &&
+      is_digit(text[comma + 1])) {
+    source.fail(comma, {"this looks like a decimal comma; write a point, as in 0.5"});
+  }
+  const std::size_t start = before.find_last_of("[{,: \t\n-") + 1;
+  const std::string_view word = text.substr(start, 3);
+  if (same_word(word, "nan") || same_word(word, "inf")) {
+    source.fail(start, {"NaN and Infinity are not JSON, and a point needs finite numbers"});
+  }
+  if (depth == 0 && token.ends_with("{")) {
+    source.fail(place, {"a point file holds one point; take one line of a batch's results"});
+  }
+  // The parser's message has its own place before " - " and a quotation after "; last read".
+  std::string_view cause = error.what();
+  cause.remove_prefix(cause.find(" - ") == cause.npos ? 0 : cause.find(" - ") + 3);
+  cause = cause.substr(0, cause.find("; last read"));
+  const std::size_t previous = before.find_last_not_of(" \t\n");
+  if (cause.find("end of input;") != cause.npos) {
+    cause = "the file is cut short";
+  } else if (previous != text.npos && text[previous] == ',' &&
+             (text[place] == ']' || text[place] == '}')) {
+    cause = "a comma has nothing after it";
+  } else if (cause == "invalid literal" || cause.starts_with("invalid comment")) {
+    cause = depth == 0
+                ? "the file must hold one object and nothing else"
+                : "a key or a fraction needs double quotes, and a number a digit before its point";
+  }
+  source.fail(place, {"this is not valid JSON: ", cause});
+}
+
 struct Field {
   std::optional<std::size_t> place;  ///< set once its key is seen
   bool null = false;
@@ -135,32 +175,7 @@ class PointReader {
   }
 
   bool parse_error(std::size_t /*bytes*/, const std::string& token, const Json::exception& error) {
-    if (error.id == 406) {
-      source_.fail(here(),
-                   {"the number ", quote(token), " is too large for JSON; put it in quotes"});
-    }
-    if (position_ >= source_.text.size() && depth_ > 0 && !source_.text.ends_with("}")) {
-      const std::string_view what = error.what();
-      if (what.find("end of input") != what.npos) {
-        source_.fail(here(), {"this is not valid JSON: the file is cut short"});
-      }
-    }
-    if (depth_ == 0 && token.ends_with("{")) {
-      source_.fail(here(), {"a point file holds one point; take one line of a batch's results"});
-    }
-    const std::string_view read = source_.text.substr(0, here());
-    if (const std::size_t comma = read.find_last_not_of("0123456789");
-        comma != read.npos && comma > 0 && read[comma] == ',' && is_digit(read[comma - 1]) &&
-        is_digit(source_.text[comma + 1])) {
-      source_.fail(comma, {"this looks like a decimal comma; write a point, as in 0.5"});
-    }
-    // The parser's message has its own place before " - " and a quotation after "; last read".
-    std::string_view cause = error.what();
-    cause.remove_prefix(cause.find(" - ") == cause.npos ? 0 : cause.find(" - ") + 3);
-    const bool after_comma = token.ends_with(",]") || token.ends_with(",}");
-    source_.fail(here(), {"this is not valid JSON: ",
-                          after_comma ? "a comma has nothing after it"
-                                      : cause.substr(0, cause.find("; last read"))});
+    refuse_json(source_, here(), depth_, token, error);
   }
 
  private:

@@ -118,7 +118,7 @@ std::size_t foreign_line_end(std::string_view rest) {
 
 /// Drops byte-order marks at the start and DOS end marks at the end, and unifies line ends.
 void tidy(std::string& text) {
-  text.erase(text.find_last_not_of("\x1A\0"sv) + 1);
+  text.erase(text.find_last_not_of('\x1A') + 1);
   const std::string_view all = text;
   std::size_t next = 0;
   while (all.substr(next).starts_with("\uFEFF")) next += 3;

@@ -168,6 +168,17 @@ TEST(Library, EveryModelInProblemsIsRead) {
   EXPECT_GE(count, 127);
 }
 
+TEST(Library, TheManualsModelsAreRead) {
+  const std::string page = model::read_text_file("docs/notation.md");
+  std::vector<std::size_t> follower_rows;
+  for (std::size_t start = 0; (start = page.find("```ampl\n", start)) != page.npos;) {
+    start += 8;
+    const std::string text = page.substr(start, page.find("```", start) - start);
+    follower_rows.push_back(model::read_model(text, "notation.md").problem.q());
+  }
+  EXPECT_EQ(follower_rows, (std::vector<std::size_t>{10, 6}));
+}
+
 TEST(Library, BasblibsFilesAreReadUnchanged) {
   const fs::path folder = "../shared/data/basblib";
   if (!fs::exists(folder)) GTEST_SKIP() << folder << " is absent";

@@ -1,0 +1,27 @@
+option(BICERT_FUZZ "Build the libFuzzer programs; needs Clang and BICERT_SANITIZE" OFF)
+
+if(BICERT_FUZZ)
+  if(NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang" OR NOT BICERT_SANITIZE)
+    message(FATAL_ERROR "BICERT_FUZZ needs -DCMAKE_CXX_COMPILER=clang++ -DBICERT_SANITIZE=ON")
+  endif()
+  set(flags -fsanitize=fuzzer-no-link -Wno-unknown-warning-option)
+  foreach(layer numeric model verify)
+    target_compile_options(bicert_${layer} PRIVATE ${flags})
+  endforeach()
+endif()
+
+# bicert_fuzzer(NAME LIBRARY) makes fuzz_NAME. In an ordinary build its source is only compiled.
+function(bicert_fuzzer name library)
+  if(BICERT_FUZZ)
+    add_executable(fuzz_${name} ${name}.cpp)
+    target_compile_options(fuzz_${name} PRIVATE ${flags})
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+  else()
+    add_library(fuzz_${name} OBJECT ${name}.cpp)
+  endif()
+  target_link_libraries(fuzz_${name} PRIVATE ${library})
+endfunction()
+
+bicert_fuzzer(model bicert_model)
+bicert_fuzzer(point bicert_model)
+bicert_fuzzer(certificate bicert_verify)
