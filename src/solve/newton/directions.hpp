@@ -41,14 +41,14 @@ class Directions {
   bool by_normal_equations(std::span<const T> matrix, const Vector<T>& gradient, const T& damping,
                            Vector<T>& d) {
     const auto& s = system_;
-    auto& normal = normal_.cleared();
+    normal_.clear();
     for (std::size_t i = 0; i < order_; ++i) {
-      normal(i, i) += damping;
+      normal_.add(i, i, damping);
       d[i] = -gradient[i];
       for (std::size_t k = s.row_start[i]; k < s.row_start[i + 1]; ++k) {
         if (matrix[k] == 0) continue;
         for (std::size_t l = s.row_start[i]; l < s.row_start[i + 1]; ++l) {
-          normal(s.pattern[k].column, s.pattern[l].column) += matrix[k] * matrix[l];
+          normal_.add(s.pattern[k].column, s.pattern[l].column, matrix[k] * matrix[l]);
         }
       }
     }

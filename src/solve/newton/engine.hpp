@@ -18,6 +18,7 @@ struct Task {
   Direction origin;
   /// Of these, the method, tolerance, iteration limit, deadline and trace count.
   const ZeroOptions& options;
+  bool proximal = false;  ///< whether the free steps are proximal ones
 };
 
 struct Attempt {

@@ -85,6 +85,24 @@ class Equations {
   /// W with its links, at the positions of the system's pattern.
   std::span<const T> matrix() const { return matrix_; }
 
+  /// The largest second derivative of the Lagrangian in W.
+  T curvature() const {
+    T largest(0);
+    for (std::size_t k = 0; k < system_.row_start[system_.primal]; ++k) {
+      if (system_.pattern[k].column >= system_.primal) continue;
+      largest = std::max(largest, magnitude(matrix_[k]));
+    }
+    return largest;
+  }
+
+  /// Makes W more convex in (x, y), where the Lagrangian is minimized, and more concave in z, where
+  /// it is maximized.
+  void add_proximal_term(const T& weight) {
+    for (std::size_t i = 0; i < system_.primal; ++i) {
+      matrix_[system_.row_start[i + 1] - 1] += i < system_.n + system_.m ? weight : T(-weight);
+    }
+  }
+
   /// The gradient of Psi, which is W' Phi. It has room for the links, whose entries end as 0.
   void merit_gradient(const Iterate<T>& at, Vector<T>& gradient) const {
     const auto& s = system_;

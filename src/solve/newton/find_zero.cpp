@@ -1,13 +1,17 @@
-// The order of the tries for one lambda: the start, continuation, restarts.
+// The order of the tries for one lambda: the start, the start with proximal steps, a few restarts,
+// continuation, the other restarts.
 //
 // The neighbours of lambda are fixed multiples of it, not the other values of a sweep. A run is
 // therefore the same alone and in any sweep, and a sweep only saves the tries that runs share.
 #include "solve/newton/find_zero.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <map>
 
 #include "model/input_error.hpp"
 #include "numeric/environment.hpp"
+#include "solve/newton/settings.hpp"
 #include "solve/newton/tries.hpp"
 
 namespace bicert::solver {
@@ -60,11 +64,11 @@ class Sweep {
     Outcome outcome = safeguarded && options_.continuation ? from_below(lambda) : direct(lambda);
     if (safeguarded) {
       if (options_.continuation) {
-        for (int k = 1; k <= 2 && is_open(outcome); ++k) {
+        for (int k = 1; k <= settings::rungs_above && is_open(outcome); ++k) {
           continue_from(direct(lambda << k), lambda << k, lambda, outcome);
         }
       }
-      for (int k = 0; k < options_.restarts && is_open(outcome); ++k) {
+      for (int k = settings::early_restarts; k < options_.restarts && is_open(outcome); ++k) {
         outcome.merge(tries_.restarted(lambda, k));
       }
       if (is_open(outcome)) tries_.probe(lambda, outcome);
@@ -77,10 +81,19 @@ class Sweep {
     return outcome.has_point() && !outcome.converged() && !options_.deadline.expired();
   }
 
+  /// The tries that need no other lambda.
   const Outcome& direct(const Rational& lambda) {
     const auto known = direct_.find(lambda);
     if (known != direct_.end()) return known->second;
-    return direct_.emplace(lambda, tries_.first(lambda)).first->second;
+    Outcome outcome = tries_.first(lambda);
+    if (options_.method == Method::safeguarded && options_.restarts > 0 && is_open(outcome)) {
+      outcome.merge(tries_.proximal(lambda));
+      for (int k = 0; k < std::min(options_.restarts, settings::early_restarts) && is_open(outcome);
+           ++k) {
+        outcome.merge(tries_.restarted(lambda, k));
+      }
+    }
+    return direct_.emplace(lambda, std::move(outcome)).first->second;
   }
 
   /// The direct try, and if that fails, continuation from the rung below.
@@ -114,6 +127,7 @@ class Sweep {
     result.restarts = std::max(outcome.tries - 1, 0);
     result.trace = std::move(outcome.trace);
     if (!outcome.has_point()) {
+      result.status = ZeroStatus::undefined_start;
       result.message = "at the start " + outcome.start_fault +
                        ", and no other start was found where the model is defined; give the "
                        "variables a start with :=";
@@ -127,12 +141,20 @@ class Sweep {
     result.full_last_step = best.full_last_step;
     result.eoc = best.eoc;
     result.precision = best.precision;
-    result.escalated = !outcome.escalation.empty();
+    result.escalated = best.precision != options_.precision;
     if (!outcome.start_fault.empty()) {
       result.notices.push_back("the start was moved, because there " + outcome.start_fault);
     }
-    if (result.escalated) result.notices.push_back(outcome.escalation);
+    if (result.escalated) result.notices.push_back(escalation_notice(best.precision));
     return result;
+  }
+
+  std::string escalation_notice(const Precision& reached) const {
+    const bool too_fine =
+        options_.tolerance < numeric::power(10, 2 - static_cast<long>(options_.precision.digits));
+    return (too_fine ? "the tolerance is too small for "
+                     : "the problem is too ill-conditioned for ") +
+           name_of(options_.precision) + ", so the run escalated to " + name_of(reached);
   }
 
   static std::string explain(ZeroStatus status, const Attempt& best) {

@@ -47,7 +47,7 @@ struct ZeroOptions {
 
   // What `safeguarded` may do when its first try fails.
   bool continuation = true;  ///< start again from a zero at a neighbouring lambda
-  int restarts = 6;          ///< start again from this many perturbed points
+  int restarts = 6;          ///< perturbed starts; unless 0, a try with proximal steps too
   bool escalate = true;      ///< go on in a higher precision when rounding is the obstacle
   int iteration_limit = 0;   ///< for each try; 0 is the method's own (200, and 2000 for `paper`)
 };
@@ -70,6 +70,7 @@ enum class Direction {
   newton,
   levenberg_marquardt,
   gradient,
+  proximal,  ///< a Newton step that is held near the current point
 };
 
 struct TraceEntry {

@@ -4,12 +4,12 @@
 // with residuals computed in T until it is as accurate as T allows.
 #pragma once
 
-#include <optional>
+#include <memory>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "solve/newton/dense_lu.hpp"
-#include "solve/newton/factorization_limits.hpp"
 #include "solve/newton/sparse_lu.hpp"
 
 namespace bicert::solver {
@@ -17,9 +17,7 @@ namespace bicert::solver {
 template <class T>
 class LinearSolver {
  public:
-  static bool is_dense(std::size_t size) {
-    return size <= (std::is_same_v<T, double> ? dense_limit : precise_dense_limit);
-  }
+  static bool is_dense(std::size_t size) { return size <= DenseLu<T>::max_size; }
 
   /// The pattern must outlive the solver.
   LinearSolver(std::size_t size, std::span<const Position> pattern)
@@ -33,9 +31,9 @@ class LinearSolver {
   /// Replaces b by the solution of A x = b. False if A is singular or x is not finite.
   bool solve(std::span<const T> values, Vector<T>& b) {
     if (sparse_) return solve_by_refinement(values, b);
-    auto& matrix = dense_.cleared();
+    dense_.clear();
     for (std::size_t k = 0; k < values.size(); ++k) {
-      matrix(pattern_[k].row, pattern_[k].column) = values[k];
+      dense_.add(pattern_[k].row, pattern_[k].column, values[k]);
     }
     if (!dense_.factor()) return false;
     dense_.solve(b.data());

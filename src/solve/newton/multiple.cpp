@@ -1,5 +1,6 @@
 #include "solve/newton/multiple.hpp"
 
+#include "model/input_error.hpp"
 #include "solve/newton/newton_engine.hpp"
 
 namespace bicert::solver {
@@ -27,6 +28,13 @@ class MultipleEngine final : public Engine {
 }  // namespace
 
 std::unique_ptr<Engine> make_multiple_engine(const ZeroSystem::Compiled& system, int digits) {
+  const std::size_t numbers = system.values.instructions().size() + 4 * system.pattern.size() +
+                              system.derivatives.instructions().size() + 20 * system.size;
+  if (const std::size_t gigabytes = numbers * (digits / 2 + 50) >> 30U; gigabytes >= 8) {
+    throw model::InputError("this model would need about " + std::to_string(gigabytes) + " GB at " +
+                            std::to_string(digits) +
+                            " digits, past the limit of 8; ask for fewer digits");
+  }
   return std::make_unique<MultipleEngine>(system, digits);
 }
 

@@ -11,9 +11,9 @@ std::string_view name_of(ZeroStatus status) {
 }
 
 std::string_view name_of(Direction direction) {
-  constexpr std::array<std::string_view, 8> names = {
-      "start",  "continuation",        "restart", "escalation", "watchdog",
-      "newton", "levenberg_marquardt", "gradient"};
+  constexpr std::array<std::string_view, 9> names = {
+      "start",  "continuation",        "restart",  "escalation", "watchdog",
+      "newton", "levenberg_marquardt", "gradient", "proximal"};
   return names.at(static_cast<std::size_t>(direction));
 }
 

@@ -24,7 +24,8 @@ class NewtonEngine final : public Engine {
     tolerance_ = Ops::from_rational(task.options.tolerance);
     if (!begin(task)) return std::move(attempt_);
     record({task.origin, 0});
-    attempt_.status = task.options.method == Method::paper ? as_printed() : with_safeguards();
+    attempt_.status =
+        task.options.method == Method::paper ? as_printed() : with_safeguards(task.proximal);
     conclude();
     return std::move(attempt_);
   }
@@ -42,44 +43,48 @@ class NewtonEngine final : public Engine {
 
   ZeroStatus as_printed() {
     while (true) {
-      if (const auto status = reason_to_stop(2000)) return *status;
+      if (const auto status = reason_to_stop(settings::printed_iteration_limit)) return *status;
       if (!take(stepper_.printed_step(current_.at, options_->deadline))) return stuck();
     }
   }
 
   /// Free steps for as long as they keep cutting the best residual by a fixed factor. When they do
   /// not, the watchdog goes back to the best iterate, and Armijo steps have to earn that cut.
-  ZeroStatus with_safeguards() {
+  ZeroStatus with_safeguards(bool proximal) {
+    const int patience = proximal ? settings::proximal_patience : settings::patience;
+    double share = proximal ? settings::largest_share : 0;
     best_ = current_;
-    T goal = 0.9 * best_.at.residual;
-    int waited = 0;  // steps since a goal was reached
-    const int patience = 20;
-    const int grace = 5;
-    while (true) {
-      if (const auto status = reason_to_stop(200)) return at_best(*status);
-      if (waited >= patience + grace) return at_best(ZeroStatus::stalled);
-      if (waited == patience && current_.at.residual > best_.at.residual) {
-        current_ = best_;
-        record({Direction::watchdog, 0});
+    T checkpoint = best_.at.residual;
+    for (int waited = 0; waited < patience + settings::grace;) {
+      if (const auto status = reason_to_stop(settings::safeguarded_iteration_limit)) {
+        return at_best(*status);
       }
       if (waited >= patience) {
+        return_to_best();
         if (!take(stepper_.monotone_step(current_.at, options_->deadline))) return stuck();
-      } else if (!take(stepper_.free_step(current_.at, 100 * best_.at.residual,
-                                          options_->deadline))) {
+      } else if (!take(free_step(share))) {
         waited = patience;
         continue;
       }
       ++waited;
       if (current_.at.residual < best_.at.residual) {
         best_ = current_;
-      } else if (waited >= 3 && waited < patience && is_at_rounding_level(best_.at, 10)) {
-        return at_best(ZeroStatus::stalled);
+      } else if (waited >= 3 && is_at_rounding_level(best_.at, 10)) {
+        break;
       }
-      if (current_.at.residual <= goal) {
-        goal = 0.9 * current_.at.residual;
+      if (current_.at.residual <= settings::cut * checkpoint) {
+        checkpoint = current_.at.residual;
         waited = 0;
       }
     }
+    return at_best(current_.at.residual <= tolerance_ ? ZeroStatus::converged
+                                                      : ZeroStatus::stalled);
+  }
+
+  std::optional<Step> free_step(double& share) {
+    const T ceiling = settings::rise * std::max(best_.at.residual, T(1));
+    return share > 0 ? stepper_.proximal_step(current_.at, ceiling, share, options_->deadline)
+                     : stepper_.free_step(current_.at, ceiling, options_->deadline);
   }
 
   std::optional<ZeroStatus> reason_to_stop(int own_limit) const {
@@ -94,11 +99,14 @@ class NewtonEngine final : public Engine {
     return options_->deadline.expired() ? ZeroStatus::time_limit : ZeroStatus::stalled;
   }
 
+  void return_to_best() {
+    if (current_.at.residual <= best_.at.residual) return;
+    current_ = best_;
+    record({Direction::watchdog, 0});
+  }
+
   ZeroStatus at_best(ZeroStatus status) {
-    if (best_.at.residual < current_.at.residual) {
-      current_ = best_;
-      record({Direction::watchdog, 0});
-    }
+    return_to_best();
     return status;
   }
 

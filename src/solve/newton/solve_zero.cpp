@@ -15,7 +15,6 @@ model::Point polished(const ZeroSystem& system, const model::Point& point, const
   }
   const numeric::DefaultEnvironment environment;
   ZeroOptions options;
-  options.method = Method::safeguarded;
   options.tolerance = 1e-28;
   options.iteration_limit = 6;
   options.deadline = deadline;

@@ -136,9 +136,9 @@ bool SparseLu::factor(std::span<const double> values) {
   Factors& f = *factors_;
   if (!all_finite(values)) return f.valid = false;
   if (f.sparse) return f.valid = f.sparse->factor(values);
-  auto& matrix = f.dense->cleared();
+  f.dense->clear();
   for (std::size_t k = 0; k < values.size(); ++k) {
-    matrix(f.pattern[k].row, f.pattern[k].column) += values[k];
+    f.dense->add(f.pattern[k].row, f.pattern[k].column, values[k]);
   }
   return f.valid = f.dense->factor();
 }

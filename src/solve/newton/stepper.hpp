@@ -5,15 +5,9 @@
 
 #include "solve/newton/directions.hpp"
 #include "solve/newton/equations.hpp"
+#include "solve/newton/settings.hpp"
 
 namespace bicert::solver {
-
-/// The settings of section 7.1. Its rho is 1/2.
-namespace settings {
-inline constexpr double beta = 1e-8;
-inline constexpr double t = 2.1;
-inline constexpr double sigma = 1e-4;
-}  // namespace settings
 
 struct Step {
   Direction direction;
@@ -56,17 +50,41 @@ class Stepper {
                                 const numeric::Deadline& deadline) {
     linearize(at);
     if (newton(at)) {
-      if (largest_magnitude(d_) <= 1e3 * (1 + largest_magnitude(at.variables))) {
+      if (largest_magnitude(d_) <= settings::huge_step * (1 + largest_magnitude(at.variables))) {
         return search(at, Direction::newton, deadline, ceiling);
       }
       // A huge step is mostly the noise of a singular matrix, so it has to prove itself.
-      if (move(at, 1) && trial_.residual <= 1e-3 * at.residual) {
+      if (move(at, 1) && trial_.residual <= settings::huge_step_gain * at.residual) {
         at.swap(trial_);
         return Step{Direction::newton, 1};
       }
     }
     if (!levenberg_marquardt(at)) return std::nullopt;
     return search(at, Direction::levenberg_marquardt, deadline, ceiling);
+  }
+
+  /// A Newton step for the Lagrangian with a proximal term, which follows its flow to a saddle
+  /// point instead of jumping between active sets. The term is `share` of the curvature; it fades
+  /// while the residual falls, and comes back when it rises.
+  std::optional<Step> proximal_step(Iterate<T>& at, const T& ceiling, double& share,
+                                    const numeric::Deadline& deadline) {
+    linearize(at);
+    const T& lambda = at.variables[size_];
+    equations_.add_proximal_term(T(share) * std::max(equations_.curvature(), lambda));
+    const T before = at.residual;
+    std::optional<Step> step;
+    if (newton(at) && move(at, 1) && trial_.residual < ceiling) {
+      at.swap(trial_);
+      step = Step{Direction::proximal, 1};
+    } else {
+      step = free_step(at, ceiling, deadline);
+    }
+    const auto ratio = static_cast<double>(T(at.residual / before));
+    share *= ratio >= 1                    ? settings::share_after_rise
+             : ratio > settings::fast_fall ? settings::share_after_fall
+                                           : ratio;
+    share = std::clamp(share, 1e-300, settings::largest_share);
+    return step;
   }
 
  private:
@@ -79,7 +97,7 @@ class Stepper {
   bool newton(const Iterate<T>& at) { return directions_.newton(equations_.matrix(), at.phi, d_); }
 
   bool levenberg_marquardt(const Iterate<T>& at) {
-    T damping = 1e-4 * std::min(at.residual, T(1));
+    const T damping = settings::damping * std::min(at.residual, T(1));
     return directions_.levenberg_marquardt(equations_.matrix(), at.phi, gradient_, damping, d_);
   }
 
@@ -108,17 +126,18 @@ class Stepper {
     const T slope = std::min(dot(gradient_, d_), T(0));
     const T merit = at.merit();
     if (!is_finite(slope)) return std::nullopt;
-    for (int halvings = 0; halvings < 1000; ++halvings) {
-      const double size = std::ldexp(1.0, -halvings);
+    double size = 1;
+    for (int halvings = 0; halvings < 1000; ++halvings, size /= 2) {
       const bool defined = move(at, size);
       if (defined && ((trial_.residual < at.residual &&
                        trial_.merit() <= merit + settings::sigma * size * slope) ||
-                      (halvings >= 4 && trial_.residual < ceiling))) {
+                      (halvings >= settings::free_halvings && trial_.residual < ceiling))) {
         at.swap(trial_);
         return Step{direction, size};
       }
       // From here on, the decrease that the slope promises is lost in rounding.
-      if (-size * slope <= Arithmetic<T>::epsilon() * merit && halvings >= 4) break;
+      if (-size * slope <= Arithmetic<T>::epsilon() * merit && halvings >= settings::free_halvings)
+        break;
       if (halvings % 8 == 7 && deadline.expired()) break;
     }
     return std::nullopt;

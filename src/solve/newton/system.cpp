@@ -1,5 +1,8 @@
 #include "solve/newton/system.hpp"
 
+#include <array>
+#include <tuple>
+
 #include "model/calculus.hpp"
 #include "solve/newton/factorization_limits.hpp"
 #include "solve/newton/links.hpp"
@@ -13,36 +16,50 @@ using model::Term;
 using numeric::Rational;
 using Compiled = ZeroSystem::Compiled;
 
-/// f(x, z), then g(x, z).
-std::vector<Expr> follower_at_z(Graph& graph, const model::Problem& problem) {
-  std::vector<Expr> at_y{problem.follower.objective};
-  for (const model::Row& row : problem.follower.rows) at_y.push_back(row.value);
+/// The follower's expressions with z for y and w for v.
+std::vector<Expr> at_z(Graph& graph, const Compiled& s, const std::vector<Expr>& at_y) {
   return model::substitute(graph, at_y, [&](std::size_t i) {
-    return graph.variable(i < problem.n() ? i : i + problem.m());
+    return graph.variable(i < s.n ? i : i < s.primal ? i + s.m : i + s.q);
   });
 }
 
-/// The gradient of L = F + u G + v g + lambda (f - l) with l = f(x, z) + w g(x, z), in the first
-/// `primal` of `rows`. The others hold the constraints.
-void write_lagrangian_gradient(Graph& graph, const model::Problem& problem, const Compiled& system,
-                               Expr f_at_z, std::vector<Expr>& rows) {
-  std::vector<Term> plain{{Graph::one, problem.leader.objective}};
-  std::vector<Term> penalized{{Graph::one, problem.follower.objective}, {Graph::minus_one, f_at_z}};
-  for (std::size_t i = system.primal; i < system.size; ++i) {
-    const Expr product = graph.multiply(graph.variable(i), rows[i]);
-    if (i < system.size - system.q) {
-      plain.push_back({Graph::one, product});
+/// The gradient by (x, y) of `objective` plus each row times its multiplier.
+std::vector<Expr> lagrangian_gradient(Graph& graph, const Compiled& s, Expr objective,
+                                      std::span<const model::Row> rows, std::size_t multiplier) {
+  std::vector<Expr> terms{objective};
+  for (const model::Row& row : rows) {
+    terms.push_back(graph.multiply(graph.variable(multiplier++), row.value));
+  }
+  std::vector<Expr> gradient(s.n + s.m, Graph::zero);
+  for (const auto [i, value] :
+       model::gradient(graph, rows.empty() ? objective : graph.sum(terms))) {
+    if (i < gradient.size()) gradient[i] = value;
+  }
+  return gradient;
+}
+
+/// The gradient of L = F + u G + v g + lambda (f - l) by (x, y, z), with l = f(x, z) + w g(x, z).
+std::vector<Expr> stationarity_rows(Graph& graph, const Compiled& s,
+                                    const model::Problem& problem) {
+  const auto& [leader, follower] = std::tie(problem.leader, problem.follower);
+  const auto upper = lagrangian_gradient(graph, s, leader.objective, leader.rows, s.primal);
+  const auto f = lagrangian_gradient(graph, s, follower.objective, {}, 0);
+  const auto vg = lagrangian_gradient(graph, s, Graph::zero, follower.rows, s.primal + s.p);
+  const auto f_at_z = at_z(graph, s, f);
+  const auto wg = at_z(graph, s, vg);
+  const Expr lambda = graph.variable(s.lambda_index());
+  std::vector<Expr> rows(s.primal);
+  for (std::size_t i = 0; i < s.n + s.m; ++i) {
+    const std::vector<Term> minus_l{{Graph::minus_one, f_at_z[i]}, {Graph::minus_one, wg[i]}};
+    Expr penalized = f[i];
+    if (i < s.n) {
+      penalized = graph.sum({{Graph::one, f[i]}, minus_l[0], minus_l[1]});
     } else {
-      penalized.push_back({Graph::minus_one, product});
+      rows[i + s.m] = graph.multiply(lambda, graph.sum(minus_l));
     }
+    rows[i] = graph.sum(std::array{upper[i], vg[i], graph.multiply(lambda, penalized)});
   }
-  for (const auto [i, value] : model::gradient(graph, graph.sum(std::move(plain)))) {
-    if (i < system.primal) rows[i] = value;
-  }
-  const Expr lambda = graph.variable(system.lambda_index());
-  for (const auto [i, value] : model::gradient(graph, graph.sum(std::move(penalized)))) {
-    if (i < system.primal) rows[i] = graph.add(rows[i], graph.multiply(lambda, value));
-  }
+  return rows;
 }
 
 /// Fills the pattern, and returns the expression at each of its positions.
@@ -50,14 +67,18 @@ std::vector<Expr> differentiate(Graph& graph, const std::vector<Expr>& rows, Com
   std::vector<Expr> entries;
   for (std::uint32_t i = 0; i < rows.size(); ++i) {
     system.row_start.push_back(entries.size());
+    Expr diagonal = i < system.size ? Graph::zero : Graph::minus_one;
     for (const auto [j, value] : model::gradient(graph, rows[i])) {
       if (j == system.lambda_index()) continue;
+      if (j == i) {
+        diagonal = value;
+        continue;
+      }
       system.pattern.push_back({i, static_cast<std::uint32_t>(j < system.size ? j : j - 1)});
       entries.push_back(value);
     }
-    if (i < system.primal) continue;
     system.pattern.push_back({i, i});
-    entries.push_back(i < system.size ? Graph::zero : Graph::minus_one);
+    entries.push_back(diagonal);
   }
   system.row_start.push_back(entries.size());
   return entries;
@@ -73,8 +94,7 @@ ZeroSystem::Compiled::Compiled(const model::Problem& problem)
       primal(n + 2 * m),
       size(primal + p + 2 * q) {
   Graph graph = problem.graph;
-  const std::vector<Expr> at_z = follower_at_z(graph, problem);
-  std::vector<Expr> rows(primal, Graph::zero);
+  std::vector<Expr> rows = stationarity_rows(graph, *this, problem);
   std::vector<Expr> reported{problem.leader.objective, problem.follower.objective};
   for (const model::Level* level : {&problem.leader, &problem.follower}) {
     for (const model::Variable& variable : level->variables) reported.push_back(variable.start);
@@ -83,19 +103,18 @@ ZeroSystem::Compiled::Compiled(const model::Problem& problem)
       equality.push_back(row.equality);
     }
   }
-  for (std::size_t j = 0; j < q; ++j) {
-    rows.push_back(at_z[1 + j]);
-    equality.push_back(problem.follower.rows[j].equality);
-  }
-  write_lagrangian_gradient(graph, problem, *this, at_z[0], rows);
+  const std::vector<Expr> g(rows.end() - static_cast<std::ptrdiff_t>(q), rows.end());
+  for (const Expr row : at_z(graph, *this, g)) rows.push_back(row);
+  for (const model::Row& row : problem.follower.rows) equality.push_back(row.equality);
 
   const Linked linked =
       size > dense_limit ? link_shared_expressions(graph, rows, size + 1) : Linked{{}, rows};
   links = linked.shared.size();
   rows.insert(rows.end(), linked.shared.begin(), linked.shared.end());
   // A derivative can be defined where its function is not, as 1/x is for log(x).
-  for (const Expr objective : {problem.leader.objective, problem.follower.objective, at_z[0]}) {
-    if (!graph.is_total(objective)) rows.push_back(objective);
+  if (!graph.is_total(reported[0])) rows.push_back(reported[0]);
+  if (!graph.is_total(reported[1])) {
+    rows.insert(rows.end(), {reported[1], at_z(graph, *this, {reported[1]})[0]});
   }
   values = model::Tape(graph, rows);
   objectives = model::Tape(graph, reported);

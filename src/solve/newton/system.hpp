@@ -36,7 +36,7 @@ struct ZeroSystem::Compiled {
   /// F and f, then the model's start.
   model::Tape objectives;
 
-  /// By rows. The last position of a constraint's or a link's row is on the diagonal.
+  /// By rows. The last position of each row is on the diagonal.
   std::vector<Position> pattern;
   std::vector<std::size_t> row_start;
 };

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "solve/newton/factorization_limits.hpp"
+
 namespace bicert::solver {
 namespace {
 
@@ -30,7 +32,6 @@ void Outcome::merge(Outcome other) {
   if (!other.has_point()) return;
   if (has_point() && !other.converged() && other.best.residual >= best.residual) return;
   best = std::move(other.best);
-  escalation = std::move(other.escalation);
 }
 
 Tries::Tries(const ZeroSystem& system, const ZeroOptions& options)
@@ -42,22 +43,36 @@ Outcome Tries::first(const Rational& lambda) {
       given && given->zero
           ? continued(lambda, flatten(*given), given->zero->lambda)
           : run(lambda, given ? flatten(*given) : std::vector<Rational>(), Direction::start);
-  if (!outcome.has_point()) {
-    const std::vector<double> point = first_point();
-    const std::string fault = domains().violation(point).value_or(
-        "a function or one of its first two derivatives is undefined or too large");
-    for (int k = 0; k <= 24 && !outcome.has_point() && !options_.deadline.expired(); ++k) {
-      // Ever further from the start; every other one is drawn towards 0, where little overflows.
-      std::vector<double> other = point;
-      for (double& t : other) t = k % 2 == 0 ? t : std::clamp(t, -1.0, 1.0) / k;
-      const double scale = k == 0 ? 0 : k % 2 == 0 ? std::pow(1.5, k) / 100 : 1.0 / k;
-      outcome =
-          run_from(lambda, perturbed(other, scale, options_.seed, 1000 + k), Direction::start);
-    }
-    outcome.start_fault = fault;
-  }
+  if (!outcome.has_point()) outcome = from_moved_start(lambda);
   if (!outcome.trace.empty()) outcome.trace.front().direction = Direction::start;
   return outcome;
+}
+
+Outcome Tries::from_moved_start(const Rational& lambda) {
+  const std::vector<double> point = first_point();
+  Outcome outcome;
+  for (int k = 0; k <= 24 && !outcome.has_point(); ++k) {
+    if (k > 0 && options_.deadline.expired()) break;
+    // Ever further from the start; every other one is drawn towards 0, where little overflows.
+    std::vector<double> other = point;
+    for (double& t : other) t = k % 2 == 0 ? t : std::clamp(t, -1.0, 1.0) / k;
+    const double scale = k == 0 ? 0 : k % 2 == 0 ? std::pow(1.5, k) / 100 : 1.0 / k;
+    outcome = run_from(lambda, perturbed(other, scale, options_.seed, 1000 + k), Direction::start);
+  }
+  if (!outcome.has_point() && options_.escalate && options_.precision == Precision()) {
+    // Quad has a wider range, which constants such as 1e200 need.
+    const std::vector<Rational> start(point.begin(), point.end());
+    outcome = run_in(Precision::quad(), {lambda, start, Direction::start, options_});
+    escalate_while_rounding_matters(lambda, outcome);
+    if (outcome.has_point()) return outcome;
+  }
+  outcome.start_fault = domains().violation(point).value_or(
+      "a function or one of its first two derivatives is undefined or too large");
+  return outcome;
+}
+
+Outcome Tries::proximal(const Rational& lambda) {
+  return run_from(lambda, first_point(), Direction::restart, true);
 }
 
 Outcome Tries::continued(const Rational& lambda, std::vector<Rational> zeta,
@@ -76,40 +91,37 @@ Outcome Tries::restarted(const Rational& lambda, int number) {
 
 void Tries::probe(const Rational& lambda, Outcome& outcome) {
   if (!options_.escalate || outcome.best.precision != options_.precision) return;
-  Outcome probed;
-  probed.best = outcome.best;
-  escalate(lambda, probed, 2);
-  if (probed.converged() || 100 * probed.best.residual < outcome.best.residual) {
-    const std::string notice = probed.escalation;
-    if (!probed.converged()) {
-      const Task task{lambda, probed.best.zeta, Direction::escalation, options_};
-      Outcome rest = run_in(probed.best.precision, task);
-      probed.merge(std::move(rest));
-    }
-    probed.escalation = notice;
-    while (probed.best.at_rounding_level && above(probed.best.precision)) escalate(lambda, probed);
-    outcome.merge(std::move(probed));
-  } else {
+  ZeroOptions brief = options_;
+  brief.iteration_limit = 2;
+  for (auto higher = above(options_.precision); higher && !options_.deadline.expired();
+       higher = above(*higher)) {
+    const Outcome probed =
+        run_in(*higher, {lambda, outcome.best.zeta, Direction::escalation, brief});
     outcome.count(probed);
+    if (probed.has_point() &&
+        (probed.converged() || 100 * probed.best.residual < outcome.best.residual)) {
+      outcome.best.zeta = probed.best.zeta;
+      escalate(lambda, *higher, outcome);
+      escalate_while_rounding_matters(lambda, outcome);
+      return;
+    }
+    // Past this size the factors are in double, whatever the precision.
+    if (system_.compiled().size > precise_dense_limit) return;
   }
 }
 
-Outcome Tries::run(const Rational& lambda, std::span<const Rational> start, Direction origin) {
-  Outcome outcome = run_in(options_.precision, {lambda, start, origin, options_});
-  outcome.tries = 1;
-  // Algorithm 4.1 has no escalation, but double cannot meet every tolerance.
-  const bool allowed = options_.escalate && (options_.method == Method::safeguarded ||
-                                             decimal_places(options_.tolerance) > 13);
-  while (allowed && outcome.best.at_rounding_level && above(outcome.best.precision) &&
-         !options_.deadline.expired()) {
-    escalate(lambda, outcome);
-  }
+Outcome Tries::run(const Rational& lambda, std::span<const Rational> start, Direction origin,
+                   bool proximal) {
+  Outcome outcome = run_in(options_.precision, {lambda, start, origin, options_, proximal});
+  outcome.tries = outcome.has_point() ? 1 : 0;
+  escalate_while_rounding_matters(lambda, outcome);
   return outcome;
 }
 
-Outcome Tries::run_from(const Rational& lambda, std::vector<double> point, Direction origin) {
+Outcome Tries::run_from(const Rational& lambda, std::vector<double> point, Direction origin,
+                        bool proximal) {
   if (!domains().move_inside(point)) return {};
-  return run(lambda, std::vector<Rational>(point.begin(), point.end()), origin);
+  return run(lambda, std::vector<Rational>(point.begin(), point.end()), origin, proximal);
 }
 
 Outcome Tries::run_in(const Precision& precision, const Task& task) {
@@ -128,14 +140,23 @@ Outcome Tries::run_in(const Precision& precision, const Task& task) {
   return outcome;
 }
 
+void Tries::escalate_while_rounding_matters(const Rational& lambda, Outcome& outcome) {
+  // Algorithm 4.1 has no escalation, but double cannot meet every tolerance.
+  if (!options_.escalate ||
+      (options_.method == Method::paper && decimal_places(options_.tolerance) < 14)) {
+    return;
+  }
+  while (outcome.best.at_rounding_level && !options_.deadline.expired()) {
+    const std::optional<Precision> higher = above(outcome.best.precision);
+    if (!higher) return;
+    escalate(lambda, *higher, outcome);
+  }
+}
+
 /// The higher precision has the last word on the point, even if it finds a larger residual there.
-void Tries::escalate(const Rational& lambda, Outcome& outcome, int iteration_limit) {
+void Tries::escalate(const Rational& lambda, const Precision& higher, Outcome& outcome) {
   Attempt& lower = outcome.best;
-  const std::optional<Precision> higher = above(lower.precision);
-  if (!higher) return;
-  ZeroOptions options = options_;
-  if (iteration_limit > 0) options.iteration_limit = iteration_limit;
-  Outcome next = run_in(*higher, {lambda, lower.zeta, Direction::escalation, options});
+  Outcome next = run_in(higher, {lambda, lower.zeta, Direction::escalation, options_});
   outcome.count(next);
   if (!next.has_point()) {
     // The point is outside a domain after all.
@@ -147,9 +168,6 @@ void Tries::escalate(const Rational& lambda, Outcome& outcome, int iteration_lim
     next.best.eoc = lower.eoc;
     next.best.full_last_step = lower.full_last_step;
   }
-  outcome.escalation = "rounding errors in " + name_of(lower.precision) +
-                       " were too large for the tolerance, so the run escalated to " +
-                       name_of(*higher);
   lower = std::move(next.best);
 }
 

@@ -18,7 +18,6 @@ struct Outcome {
   int iterations = 0;
   int tries = 0;
   std::vector<TraceEntry> trace;
-  std::string escalation;   ///< the notice, if `best` came from a higher precision
   std::string start_fault;  ///< why the first start could not be used
 
   bool converged() const { return best.converged(); }
@@ -36,6 +35,8 @@ class Tries {
 
   /// From the start of the options or of the model.
   Outcome first(const numeric::Rational& lambda);
+  /// From the same start, by proximal steps.
+  Outcome proximal(const numeric::Rational& lambda);
   /// From a point for `old_lambda`, with v scaled by the ratio.
   Outcome continued(const numeric::Rational& lambda, std::vector<numeric::Rational> zeta,
                     const numeric::Rational& old_lambda);
@@ -47,10 +48,13 @@ class Tries {
 
  private:
   Outcome run(const numeric::Rational& lambda, std::span<const numeric::Rational> start,
-              Direction origin);
-  Outcome run_from(const numeric::Rational& lambda, std::vector<double> point, Direction origin);
+              Direction origin, bool proximal = false);
+  Outcome run_from(const numeric::Rational& lambda, std::vector<double> point, Direction origin,
+                   bool proximal = false);
   Outcome run_in(const Precision& precision, const Task& task);
-  void escalate(const numeric::Rational& lambda, Outcome& outcome, int iteration_limit = 0);
+  Outcome from_moved_start(const numeric::Rational& lambda);
+  void escalate_while_rounding_matters(const numeric::Rational& lambda, Outcome& outcome);
+  void escalate(const numeric::Rational& lambda, const Precision& higher, Outcome& outcome);
   std::optional<Precision> above(const Precision& precision) const;
   std::vector<double> first_point() const;
   const Domains& domains();
