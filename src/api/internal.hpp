@@ -40,6 +40,9 @@ auto guarded(const Work& work) {
   }
 }
 
+/// The decoded contents of a file or a pipe. Throws InputError.
+std::string read_file(const std::filesystem::path& file);
+
 /// `guarded`, with at most `jobs` threads (0: one for each core), all in that environment.
 void with_threads(int jobs, const std::function<void()>& work);
 

@@ -29,9 +29,13 @@ std::shared_ptr<const Model::Data> read(std::string text, const std::string& nam
 
 }  // namespace
 
+std::string read_file(const std::filesystem::path& file) {
+  return guarded([&] { return model::read_text_file(file); });
+}
+
 Model Model::load(const std::filesystem::path& file, const Settings& settings) {
   return Model(
-      guarded([&] { return read(model::read_text_file(file), file.stem(), file, settings); }));
+      guarded([&] { return read(read_file(file), file.stem(), file, settings); }));
 }
 
 Model Model::parse(std::string_view text, const std::string& name, const Settings& settings) {

@@ -7,7 +7,6 @@
 #include "cli/commands.hpp"
 #include "cli/output_file.hpp"
 #include "cli/results_file.hpp"
-#include "model/read/source.hpp"
 #include "report/page.hpp"
 
 namespace bicert::cli {
@@ -33,7 +32,7 @@ int run_report(const Arguments& arguments) {
   report::Published published;
   if (!arguments.published.empty()) {
     published = report::read_published(
-        guarded([&] { return model::read_text_file(arguments.published); }), arguments.published);
+        read_file(arguments.published), arguments.published);
   }
   report::Batch batch;
   Result first;

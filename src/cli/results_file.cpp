@@ -10,9 +10,8 @@
 #include <fstream>
 #include <string>
 
-#include "bicert/error.hpp"
+#include "api/internal.hpp"
 #include "cli/output_file.hpp"
-#include "model/read/source.hpp"
 
 namespace bicert::cli {
 namespace {
@@ -66,7 +65,7 @@ bool is_as_written(const fs::path& file) {
 }
 
 void read_decoded(const fs::path& file, const std::function<void(Result)>& visit) {
-  const std::string text = model::read_text_file(file);
+  const std::string text = read_file(file);
   const std::string_view first = std::string_view(text).substr(0, text.find('\n'));
   const std::size_t last = first.find_last_not_of(" \t");
   if (last == first.npos || first[last] != '}') {  // one result, spread over several lines

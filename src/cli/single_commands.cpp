@@ -12,14 +12,9 @@
 #include "api/wording.hpp"
 #include "cli/commands.hpp"
 #include "cli/output_file.hpp"
-#include "model/read/source.hpp"
 
 namespace bicert::cli {
 namespace {
-
-std::string read_file(const std::filesystem::path& file) {
-  return guarded([&] { return model::read_text_file(file); });
-}
 
 Model load(const Arguments& arguments) {
   if (!arguments.certificate.empty()) {

@@ -60,6 +60,7 @@ def run(*arguments, status=0, file_size=None):
         preexec_fn=limit,
     )
     assert done.returncode == status, done.stdout + done.stderr
+    assert "internal error" not in done.stderr
     return done
 
 

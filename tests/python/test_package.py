@@ -23,9 +23,9 @@ leader: var x; minimize F: x^2 + y^2;
 follower: var y; minimize f: (x + y - a)^2;
 """
 
-# At 10,000 digits and with this tolerance, it would run for hours.
-ENDLESS = """leader: var x {1..40}; minimize F: sum {i in 1..40} (exp(x[i]) + sin(x[i] * y[i]));
-follower: var y {1..40}; minimize f: sum {i in 1..40} exp(y[i] - x[i]);
+# At 10,000 digits and with this tolerance, it would run for minutes.
+ENDLESS = """leader: var x {1..12}; minimize F: sum {i in 1..12} (exp(x[i]) + sin(x[i] * y[i]));
+follower: var y {1..12}; minimize f: sum {i in 1..12} exp(y[i] - x[i]);
 """
 
 
