@@ -3,10 +3,19 @@ option(BICERT_PYTHON "Build the Python module" OFF)
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
+# The code here only passes results on, and most of the time to build it would go into its headers.
+# So each target is one translation unit, lightly optimized.
+function(bicert_glue target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  target_compile_options(${target} PRIVATE -Og)
+endfunction()
+
 bicert_layer(api ${src}/api PUBLIC bicert_solve PRIVATE nlohmann_json::nlohmann_json)
 target_include_directories(bicert_api PUBLIC ${src}/api/include)
-set_source_files_properties(api/verify.cpp PROPERTIES
-                            COMPILE_DEFINITIONS BICERT_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(bicert_api PRIVATE BICERT_VERSION="${PROJECT_VERSION}")
+bicert_glue(bicert_api)
+set_source_files_properties(api/result_from_json.cpp cli/main.cpp PROPERTIES
+                            SKIP_UNITY_BUILD_INCLUSION ON)
 add_library(bicert::bicert ALIAS bicert_api)
 
 if(BICERT_PYTHON)
@@ -17,6 +26,7 @@ if(SKBUILD) # A wheel holds the module alone.
 endif()
 
 bicert_layer(report ${src}/report PUBLIC bicert_api)
+bicert_glue(bicert_report)
 
 # The program links the layers statically, so it starts fast and runs from anywhere.
 find_package(CLI11 REQUIRED)
@@ -26,13 +36,9 @@ file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/layers/cli)
 file(CREATE_LINK ${src}/cli ${PROJECT_BINARY_DIR}/layers/cli/cli SYMBOLIC)
 target_include_directories(bicert_cli PRIVATE ${PROJECT_BINARY_DIR}/layers/cli)
 target_link_libraries(bicert_cli PRIVATE bicert_report CLI11::CLI11)
+bicert_glue(bicert_cli)
 set_target_properties(bicert_cli PROPERTIES
                       OUTPUT_NAME bicert RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-
-# Optimizing the code that runs once would double the time to build it.
-file(GLOB run_once cli/*.cpp report/*.cpp)
-set_source_files_properties(${run_once} api/result_from_json.cpp api/result_to_text.cpp
-                            api/wording.cpp PROPERTIES COMPILE_OPTIONS -Og)
 
 # The installed library is shared and hides the layers, so its users need none of their packages.
 add_library(bicert_shared SHARED $<TARGET_OBJECTS:bicert_api>)

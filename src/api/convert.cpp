@@ -45,13 +45,13 @@ struct numeric::Scalar<Wide> {
 
 namespace {
 
-Verdict convert(const verifier::Verdict& verdict) {
+Verdict plain_verdict(const verifier::Verdict& verdict) {
   const Status status = verdict.proved()    ? Status::proved
                         : verdict.refuted() ? Status::refuted
                                             : Status::undecided;
   Verdict plain{status, verdict.reason, verdict.values, verdict.lists, {}};
   for (const auto& [name, hypothesis] : verdict.hypotheses) {
-    plain.hypotheses.emplace_back(name, convert(hypothesis));
+    plain.hypotheses.emplace_back(name, plain_verdict(hypothesis));
   }
   return plain;
 }
@@ -118,7 +118,7 @@ void set_objectives(Point& point, const model::Problem& problem, const model::Po
 
 Verdicts convert(const verifier::Verdicts& verdicts) {
   Verdicts plain;
-  for (const auto& [key, verdict] : verdicts) plain[key] = convert(verdict);
+  for (const auto& [key, verdict] : verdicts) plain[key] = plain_verdict(verdict);
   return plain;
 }
 
@@ -167,6 +167,12 @@ Point convert(const model::Problem& problem, const solver::Certified& certified)
   }
   point.verdicts = convert(certified.findings.verdicts);
   point.omitted = certified.findings.omitted;
+  if (const auto verdict = point.verdicts.find("residual"); verdict != point.verdicts.end()) {
+    const auto norm = verdict->second.values.find("norm");
+    const auto residual =
+        numeric::parse_rational(norm == verdict->second.values.end() ? "" : norm->second);
+    if (residual) set_residual(point, *residual);
+  }
   return point;
 }
 

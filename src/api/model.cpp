@@ -34,8 +34,7 @@ std::string read_file(const std::filesystem::path& file) {
 }
 
 Model Model::load(const std::filesystem::path& file, const Settings& settings) {
-  return Model(
-      guarded([&] { return read(read_file(file), file.stem(), file, settings); }));
+  return Model(guarded([&] { return read(read_file(file), file.stem(), file, settings); }));
 }
 
 Model Model::parse(std::string_view text, const std::string& name, const Settings& settings) {

@@ -23,18 +23,18 @@ constexpr double iteration_share = 0.8;
 void set_point(Result& result, Point point) { static_cast<Point&>(result) = std::move(point); }
 
 /// The exact point, with the residual of the run that led to it unless the verifier has its own.
-Point convert(const model::Problem& problem, const solver::Certified& certified,
-              const solver::ZeroResult* run) {
-  Point point = bicert::convert(problem, certified);
+Point point_of(const model::Problem& problem, const solver::Certified& certified,
+               const solver::ZeroResult* run) {
+  Point point = convert(problem, certified);
   if (point.zero && std::isnan(point.zero->residual) && run != nullptr) {
     set_residual(point, run->residual);
   }
   return point;
 }
 
-Point convert(const model::Problem& problem, const solver::Solution& solution,
-              const solver::ZeroResult* run = nullptr) {
-  if (solution.certified) return convert(problem, *solution.certified, run);
+Point point_of(const model::Problem& problem, const solver::Solution& solution,
+               const solver::ZeroResult* run = nullptr) {
+  if (solution.certified) return point_of(problem, *solution.certified, run);
   Point point;
   point.x = solution.x;
   point.y = solution.y;
@@ -60,8 +60,8 @@ Result finish_zero(const Model& model, const solver::ZeroSystem& system, const R
   }
   result.status = name_of(solved.run.status);
   result.message = solved.run.message;
-  set_point(result, solved.certified ? convert(problem, *solved.certified, &solved.run)
-                                     : bicert::convert(problem, solved.run));
+  set_point(result, solved.certified ? point_of(problem, *solved.certified, &solved.run)
+                                     : convert(problem, solved.run));
   if (!result.zero) result.zero.emplace().lambda = numeric::to_double(lambda);
   describe_run(result, solved.run, options.trace);
   if (solved.certified && options.certificate) {
@@ -121,7 +121,7 @@ Result solve_problem(const Model& model, const Options& options) {
   result.message = message_of(found);
   const solver::ZeroResult* run = found.origin ? &found.origin->run.zero : nullptr;
   if (found.solution) {
-    set_point(result, convert(problem, *found.solution, run));
+    set_point(result, point_of(problem, *found.solution, run));
     if (found.solution->certified && options.certificate) {
       result.certificate = certificate_of(model, *found.solution->certified);
     }
@@ -130,13 +130,14 @@ Result solve_problem(const Model& model, const Options& options) {
     describe_run(result, *run, options.trace);
     result.run->iterations = found.iterations;  // NOLINT(bugprone-unchecked-optional-access)
     if (!result.zero) {
-      result.source_zero = found.origin->certified ? convert(problem, *found.origin->certified, run)
-                                                   : bicert::convert(problem, *run);
+      result.source_zero = found.origin->certified
+                               ? point_of(problem, *found.origin->certified, run)
+                               : convert(problem, *run);
     }
   }
-  if (found.best_proved) result.best_proved = convert(problem, *found.best_proved);
+  if (found.best_proved) result.best_proved = point_of(problem, *found.best_proved);
   for (const solver::Solution& other : found.others) {
-    result.other_solutions.push_back(convert(problem, other));
+    result.other_solutions.push_back(point_of(problem, other));
   }
   result.seconds = stopwatch.seconds();
   return result;

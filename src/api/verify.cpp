@@ -59,7 +59,7 @@ Result verify_json(const Model& model, std::string_view point, const Options& op
             ? "the point is judged as given"
             : fmt::format(
                   "the verdicts concern an exact point next to the given one: each entry t "
-                  "moved by at most {:.2g} * max(1, |t|)",
+                  "moved by up to {:.3g} * max(1, |t|)",
                   certified.moved);
     if (options.certificate) result.certificate = certificate_of(model, certified);
     result.seconds = stopwatch.seconds();

@@ -31,8 +31,7 @@ int run_report(const Arguments& arguments) {
   inputs.push_back(arguments.published);
   report::Published published;
   if (!arguments.published.empty()) {
-    published = report::read_published(
-        read_file(arguments.published), arguments.published);
+    published = report::read_published(read_file(arguments.published), arguments.published);
   }
   report::Batch batch;
   Result first;

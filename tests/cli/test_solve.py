@@ -201,7 +201,7 @@ def test_verify_says_how_far_it_moved():
     assert exact["moved"] == 0 and status_of(exact, "bilevel_feasible") == "proved"
     near = ["verify", "penalty.blp", "--point", write("p.json", '{"x":[0.5],"y":[0.5000001]}')]
     assert 0 < result(*near)["moved"] <= 1e-6
-    assert "moved by at most" in " ".join(run(*near).stdout.split())
+    assert "moved by up to" in " ".join(run(*near).stdout.split())
     fixed = result(*near, "--radius", 0, "--require", "bilevel_feasible", status=1)
     assert fixed["moved"] == 0 and status_of(fixed, "bilevel_feasible") == "refuted"
 
