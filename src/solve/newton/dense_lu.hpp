@@ -9,6 +9,7 @@
 #include <bit>
 #include <vector>
 
+#include "numeric/deadline.hpp"
 #include "solve/newton/factorization_limits.hpp"
 #include "solve/newton/scalars.hpp"
 
@@ -72,11 +73,12 @@ class DenseLu {
     in_column_[j].insert(i);
   }
 
-  /// False if a pivot is zero or not finite.
-  bool factor() {
+  /// False if a pivot is zero or not finite. Above double, also when the deadline passes.
+  bool factor(const numeric::Deadline& deadline = {}) {
     Set done_rows;
     Set done_columns;
     for (std::size_t k = size_; k-- > 0;) {
+      if (!std::is_same_v<T, double> && deadline.expired()) return false;
       in_column_[k].erase(done_rows);
       if (!choose_pivot(k)) return false;
       const std::size_t p = pivot_rows_[k];

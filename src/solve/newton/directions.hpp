@@ -14,8 +14,10 @@ namespace bicert::solver {
 template <class T>
 class Directions {
  public:
-  explicit Directions(const ZeroSystem::Compiled& system)
+  /// Past the deadline, which must outlive this, no direction is found.
+  Directions(const ZeroSystem::Compiled& system, const numeric::Deadline& deadline)
       : system_(system),
+        deadline_(deadline),
         order_(system.size + system.links),
         small_(system.links == 0 && LinearSolver<T>::is_dense(order_)),
         newton_(order_, system.pattern),
@@ -25,7 +27,7 @@ class Directions {
   bool newton(std::span<const T> matrix, const Vector<T>& phi, Vector<T>& d) {
     d.setZero();
     for (Eigen::Index i = 0; i < phi.size(); ++i) d[i] = -phi[i];
-    const bool solved = newton_.solve(matrix, d);
+    const bool solved = newton_.solve(matrix, d, deadline_);
     for (std::size_t i = system_.size; i < order_; ++i) d[i] = 0;
     return solved;
   }
@@ -43,6 +45,7 @@ class Directions {
     const auto& s = system_;
     normal_.clear();
     for (std::size_t i = 0; i < order_; ++i) {
+      if (!std::is_same_v<T, double> && deadline_.expired()) return false;
       normal_.add(i, i, damping);
       d[i] = -gradient[i];
       for (std::size_t k = s.row_start[i]; k < s.row_start[i + 1]; ++k) {
@@ -52,7 +55,7 @@ class Directions {
         }
       }
     }
-    if (!normal_.factor()) return false;
+    if (!normal_.factor(deadline_)) return false;
     normal_.solve(d.data());
     return is_finite(dot(d, d));
   }
@@ -69,7 +72,7 @@ class Directions {
     std::fill_n(std::fill_n(next, system_.size, T(-root)), system_.size, root);
     both_.setZero();
     for (Eigen::Index i = 0; i < phi.size(); ++i) both_[i] = -phi[i];
-    if (!augmented_->solve(values_, both_)) return false;
+    if (!augmented_->solve(values_, both_, deadline_)) return false;
     d.setZero();
     for (Eigen::Index i = 0; i < phi.size(); ++i) d[i] = both_[i];
     return true;
@@ -87,6 +90,7 @@ class Directions {
   }
 
   const ZeroSystem::Compiled& system_;
+  const numeric::Deadline& deadline_;
   std::size_t order_;
   bool small_;
   LinearSolver<T> newton_;

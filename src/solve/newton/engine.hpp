@@ -30,7 +30,7 @@ struct Attempt {
   int iterations = 0;
   bool full_last_step = false;
   std::optional<double> eoc;
-  /// Rounding zeta alone can move Phi by about its norm or, at a zero, by more than the tolerance.
+  /// The rounding errors in Phi are about its norm or, at a zero, above the tolerance.
   bool at_rounding_level = false;
   Precision precision;
   std::vector<TraceEntry> trace;

@@ -4,6 +4,7 @@
 #include <span>
 
 #include "solve/newton/fischer_burmeister.hpp"
+#include "solve/newton/rounding_errors.hpp"
 #include "solve/newton/system.hpp"
 
 namespace bicert::solver {
@@ -40,6 +41,7 @@ class Equations {
       : system_(system),
         values_(system.values),
         derivatives_(system.derivatives),
+        errors_(system.values),
         matrix_(system.pattern.size()) {}
 
   /// Completes `at` from its zeta and lambda. False outside a function's domain or on overflow.
@@ -116,25 +118,28 @@ class Equations {
     for (std::size_t i = s.size + s.links; i-- > s.size;) add_row(i, T(gradient[i]));
   }
 
-  /// How far Phi can move when zeta is rounded: epsilon times the norm of |W| |zeta|.
-  T rounding_level(const Iterate<T>& at) const {
+  /// The typical norm of the rounding errors in Phi at `at`, those of zeta itself included.
+  T rounding_level(Iterate<T>& at) {
     const auto& s = system_;
-    T squares(0);
+    evaluate(at);
+    errors_.estimate(values_.slots());
+    T sum(0);
     for (std::size_t i = 0; i < s.size; ++i) {
-      T row(0);
-      for (std::size_t k = s.row_start[i]; k < s.row_start[i + 1]; ++k) {
-        const std::size_t j = s.pattern[k].column;
-        row += magnitude(T(matrix_[k] * at.variables[j < s.size ? j : j + 1]));
+      if (i < s.primal || s.equality[i - s.primal]) {
+        sum += errors_.variance(i);
+      } else {
+        const T slope = complementarity_slopes(at.constraints[i - s.primal], at.variables[i]).first;
+        if (slope != 0) sum += slope * slope * errors_.variance(i);
       }
-      squares += row * row;
     }
-    return Arithmetic<T>::epsilon() * square_root(squares);
+    return Arithmetic<T>::epsilon() / 2 * square_root(sum);
   }
 
  private:
   const ZeroSystem::Compiled& system_;
   model::Evaluator<T> values_;
   model::Evaluator<T> derivatives_;
+  RoundingErrors<T> errors_;
   std::vector<T> matrix_;
 };
 

@@ -146,6 +146,11 @@ class Sweep {
       result.notices.push_back("the start was moved, because there " + outcome.start_fault);
     }
     if (result.escalated) result.notices.push_back(escalation_notice(best.precision));
+    if (best.converged() && best.at_rounding_level) {
+      result.notices.push_back("rounding errors in " + name_of(best.precision) +
+                               " are above the tolerance here, so the true residual may be larger; "
+                               "a higher precision would tell");
+    }
     return result;
   }
 

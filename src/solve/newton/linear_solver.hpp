@@ -28,22 +28,23 @@ class LinearSolver {
     correction_.resize(size);
   }
 
-  /// Replaces b by the solution of A x = b. False if A is singular or x is not finite.
-  bool solve(std::span<const T> values, Vector<T>& b) {
-    if (sparse_) return solve_by_refinement(values, b);
+  /// Replaces b by the solution of A x = b. False if A is singular, x is not finite or time is up.
+  bool solve(std::span<const T> values, Vector<T>& b, const numeric::Deadline& deadline) {
+    if (sparse_) return solve_by_refinement(values, b, deadline);
     dense_.clear();
     for (std::size_t k = 0; k < values.size(); ++k) {
       dense_.add(pattern_[k].row, pattern_[k].column, values[k]);
     }
-    if (!dense_.factor()) return false;
+    if (!dense_.factor(deadline)) return false;
     dense_.solve(b.data());
     return is_finite(dot(b, b));
   }
 
  private:
-  bool solve_by_refinement(std::span<const T> values, Vector<T>& x) {
+  bool solve_by_refinement(std::span<const T> values, Vector<T>& x,
+                           const numeric::Deadline& deadline) {
     for (std::size_t k = 0; k < values.size(); ++k) rounded_[k] = static_cast<double>(values[k]);
-    if (!sparse_->factor(rounded_)) return false;
+    if (deadline.expired() || !sparse_->factor(rounded_)) return false;
     rest_ = x;
     x.setZero();
     T size = largest_magnitude(rest_);
@@ -53,7 +54,7 @@ class LinearSolver {
       for (Eigen::Index i = 0; i < x.size(); ++i) {
         correction_[i] = static_cast<double>(T(rest_[i] / size));
       }
-      if (!sparse_->solve(correction_)) return false;
+      if (deadline.expired() || !sparse_->solve(correction_)) return false;
       step_.resize(x.size());
       for (Eigen::Index i = 0; i < x.size(); ++i) x[i] += step_[i] = size * correction_[i];
       for (std::size_t k = 0; k < values.size(); ++k) {

@@ -21,6 +21,7 @@ class NewtonEngine final : public Engine {
   Attempt descend(const Task& task) override {
     attempt_ = {};
     options_ = &task.options;
+    stepper_.set_deadline(task.options.deadline);
     tolerance_ = Ops::from_rational(task.options.tolerance);
     if (!begin(task)) return std::move(attempt_);
     record({task.origin, 0});
@@ -44,7 +45,7 @@ class NewtonEngine final : public Engine {
   ZeroStatus as_printed() {
     while (true) {
       if (const auto status = reason_to_stop(settings::printed_iteration_limit)) return *status;
-      if (!take(stepper_.printed_step(current_.at, options_->deadline))) return stuck();
+      if (!take(stepper_.printed_step(current_.at))) return stuck();
     }
   }
 
@@ -61,21 +62,18 @@ class NewtonEngine final : public Engine {
       }
       if (waited >= patience) {
         return_to_best();
-        if (!take(stepper_.monotone_step(current_.at, options_->deadline))) return stuck();
+        if (!take(stepper_.monotone_step(current_.at))) return stuck();
       } else if (!take(free_step(share))) {
         waited = patience;
         continue;
       }
       ++waited;
-      if (current_.at.residual < best_.at.residual) {
-        best_ = current_;
-      } else if (waited >= 3 && is_at_rounding_level(best_.at, 10)) {
-        break;
-      }
+      if (current_.at.residual < best_.at.residual) best_ = current_;
       if (current_.at.residual <= settings::cut * checkpoint) {
         checkpoint = current_.at.residual;
         waited = 0;
       }
+      if (waited == 3 && is_at_rounding_level(best_.at, 3)) break;
     }
     return at_best(current_.at.residual <= tolerance_ ? ZeroStatus::converged
                                                       : ZeroStatus::stalled);
@@ -83,8 +81,8 @@ class NewtonEngine final : public Engine {
 
   std::optional<Step> free_step(double& share) {
     const T ceiling = settings::rise * std::max(best_.at.residual, T(1));
-    return share > 0 ? stepper_.proximal_step(current_.at, ceiling, share, options_->deadline)
-                     : stepper_.free_step(current_.at, ceiling, options_->deadline);
+    return share > 0 ? stepper_.proximal_step(current_.at, ceiling, share)
+                     : stepper_.free_step(current_.at, ceiling);
   }
 
   std::optional<ZeroStatus> reason_to_stop(int own_limit) const {
@@ -110,8 +108,7 @@ class NewtonEngine final : public Engine {
     return status;
   }
 
-  /// With the latest W, which is close enough for an order of magnitude.
-  bool is_at_rounding_level(const Iterate<T>& at, double factor) {
+  bool is_at_rounding_level(Iterate<T>& at, double factor) {
     return std::max(at.residual, tolerance_) <= factor * stepper_.equations().rounding_level(at);
   }
 
@@ -175,7 +172,7 @@ class NewtonEngine final : public Engine {
   }
 
   void conclude() {
-    const Iterate<T>& at = current_.at;
+    Iterate<T>& at = current_.at;
     attempt_.zeta.reserve(system_.size);
     for (std::size_t i = 0; i < system_.size; ++i) {
       attempt_.zeta.push_back(Arithmetic<T>::exact(at.variables[i]));
@@ -186,8 +183,7 @@ class NewtonEngine final : public Engine {
     attempt_.follower_objective = static_cast<double>(objectives_[1]);
     attempt_.full_last_step = current_.full_step;
     attempt_.eoc = order_of_convergence();
-    stepper_.equations().linearize(at);
-    attempt_.at_rounding_level = is_at_rounding_level(at, attempt_.converged() ? 1 : 100);
+    attempt_.at_rounding_level = is_at_rounding_level(at, attempt_.converged() ? 1 : 30);
   }
 
   const ZeroSystem::Compiled& system_;

@@ -21,37 +21,39 @@ class Stepper {
   explicit Stepper(const ZeroSystem::Compiled& system)
       : size_(system.size),
         equations_(system),
-        directions_(system),
+        directions_(system, deadline_),
         trial_(system),
         gradient_(system.size + system.links),
         d_(system.size + system.links) {}
 
+  /// Past it, a step gives up.
+  void set_deadline(const numeric::Deadline& deadline) { deadline_ = deadline; }
+
   Equations<T>& equations() { return equations_; }
 
   /// Steps 2 to 4 of Algorithm 4.1.
-  std::optional<Step> printed_step(Iterate<T>& at, const numeric::Deadline& deadline) {
-    if (linearize(at) && newton(at) && descends()) return search(at, Direction::newton, deadline);
-    return gradient_step(at, deadline);
+  std::optional<Step> printed_step(Iterate<T>& at) {
+    if (linearize(at) && newton(at) && descends()) return search(at, Direction::newton);
+    return gradient_step(at);
   }
 
   /// The same, but with the Levenberg-Marquardt direction before the gradient is tried.
-  std::optional<Step> monotone_step(Iterate<T>& at, const numeric::Deadline& deadline) {
+  std::optional<Step> monotone_step(Iterate<T>& at) {
     linearize(at);
     std::optional<Step> step;
-    if (newton(at) && descends()) step = search(at, Direction::newton, deadline);
+    if (newton(at) && descends()) step = search(at, Direction::newton);
     if (!step && levenberg_marquardt(at) && descends()) {
-      step = search(at, Direction::levenberg_marquardt, deadline);
+      step = search(at, Direction::levenberg_marquardt);
     }
-    return step ? step : gradient_step(at, deadline);
+    return step ? step : gradient_step(at);
   }
 
   /// A step that may raise the residual, up to `ceiling`.
-  std::optional<Step> free_step(Iterate<T>& at, const T& ceiling,
-                                const numeric::Deadline& deadline) {
+  std::optional<Step> free_step(Iterate<T>& at, const T& ceiling) {
     linearize(at);
     if (newton(at)) {
       if (largest_magnitude(d_) <= settings::huge_step * (1 + largest_magnitude(at.variables))) {
-        return search(at, Direction::newton, deadline, ceiling);
+        return search(at, Direction::newton, ceiling);
       }
       // A huge step is mostly the noise of a singular matrix, so it has to prove itself.
       if (move(at, 1) && trial_.residual <= settings::huge_step_gain * at.residual) {
@@ -60,14 +62,13 @@ class Stepper {
       }
     }
     if (!levenberg_marquardt(at)) return std::nullopt;
-    return search(at, Direction::levenberg_marquardt, deadline, ceiling);
+    return search(at, Direction::levenberg_marquardt, ceiling);
   }
 
   /// A Newton step for the Lagrangian with a proximal term, which follows its flow to a saddle
   /// point instead of jumping between active sets. The term is `share` of the curvature; it fades
   /// while the residual falls, and comes back when it rises.
-  std::optional<Step> proximal_step(Iterate<T>& at, const T& ceiling, double& share,
-                                    const numeric::Deadline& deadline) {
+  std::optional<Step> proximal_step(Iterate<T>& at, const T& ceiling, double& share) {
     linearize(at);
     const T& lambda = at.variables[size_];
     equations_.add_proximal_term(T(share) * std::max(equations_.curvature(), lambda));
@@ -77,7 +78,7 @@ class Stepper {
       at.swap(trial_);
       step = Step{Direction::proximal, 1};
     } else {
-      step = free_step(at, ceiling, deadline);
+      step = free_step(at, ceiling);
     }
     const auto ratio = static_cast<double>(T(at.residual / before));
     share *= ratio >= 1                    ? settings::share_after_rise
@@ -101,9 +102,9 @@ class Stepper {
     return directions_.levenberg_marquardt(equations_.matrix(), at.phi, gradient_, damping, d_);
   }
 
-  std::optional<Step> gradient_step(Iterate<T>& at, const numeric::Deadline& deadline) {
+  std::optional<Step> gradient_step(Iterate<T>& at) {
     for (Eigen::Index i = 0; i < d_.size(); ++i) d_[i] = -gradient_[i];
-    return search(at, Direction::gradient, deadline);
+    return search(at, Direction::gradient);
   }
 
   /// The test of step 2.
@@ -121,8 +122,7 @@ class Stepper {
   }
 
   /// Armijo's rule (step 3). After four halvings, a residual below `ceiling` is enough.
-  std::optional<Step> search(Iterate<T>& at, Direction direction, const numeric::Deadline& deadline,
-                             const T& ceiling = T(0)) {
+  std::optional<Step> search(Iterate<T>& at, Direction direction, const T& ceiling = T(0)) {
     const T slope = std::min(dot(gradient_, d_), T(0));
     const T merit = at.merit();
     if (!is_finite(slope)) return std::nullopt;
@@ -138,12 +138,13 @@ class Stepper {
       // From here on, the decrease that the slope promises is lost in rounding.
       if (-size * slope <= Arithmetic<T>::epsilon() * merit && halvings >= settings::free_halvings)
         break;
-      if (halvings % 8 == 7 && deadline.expired()) break;
+      if (halvings % 8 == 7 && deadline_.expired()) break;
     }
     return std::nullopt;
   }
 
   std::size_t size_;
+  numeric::Deadline deadline_;
   Equations<T> equations_;
   Directions<T> directions_;
   Iterate<T> trial_;

@@ -42,8 +42,8 @@ class Tries {
                     const numeric::Rational& old_lambda);
   /// From the perturbed start with this number.
   Outcome restarted(const numeric::Rational& lambda, int number);
-  /// Looks whether a few steps in a higher precision get much further from the best point. This
-  /// finds the cancellations and the nearly singular matrices that the rounding level misses.
+  /// Looks whether two steps in a higher precision get much further from the best point. This finds
+  /// a matrix that is singular only by rounding, which the rounding level of Phi does not show.
   void probe(const numeric::Rational& lambda, Outcome& outcome);
 
  private:

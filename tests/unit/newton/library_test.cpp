@@ -49,7 +49,8 @@ double nearest_zero(const Loaded& model, double x, double y) {
 TEST(Library, CalamaiVicente1994aIsSolvedInEachCaseOfRho) {
   const std::string text = file("bolib/CalamaiVicente1994a");
   EXPECT_LT(nearest_zero(Loaded(text, {{"rho", "1.5"}}), 1.25, 0.25), 1e-6);
-  EXPECT_LT(nearest_zero(Loaded(text, {{"rho", "2"}}), 0.5, 0.5), 1e-2);
+  const Loaded tie(text, {{"rho", "2"}});  // It has two solutions, with F = 1/4.
+  EXPECT_LT(std::min(nearest_zero(tie, 0.5, 0.5), nearest_zero(tie, 1.5, 0.5)), 1e-6);
   EXPECT_LT(nearest_zero(Loaded(text, {{"rho", "3"}}), 0.5, 0.5), 1e-2);
 }
 

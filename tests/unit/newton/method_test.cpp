@@ -108,7 +108,7 @@ TEST(Domain, AStartOutsideItIsMovedWithANotice) {
       {"y - 2*sqrt(y - 1)", "takes the square root of 0", 2},
       {"y + 1/(y - 1)", "divides by 0", 2},
       {"(y - 3)^1.5 - 3*y", "takes a non-integer power of -2", 7},
-      {"exp(1000*y)/1000 - y", "too large", 0}};
+      {"exp(1000*y^20) + y^2", "too large", 0}};
   for (const auto& [f, cause, y] : cases) {
     SCOPED_TRACE(f);
     const ZeroResult result = Loaded(one_by_one("x^2", f)).run(1);

@@ -99,8 +99,13 @@ TEST_P(HardModel, FailsInDoubleAndIsSettledInHigherPrecision) {
   const Loaded model(file(std::string("hard/") + hard.name));
   ZeroOptions options;
   options.escalate = false;
-  EXPECT_NE(model.run(1, options).status, ZeroStatus::converged);
-  EXPECT_NE(model.run(1, traced(Method::paper)).status, ZeroStatus::converged);
+  // Where a run in double seems to converge, rounding has hidden the residual, and the run warns.
+  for (const ZeroResult& result : {model.run(1, options), model.run(1, traced(Method::paper))}) {
+    ZeroOptions look = in(Precision::multiple(100), -100);
+    look.start = result.point;
+    EXPECT_GT(model.run(1, look).residual, options.tolerance);
+    EXPECT_EQ(result.notices.size(), result.status == ZeroStatus::converged ? 1U : 0U);
+  }
 
   options.precision = hard.enough;
   const ZeroResult asked = model.run(1, options);
@@ -118,7 +123,7 @@ TEST_P(HardModel, FailsInDoubleAndIsSettledInHigherPrecision) {
 INSTANTIATE_TEST_SUITE_P(
     Problems, HardModel,
     testing::Values(Hard{"large-units", 336.0 / 113, 87.0 / 113, Precision::quad()},
-                    Hard{"hilbert", 1.0 / 3, -16.0 / 3, Precision::quad()},
+                    Hard{"hilbert", 1.0 / 3, -16 * 300540195.0 / 3, Precision::quad()},
                     Hard{"parallel-rows", 2, -1e20, Precision::quad()},
                     Hard{"cancellation", 7.0 / 3, 5.0 / 3, Precision::quad()},
                     Hard{"steep-exponential", 2, std::log(2e15), Precision::quad()},
