@@ -84,9 +84,8 @@ std::string verdict_lines(const std::string& name, const Verdict& verdict, std::
   for (const std::string& line : evidence(verdict)) {
     text += wrapped(std::string(indent + 2, ' '), line, indent + 4);
   }
-  // The hypotheses of a proved theorem are all proved; only those of another one tell anything.
-  for (const auto& [key, hypothesis] : verdict.hypotheses) {
-    if (verdict.status != Status::proved) text += verdict_lines(key, hypothesis, depth + 1);
+  for (const auto& [key, hypothesis] : own_hypotheses(verdict)) {
+    text += verdict_lines(key, *hypothesis, depth + 1);
   }
   return text;
 }

@@ -89,7 +89,7 @@ std::string headline(const Result& result) {
 std::vector<Statement> statements(const Point& point) {
   if (!point.has_point()) return {};
   if (point.verdicts.empty()) {
-    return {{Status::undecided, "Not proved", "anything: the point was not verified."}};
+    return {{Status::undecided, "Not verified", "nothing about this point is proved."}};
   }
   std::vector<Statement> list;
   state(list, point, "bilevel_feasible",
@@ -118,19 +118,33 @@ std::vector<std::pair<std::string, const Verdict*>> ordered(const Verdicts& verd
   return list;
 }
 
+std::vector<std::pair<std::string, const Verdict*>> own_hypotheses(const Verdict& verdict) {
+  std::vector<std::pair<std::string, const Verdict*>> list;
+  for (const auto& [key, hypothesis] : verdict.hypotheses) {
+    if (std::ranges::count(verdict_keys(), key) == 0) list.emplace_back(key, &hypothesis);
+  }
+  return list;
+}
+
 std::vector<std::string> evidence(const Verdict& verdict) {
   std::vector<std::string> lines;
   lines.reserve(verdict.values.size() + verdict.lists.size());
   for (const auto& [name, value] : verdict.values)
     lines.push_back(fmt::format("{}: {}", name, value));
+  std::string empty;
   for (const auto& [name, list] : verdict.lists) {
-    std::string line = name + (list.empty() ? ": none" : ":");
+    if (list.empty()) {
+      empty += (empty.empty() ? "" : ", ") + name;
+      continue;
+    }
+    std::string line = name + ":";
     for (std::size_t i = 0; i < std::min(list.size(), longest_list); ++i) {
       line += (i == 0 ? " " : ", ") + list[i];
     }
     if (list.size() > longest_list) line += fmt::format(" and {} more", list.size() - longest_list);
     lines.push_back(line);
   }
+  if (!empty.empty()) lines.push_back(empty + ": none");
   return lines;
 }
 

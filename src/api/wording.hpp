@@ -15,7 +15,7 @@ std::string headline(const Result& result);
 /// One thing that is or is not known about a point.
 struct Statement {
   Status status;
-  std::string label;  ///< "Proved", "Refuted" or "Not proved"
+  std::string label;  ///< "Proved", "Refuted", "Not proved" or "Not verified"
   std::string text;
 };
 
@@ -24,7 +24,10 @@ std::vector<Statement> statements(const Point& point);
 /// The verdicts that a point has, in the order of a report.
 std::vector<std::pair<std::string, const Verdict*>> ordered(const Verdicts& verdicts);
 
-/// A verdict's values and lists, each as "name: content".
+/// A theorem's hypotheses, without those that are verdicts of their own.
+std::vector<std::pair<std::string, const Verdict*>> own_hypotheses(const Verdict& verdict);
+
+/// A verdict's values and lists, each as "name: content", and its empty lists together.
 std::vector<std::string> evidence(const Verdict& verdict);
 
 /// The omitted verdicts, as pairs of keys and the reason that they share.

@@ -90,8 +90,8 @@ std::string verdict_rows(const std::string& name, const Verdict& verdict, int de
   std::string html = fmt::format(
       "<tr><td style=\"padding-left:{}rem\">{}</td><td>{}</td><td>{}</td></tr>\n",
       0.6 + 1.5 * depth, escape_html(name), badge(verdict.status, name_of(verdict.status)), detail);
-  for (const auto& [key, hypothesis] : verdict.hypotheses) {
-    if (verdict.status != Status::proved) html += verdict_rows(key, hypothesis, depth + 1);
+  for (const auto& [key, hypothesis] : own_hypotheses(verdict)) {
+    html += verdict_rows(key, *hypothesis, depth + 1);
   }
   return html;
 }
