@@ -10,7 +10,7 @@ namespace {
 
 /// Branch and bound gets a little work in double precision, and the rest at the higher one.
 constexpr long first_work = 3'000'000;
-constexpr long second_work = 80'000'000;
+constexpr long second_work = 50'000'000;
 
 void add_enclosure(const model::Problem& problem, const Witness& witness, int digits,
                    Findings& findings) {

@@ -62,6 +62,13 @@ BoxProgram::BoxProgram(ExactPoint& point, std::span<const Expr> roots, Dependenc
   for (const Expr root : roots) roots_.push_back(position(root));
 }
 
+Interval BoxProgram::value_of(const Operand& term) const {
+  const Interval& factor = term.coefficient;
+  const Interval& value = values_[term.node];
+  if (factor.lower() != factor.upper() || std::abs(factor.lower()) != 1) return factor * value;
+  return factor.lower() > 0 ? value : -value;
+}
+
 Interval BoxProgram::compute(const Node& node) const {
   const Interval& a = values_[node.operands[0].node];
   if (node.kind == Kind::integer_power) return integer_power(a, node.detail);
@@ -70,7 +77,7 @@ Interval BoxProgram::compute(const Node& node) const {
     return apply(static_cast<Binary>(node.detail), a, values_[node.operands[1].node]);
   }
   Interval sum;
-  for (const Operand& term : node.operands) sum = sum + term.coefficient * values_[term.node];
+  for (const Operand& term : node.operands) sum = sum + value_of(term);
   return sum;
 }
 
@@ -119,7 +126,7 @@ bool BoxProgram::narrow_terms(const Node& sum, const Interval& value) {
   const std::vector<Operand>& terms = sum.operands;
   tails_.assign(terms.size() + 1, Interval());
   for (std::size_t k = terms.size(); k-- > 0;) {
-    tails_[k] = tails_[k + 1] + terms[k].coefficient * values_[terms[k].node];
+    tails_[k] = tails_[k + 1] + value_of(terms[k]);
   }
   Interval head;
   for (std::size_t k = 0; k < terms.size(); ++k) {
@@ -127,7 +134,7 @@ bool BoxProgram::narrow_terms(const Node& sum, const Interval& value) {
     if (!coefficient.contains(0) && !narrow(node, (value - (head + tails_[k + 1])) / coefficient)) {
       return false;
     }
-    head = head + coefficient * values_[node];
+    head = head + value_of(terms[k]);
   }
   return true;
 }

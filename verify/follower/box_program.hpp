@@ -41,6 +41,7 @@ class BoxProgram {
     std::vector<Operand> operands;
   };
 
+  Interval value_of(const Operand& term) const;
   Interval compute(const Node& node) const;
   bool narrow(std::size_t node, const Interval& range);
   bool narrow_operands(const Node& node, const Interval& value);

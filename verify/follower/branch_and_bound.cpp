@@ -54,7 +54,7 @@ class Search {
     while (!open_.empty() && !refutation_ && !budget_.exhausted()) {
       auto lowest = open_.extract(open_.begin());
       if (!split(lowest.mapped(), lowest.key())) stuck_ = std::min(stuck_, lowest.key());
-      if (stuck_ < infinity && ++after_stuck_ > 1000) break;
+      if (is_hopeless(lowest.key()) && ++hopeless_steps_ > 3000) break;
     }
     return refutation_ ? *refutation_ : conclude();
   }
@@ -75,6 +75,14 @@ class Search {
         weights_[i - first] = std::max(weights_[i - first], (is_objective ? 1 : 0.5) / unit);
       }
     }
+  }
+
+  /// Boxes that close in on a minimizer with no box of exclusion around it multiply without end.
+  bool is_hopeless(double lowest) const {
+    const Interval& target = bounds_.target();
+    return stuck_ < infinity ||
+           (excluded_.size() < std::max<std::size_t>(anchors_.size(), 1) &&
+            lowest > target.lower() - 1e-4 * std::max(1.0, target.magnitude()));
   }
 
   bool is_excluded(const Box& box) const {
@@ -156,7 +164,7 @@ class Search {
   std::vector<double> weights_;
   std::multimap<double, Box> open_;  // by lower bound
   double stuck_ = infinity;          // the lowest bound of a box that cannot be split
-  int after_stuck_ = 0;
+  int hopeless_steps_ = 0;
   long boxes_ = 0;
   std::optional<Verdict> refutation_;
 };

@@ -60,14 +60,25 @@ bool Identities::is_zero(Expr e) {
   return relations_.implies_zero(expand(e));
 }
 
+/// The one term of a sum that is not exactly zero already.
+std::optional<Expr> Identities::only_live_term(Expr e) {
+  if (graph_.kind(e) != Kind::sum) return std::nullopt;
+  std::optional<Expr> live;
+  for (const auto& [coefficient, term] : graph_.terms(e)) {
+    if (coefficient == model::Graph::zero || values_(term).is_zero()) continue;
+    if (live) return std::nullopt;
+    live = term;
+  }
+  return live;
+}
+
 /// The factor that must be zero if the product `e` is.
 Expr Identities::vanishing_factor(Expr e) {
   for (;;) {
     const bool binary = graph_.kind(e) == Kind::binary;
     const bool product = binary && graph_.binary(e) == Binary::multiply;
-    if (graph_.kind(e) == Kind::sum && graph_.terms(e).size() == 1 &&
-        graph_.terms(e)[0].coefficient != model::Graph::zero) {
-      e = graph_.terms(e)[0].value;
+    if (const std::optional<Expr> term = only_live_term(e)) {
+      e = *term;
     } else if (product && values_(graph_.left(e)).is_nonzero()) {
       e = graph_.right(e);
     } else if ((product && values_(graph_.right(e)).is_nonzero()) ||

@@ -30,6 +30,7 @@ class Identities {
   /// A function's kind and its arguments: equal keys have equal values.
   using Key = std::tuple<int, Polynomial, Polynomial>;
 
+  std::optional<model::Expr> only_live_term(model::Expr e);
   model::Expr vanishing_factor(model::Expr e);
   const Polynomial& expand(model::Expr e);
   std::optional<Polynomial> expand_node(model::Expr e);

@@ -20,8 +20,9 @@ using ReplyFinder = std::function<std::vector<std::vector<double>>(const std::ve
 struct CertifyOptions {
   int digits = 30;  ///< correct digits wanted in the enclosure
   numeric::Rational tolerance = numeric::fraction(1, 100'000'000);  ///< for `residual`
-  double radius = 1e-6;  ///< for `certify_given`: each entry t moves by at most radius * max(1, |t|)
-  ReplyFinder replies;   ///< suggests rivals and better replies; may be empty
+  double radius =
+      1e-6;             ///< for `certify_given`: each entry t moves by at most radius * max(1, |t|)
+  ReplyFinder replies;  ///< suggests rivals and better replies; may be empty
   numeric::Deadline deadline;
 };
 
@@ -29,6 +30,8 @@ struct Certified {
   /// The exact point if it is rational, else its centre to more than the digits asked.
   model::Point point;
   verifier::Witness witness;
+  /// Without multipliers: x and y to print, if the nearest doubles would leave a function's domain.
+  std::vector<numeric::Rational> shown;
   verifier::Findings findings;
   double moved = 0;  ///< the largest move of an entry t, relative to max(1, |t|)
   /// When `bilevel_feasible` is refuted by a reply: that reply.

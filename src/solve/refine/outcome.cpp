@@ -1,6 +1,7 @@
 #include "solve/refine/outcome.hpp"
 
 #include "solve/refine/candidates.hpp"
+#include "solve/refine/domain_edge.hpp"
 #include "verify/judge.hpp"
 #include "verify/zero/residual.hpp"
 
@@ -92,6 +93,8 @@ Certified judge_draft(Draft draft, const model::Point& start, const CertifyOptio
   if (!layout.shape.lambda) from.resize(layout.n + layout.m);
   result.moved = distance(from, draft);
   result.better_reply = reply_in(result.findings.verdicts.at("bilevel_feasible"));
+  if (!layout.shape.lambda)
+    result.shown = inside_domains(draft.catalogue->problem, draft.doubles());
   result.witness = std::move(draft.witness);
   return result;
 }
