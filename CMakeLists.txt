@@ -3,6 +3,7 @@ project(bicert VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "Solves nonlinear bilevel problems and proves what its answers are")
 
 option(BICERT_TESTS "Build the tests" ON)
+option(BICERT_UNITY "Compile the sources of each folder together, which halves a clean build" ON)
 option(BICERT_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -30,6 +31,19 @@ find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(TBB REQUIRED)
 
+# Parsing headers is most of the work of compiling a small file, so the files of a folder share it.
+set(CMAKE_UNITY_BUILD ${BICERT_UNITY})
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+function(bicert_group_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+endfunction()
+
 # bicert_layer(NAME FOLDER [PUBLIC lib...] [PRIVATE lib...]) makes the library bicert_NAME from the
 # sources under FOLDER. Its headers are "NAME/...", visible only to the targets that link it, so an
 # include that points the wrong way does not build.
@@ -40,6 +54,7 @@ function(bicert_layer name folder)
   file(MAKE_DIRECTORY ${root})
   file(CREATE_LINK ${folder} ${root}/${name} SYMBOLIC)
   add_library(bicert_${name} STATIC ${sources})
+  bicert_group_by_folder(bicert_${name})
   target_include_directories(bicert_${name} PUBLIC $<BUILD_INTERFACE:${root}>)
   target_link_libraries(bicert_${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
 endfunction()

@@ -7,8 +7,6 @@
 namespace bicert::verifier {
 namespace {
 
-using Kind = Coordinate::Kind;
-
 Rational scale_of(const Coordinate& unknown) {
   return std::max(Rational(1), Rational(abs(unknown.value)));
 }
@@ -19,9 +17,9 @@ std::string find_malformation(const Layout& layout, const Witness& witness) {
   if (layout.shape.lambda && *layout.shape.lambda <= 0) return "lambda is not positive";
   std::size_t unknowns = 0;
   for (const Coordinate& c : coordinates) {
-    if (c.kind == Kind::unknown) ++unknowns;
-    if (c.kind == Kind::multiple &&
-        (c.of >= coordinates.size() || coordinates[c.of].kind != Kind::unknown)) {
+    if (c.kind == Coordinate::Kind::unknown) ++unknowns;
+    if (c.kind == Coordinate::Kind::multiple &&
+        (c.of >= coordinates.size() || coordinates[c.of].kind != Coordinate::Kind::unknown)) {
       return "a coordinate is a multiple of something that is no unknown";
     }
   }
@@ -40,7 +38,7 @@ bool passes(Equations& equations, const Witness& witness, const std::vector<Expr
   std::vector<std::size_t> column(witness.coordinates.size());
   std::vector<Real> scales;
   for (std::size_t i = 0; i < column.size(); ++i) {
-    if (witness.coordinates[i].kind != Kind::unknown) continue;
+    if (witness.coordinates[i].kind != Coordinate::Kind::unknown) continue;
     column[i] = scales.size();
     scales.emplace_back(scale_of(witness.coordinates[i]));
   }
@@ -50,8 +48,8 @@ bool passes(Equations& equations, const Witness& witness, const std::vector<Expr
     if (!on_box(zeros[k]).is_smooth()) return false;
     for (const auto& [i, partial] : equations.partials(zeros[k])) {
       const Coordinate& c = witness.coordinates[i];
-      if (c.kind == Kind::rational) continue;
-      const bool multiple = c.kind == Kind::multiple;
+      if (c.kind == Coordinate::Kind::rational) continue;
+      const bool multiple = c.kind == Coordinate::Kind::multiple;
       numeric::add_multiple(jacobian.rows[k], multiple ? Real(c.value) : Real(1),
                             {{column[multiple ? c.of : i], on_box(partial)}});
     }
@@ -63,9 +61,9 @@ bool passes(Equations& equations, const Witness& witness, const std::vector<Expr
 
 std::pair<Rational, Rational> bounds_of(const Witness& witness, std::size_t coordinate) {
   const Coordinate& own = witness.coordinates[coordinate];
-  if (own.kind == Kind::rational) return {own.value, own.value};
-  const Coordinate& unknown = own.kind == Kind::multiple ? witness.coordinates[own.of] : own;
-  const Rational factor = own.kind == Kind::multiple ? own.value : Rational(1);
+  if (own.kind == Coordinate::Kind::rational) return {own.value, own.value};
+  const Coordinate& unknown = own.kind == Coordinate::Kind::multiple ? witness.coordinates[own.of] : own;
+  const Rational factor = own.kind == Coordinate::Kind::multiple ? own.value : Rational(1);
   const Rational centre = factor * unknown.value;
   const Rational radius = abs(factor) * witness.radius * scale_of(unknown);
   return {centre - radius, centre + radius};
