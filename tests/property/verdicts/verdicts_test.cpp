@@ -253,7 +253,7 @@ RC_GTEST_PROP(LinearAlgebra, CurvatureIsTheTruth, (bool exact)) {
       curvature_on(matrix_of(form, size, exact), matrix_of(rows, size, exact), budget);
   const bool positive = exact::positive_on(form, rows);
   RC_ASSERT(!(positive ? found.direction.has_value() : found.positive));
-  if (exact) RC_ASSERT(positive ? found.positive : found.direction.has_value());
+  if (exact) RC_ASSERT((positive ? found.positive : found.direction.has_value()));
   const Rational shift = found.bound ? -Rational(*found.bound) : numeric::power(10, -30);
   for (std::size_t i = 0; i < size; ++i) form[i][i] += shift;
   if (found.nonnegative) RC_ASSERT(exact::positive_on(form, rows));
@@ -285,7 +285,7 @@ RC_GTEST_PROP(LinearAlgebra, ConeMembershipIsTheTruth, (bool exact)) {
   numeric::Budget budget(1'000'000);
   numeric::ConeSolution found = solve_in_cone(cone, budget);
   RC_ASSERT(!(solvable ? found.impossible() : found.solved()));
-  if (exact) RC_ASSERT(solvable ? found.solved() : found.impossible());
+  if (exact) RC_ASSERT((solvable ? found.solved() : found.impossible()));
   if (!found.solved()) return;
   spread_weights(cone, found.weights, budget);
   numeric::Row sum = cone.constant;
