@@ -1,6 +1,8 @@
 // Boxes around the feasible set. They guide the sampling, and constrain nothing.
 #pragma once
 
+#include <algorithm>
+
 #include "model/problem.hpp"
 #include "solve/search/local/program.hpp"
 
@@ -9,6 +11,10 @@ namespace bicert::solver::search {
 /// Bounds on some variables; an end may be infinite.
 struct Box {
   Vector lower, upper;
+
+  double nearest(std::size_t i, double value) const {
+    return std::max(lower[i], std::min(upper[i], value));
+  }
 };
 
 /// The bounds on x and y from the linear rows in a single variable. A leader's row does not bind

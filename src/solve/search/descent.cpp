@@ -8,10 +8,6 @@ namespace {
 
 constexpr int max_cut_rounds = 30;
 
-bool is_huge(const Vector& point) {
-  return std::ranges::any_of(point, [](double value) { return std::abs(value) > 1e8; });
-}
-
 Piece abnormal_piece(Piece piece, std::size_t first_multiplier) {
   const std::span<double> multipliers = std::span(piece.unknowns).subspan(first_multiplier);
   double total = 1e-300;
@@ -86,7 +82,7 @@ void Explorer::descend(Piece piece, std::vector<Reply> rivals, Task& task) {
     if (replies.found.empty() && !(piece.abnormal && landscape_.convex)) return;
     if (replies.unbounded || task.budget.spent()) return;
 
-    const bool chosen = replies.admit(reached.value);
+    const bool chosen = replies.admit(reached);
     if (ending == Ending::unbounded) {
       // Multipliers grow without bound near a point that has none; that is no ray of F.
       if (is_huge(reached.multipliers) && !is_huge(reached.point)) {
@@ -124,10 +120,8 @@ void Explorer::poll(const Candidate& candidate, Task& task) {
   for (std::size_t trial = 0; trial < 60 * (n + 1) && step > 1e-10; ++trial) {
     Vector point = best.point();
     double& x = point[direction / 2];
-    x = std::clamp(
-        x + (direction % 2 == 0 ? step : -step) * std::max(1.0, std::abs(x)),
-        landscape_.bounds.lower[direction / 2],
-        std::max(landscape_.bounds.lower[direction / 2], landscape_.bounds.upper[direction / 2]));
+    x += (direction % 2 == 0 ? step : -step) * std::max(1.0, std::abs(x));
+    x = landscape_.bounds.nearest(direction / 2, x);
     std::optional<Candidate> found;
     if (point != best.point()) {
       const std::vector<Candidate> tied =

@@ -69,6 +69,11 @@ void Explorer::offer_best_replies(const Replies& replies, Task& task) {
   for (std::size_t k = 0; k < tied.size() && k < 2; ++k) task.found.add(std::move(tied[k]));
 }
 
+void Explorer::reply_at(Vector point, Task& task) {
+  for (std::size_t i = 0; i < landscape_.n; ++i) point[i] = landscape_.bounds.nearest(i, point[i]);
+  offer_best_replies(ask_follower(point, {}, Effort::quick, task), task);
+}
+
 void Explorer::settle(Vector point, bool minimize, Task& task) {
   const Vector start = point;
   const Ending ending = pieces_.relax(point, minimize, task.budget);
@@ -93,7 +98,7 @@ bool Explorer::is_on_a_cliff(const Candidate& candidate, Task& task) {
 
 bool Explorer::confirm(const Candidate& candidate, std::span<const Vector> hints, Task& task) {
   const Replies replies = ask_follower(candidate.point(), hints, Effort::thorough, task);
-  if (replies.admit(candidate.reply.value)) return !is_on_a_cliff(candidate, task);
+  if (replies.admit(candidate.reply)) return !is_on_a_cliff(candidate, task);
   offer_best_replies(replies, task);
   if (!replies.found.empty()) descend(Piece::of(candidate.reply), {replies.found[0]}, task);
   return false;
@@ -101,7 +106,7 @@ bool Explorer::confirm(const Candidate& candidate, std::span<const Vector> hints
 
 bool Explorer::withstands_probes(const Candidate& candidate, Task& task) {
   const Effort effort = landscape_.convex ? Effort::quick : Effort::thorough;
-  if (!ask_follower(candidate.point(), {}, effort, task).admit(candidate.reply.value)) return false;
+  if (!ask_follower(candidate.point(), {}, effort, task).admit(candidate.reply)) return false;
   for (std::size_t k = 0; k < 2 * std::min<std::size_t>(landscape_.n, 8); ++k) {
     Vector point = candidate.point();
     point[k / 2] += (k % 2 == 0 ? 1e-5 : -1e-5) * std::max(1.0, std::abs(point[k / 2]));

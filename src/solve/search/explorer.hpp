@@ -22,6 +22,9 @@ class Explorer {
  public:
   explicit Explorer(const Landscape& landscape);
 
+  /// Lets the follower reply at the x of a point, kept within its bounds.
+  void reply_at(Vector point, Task& task);
+
   /// Moves a start to where G and g hold, and lets the follower reply there.
   void settle(Vector point, bool minimize, Task& task);
 

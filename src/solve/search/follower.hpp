@@ -23,6 +23,11 @@ struct Replies {
   bool admit(double value) const {
     return !unbounded && (found.empty() || value <= found[0].value + found[0].tolerance);
   }
+
+  /// The same for a reply, which may also be the best one but for rounding.
+  bool admit(const Reply& reply) const {
+    return admit(reply.value) || (!found.empty() && distance(found[0].point, reply.point) <= 1e-11);
+  }
 };
 
 enum class Effort : std::uint8_t { quick, thorough };

@@ -37,6 +37,10 @@ struct Obstacles {
 /// Values of F closer than this are not worth telling apart.
 inline double value_tolerance(double value) { return 1e-9 * std::abs(value) + 1e-13; }
 
+inline bool is_huge(const Vector& point) {
+  return std::ranges::any_of(point, [](double value) { return std::abs(value) > 1e8; });
+}
+
 class Pool {
  public:
   /// Keeps one candidate for each point.

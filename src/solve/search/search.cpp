@@ -12,7 +12,8 @@ namespace {
 constexpr double total_work = 6e9;
 constexpr double essential_work = 1e11;  // for the steps without which there is no answer
 constexpr double exploring_work = 3e8;
-constexpr double branching_work = 2e9;
+constexpr double shaking_work = 1e9;
+constexpr double branching_work = 1e9;
 
 /// Moves run in waves of a fixed size, so that the number of threads changes no result.
 constexpr std::size_t wave = 4;
@@ -48,7 +49,7 @@ void Search::make_moves(std::size_t count, double work, const Move& move) {
 
 void Search::begin() {
   make_moves(1, essential_work, [&](std::size_t, Explorer& explorer, Task& task) {
-    explorer.settle(landscape_.start, false, task);
+    explorer.reply_at(landscape_.start, task);
   });
 }
 
@@ -111,6 +112,29 @@ void Search::descend_from(const std::vector<Candidate>& starts) {
   }
 }
 
+/// Descends from the best candidate with some of its x drawn anew, for as long as that pays.
+void Search::shake_best() {
+  const std::size_t n = landscape_.n;
+  const double floor = std::max(0.0, work_left_ - shaking_work);
+  for (std::size_t idle = 0; n > 1 && idle < std::min<std::size_t>(n, 12); ++idle) {
+    if (work_left_ <= floor || pool_.ranked().empty() || deadline_.expired()) return;
+    const Candidate best = pool_.ranked()[0];
+    const std::vector<Vector> draws = sample(landscape_.bounds, best.point(), wave, random_);
+    make_moves(wave, shaking_work / 16, [&](std::size_t k, Explorer& explorer, Task& task) {
+      Vector point = best.point();
+      const double share = std::max(0.1 * static_cast<double>(k + 1), 1 / static_cast<double>(n));
+      for (std::size_t i = 0; i < n; ++i) {
+        if (task.random.uniform() < share) point[i] = draws[k][i];
+      }
+      task.origin = best.origin;
+      explorer.settle(point, false, task);
+      if (task.found.ranked().empty()) return;
+      explorer.descend(Piece::of(task.found.ranked()[0].reply), {}, task);
+    });
+    if (pool_.best_value() < best.value - 1e3 * value_tolerance(best.value)) idle = 0;
+  }
+}
+
 /// Descends from the best candidates and explores around them, until the best ones stay the same.
 void Search::improve_best() {
   const double floor = std::max(0.0, work_left_ - 4 * exploring_work);
@@ -169,8 +193,9 @@ void Search::run(const std::vector<Vector>& zeros) {
   settle_starts(zeros);
   descend_from(take_diverse_starts());
   confirm_best();
+  shake_best();
   // With hundreds of complementarities a tree seldom gets anywhere.
-  const double branching = branching_work / (landscape_.q > 150 ? 8 : 1);
+  const double branching = branching_work / (landscape_.q > 150 ? 4 : 1);
   make_moves(1, std::min(branching, work_left_ / 2),
              [&](std::size_t, Explorer& explorer, Task& task) {
                explorer.branch(landscape_.convex ? 20'000 : 100, task);
@@ -185,6 +210,10 @@ std::vector<Candidate> Search::candidates() {
   confirm_best();
   std::vector<Candidate> feasible = pool_.ranked();
   std::erase_if(feasible, [](const Candidate& c) { return !c.feasible(); });
+  if (pool_.obstacles.unbounded_leader) {
+    // No point is best, so one of a readable size serves as well as one far along the ray.
+    std::ranges::stable_partition(feasible, [](const Candidate& c) { return !is_huge(c.point()); });
+  }
   return feasible;
 }
 

@@ -48,6 +48,7 @@ class Search {
   void settle_starts(const std::vector<Vector>& zeros);
   void descend_from(const std::vector<Candidate>& starts);
   std::vector<Candidate> take_diverse_starts();
+  void shake_best();
   void improve_best();
   void confirm_best();
   void remove(const Candidate& candidate);

@@ -194,7 +194,9 @@ Ending LocalSolver::iterate(Vector& point, double strength) {
   Progress progress = Progress::stopped;
   for (int round = 0; round < max_rounds && idle < 3 && !budget_->spent(); ++round) {
     weigh_rows(strength * size);
+    const double before = violation(false);
     progress = descend();
+    const bool gained = violation(false) < 0.9 * before;
     weigh_rows(strength * size);
     if (progress == Progress::diverged) {
       if (violation(false) <= 1e-7) {
@@ -213,7 +215,7 @@ Ending LocalSolver::iterate(Vector& point, double strength) {
     // The weights of the last derivatives are the new multipliers.
     for (const std::size_t j : general_) multiplier_[j] = at_[program_.width + j + 1];
     if (now <= wanted_violation && progress == Progress::converged) break;
-    const bool stuck = now >= 0.9 * previous || now <= wanted_violation;
+    const bool stuck = (now >= 0.9 * previous && !gained) || now <= wanted_violation;
     idle = stuck ? idle + 1 : 0;
     if (progress == Progress::converged || now > 1e-3) {
       strength = std::min(strength * (stuck ? 100 : 10), last_strength);

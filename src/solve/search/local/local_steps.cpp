@@ -65,7 +65,8 @@ double LocalSolver::merit() const {
 
 /// A change of the merit that rounding alone could cause.
 double LocalSolver::merit_noise() const {
-  double total = weight_ * std::abs(objective()) + std::abs(merit());
+  const double terms = 1 + static_cast<double>(program_.start[1]) / 16;  // each adds its rounding
+  double total = terms * weight_ * std::abs(objective()) + std::abs(merit());
   for (std::size_t i = 0; i < program_.unknowns; ++i) {
     total += gradient_terms_[i] * std::abs(unknown(i));
   }
@@ -203,7 +204,8 @@ LocalSolver::Progress LocalSolver::descend() {
     const double length = search_line(slope, noise);
     if (length == 0) return -slope <= 1e3 * noise ? Progress::converged : Progress::stopped;
     for (std::size_t i = 0; i < program_.unknowns; ++i) {
-      if (std::abs(unknown(i)) > horizon_) return Progress::diverged;
+      const Limit& ahead = unknown(i) > 0 ? upper_[i] : lower_[i];
+      if (std::abs(unknown(i)) > horizon_ && std::isinf(ahead.value)) return Progress::diverged;
     }
     if (weight_ * objective() < -1e100) return Progress::diverged;
     if (length == 1 && reach < 0.1 * radius_ &&
