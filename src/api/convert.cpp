@@ -143,16 +143,16 @@ Point convert(const model::Problem& problem, const solver::ZeroResult& run) {
 
 Point convert(const model::Problem& problem, const solver::Certified& certified) {
   auto blocks = blocks_of(certified.point);
-  // The verdict `residual` concerns the printed numbers, so they are printed digit for digit.
-  std::span<const Rational> printed = certified.witness.printed;
-  const bool as_printed = certified.point.zero && !printed.empty();
+  // The verifier may choose the numbers to print: at a zero those that `residual` concerns, and
+  // elsewhere those that stay inside the functions' domains. They are printed digit for digit.
+  const auto& chosen = certified.point.zero ? certified.witness.printed : certified.shown;
+  std::span<const Rational> rest = chosen;
   for (auto& block : blocks) {
-    if (!as_printed) break;
-    block = printed.first(block.size());
-    printed = printed.subspan(block.size());
+    if (chosen.empty()) break;
+    block = rest.first(block.size());
+    rest = rest.subspan(block.size());
   }
-  Point point = from_blocks(certified.point, blocks,
-                            as_printed ? digits_to_print(certified.witness.printed) : 0);
+  Point point = from_blocks(certified.point, blocks, digits_to_print(chosen));
   set_objectives(point, problem, certified.point);
   if (certified.findings.rational) {
     for (const auto& [key, block] :

@@ -56,8 +56,8 @@ void validate(const Options& options) {
   const numeric::DefaultEnvironment environment;
   if (options.lambda) {
     const double lambda = numeric::to_double(positive_number("lambda", *options.lambda));
-    if (lambda < 1e-300 || lambda > 1e300) {
-      refuse("lambda", options.lambda->text(), "between 1e-300 and 1e300");
+    if (lambda < 1e-100 || lambda > 1e100) {
+      refuse("lambda", options.lambda->text(), "between 1e-100 and 1e100");
     }
   }
   positive_number("tolerance", options.tolerance);

@@ -30,6 +30,16 @@ std::string point_file(const GivenPoint& point) {
   return json.take();
 }
 
+/// Whether a certificate, or the model in it, could not be read because it is too large.
+bool names_a_size_limit(std::string_view fault, const std::string& origin) {
+  if (fault.starts_with(origin + ":")) {
+    fault.remove_prefix(origin.size());
+  } else if (!fault.starts_with("its model cannot be read")) {
+    return false;
+  }
+  return fault.substr(0, fault.find('\n')).find(" limit ") != fault.npos;
+}
+
 }  // namespace
 
 Result verify(const Model& model, const GivenPoint& point, const Options& options) {
@@ -81,11 +91,12 @@ Check check(std::string_view certificate, const Options& options, const std::str
       result.faults = std::move(outcome.faults);
       result.verdicts = convert(outcome.confirmed);
     } catch (const model::InputError& error) {
-      // Past a limit nothing is known about the certificate: it is refused, not rejected.
-      std::string_view cause = error.what();
-      if (cause.starts_with(origin)) cause.remove_prefix(origin.size());
-      if (cause.substr(0, cause.find('\n')).find("limit") != cause.npos) throw;
       result.faults = {error.what()};
+    }
+    if (!result.faults.empty() && names_a_size_limit(result.faults.front(), origin)) {
+      // Nothing is known about such a certificate: it is refused, not rejected.
+      const std::string& fault = result.faults.front();
+      throw InputError(fault.starts_with(origin) ? fault : origin + ": " + fault);
     }
     return result;
   });

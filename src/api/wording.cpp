@@ -94,16 +94,17 @@ std::vector<Statement> statements(const Point& point) {
   std::vector<Statement> list;
   state(list, point, "bilevel_feasible",
         "the point is feasible: all constraints hold, and the follower has no better reply",
-        "the point is NOT feasible, so it is no solution of the bilevel problem");
+        "that the point is feasible. It is NOT feasible, so it is no solution of the bilevel "
+        "problem");
   if (point.proved("strict_local_minimum")) {
     state(list, point, "strict_local_minimum",
           "every other feasible point nearby is worse for the leader", "");
   } else if (!refuted(point, "bilevel_feasible")) {
     state(list, point, "local_minimum", "no feasible point nearby is better for the leader",
-          "the leader can do better nearby");
+          "that the point is locally optimal. The leader can do better nearby");
   }
   state(list, point, "stationary", "the point is an exact zero of Phi^lambda",
-        "the point is no exact zero of Phi^lambda");
+        "that the point is an exact zero of Phi^lambda");
   if (point.proved("local_minimum") || point.proved("strict_local_minimum")) {
     list.push_back({Status::undecided, "Not proved", "that no better solution lies farther away."});
   }

@@ -51,7 +51,8 @@ class Reader {
   std::string text(const char* option, const std::string& absent = "") const {
     if (!has(option)) return absent;
     const std::string& value = words_.at(option).back();
-    if (value.empty()) throw InputError(fmt::format("--{} needs a value", option));
+    if (value.empty() || value.starts_with("--"))
+      throw InputError(fmt::format("--{} needs a value", option));
     return value;
   }
 

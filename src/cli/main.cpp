@@ -136,6 +136,10 @@ int run(int argc, char** argv) {
     return app.exit(request);
   } catch (const CLI::ParseError& error) {
     const auto chosen = app.get_subcommands();
+    if (chosen.empty() && argc > 1 && argv[1][0] != '-') {
+      throw InputError("'" + std::string(argv[1]) +
+                       "' is no command: use solve, verify, check, batch or report");
+    }
     tell(std::string(error.what()) + "\nSee bicert " +
          (chosen.empty() ? "" : chosen[0]->get_name() + " ") + "--help.");
     return exit_bad_input;

@@ -19,6 +19,11 @@ namespace {
 Model load(const Arguments& arguments) {
   if (!arguments.certificate.empty()) {
     check_output(arguments.certificate, {arguments.inputs.front(), arguments.point});
+    std::error_code ignored;
+    if (std::filesystem::is_regular_file(arguments.certificate, ignored) &&
+        std::filesystem::equivalent(arguments.certificate, "/dev/stdout", ignored)) {
+      throw InputError("the certificate would replace the result: give them different files");
+    }
   }
   return Model::load(arguments.inputs.front(), arguments.settings);
 }

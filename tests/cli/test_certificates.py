@@ -2,10 +2,11 @@
 
 import json
 import os
+import subprocess
 from pathlib import Path
 
 import pytest
-from program import SUPPLY, result, run, status_of, write
+from program import PROGRAM, SUPPLY, result, run, status_of, write
 
 
 def certify(*more):
@@ -70,6 +71,18 @@ def test_a_certificate_never_replaces_the_point():
     point = write("p.json", '{"x": [11], "y": [5]}')
     run("verify", "supply.blp", "--point", point, "--certificate", point, status=2)
     assert json.loads(point.read_text()) == {"x": [11], "y": [5]}
+
+
+def test_a_certificate_never_replaces_the_result():
+    with open("c.json", "w") as output:
+        command = [PROGRAM, "solve", "supply.blp", "--certificate", "c.json"]
+        done = subprocess.run(command, stdout=output, stderr=subprocess.PIPE)
+    assert done.returncode == 2 and b"different files" in done.stderr
+
+
+def test_a_model_past_a_limit_is_refused_not_rejected():
+    write("huge.json", certify().replace(":= 6", ":= 10^10^10"))
+    assert "limit" in run("check", "huge.json", status=2).stderr
 
 
 def test_a_missing_folder_is_refused_before_the_work():

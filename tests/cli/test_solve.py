@@ -1,12 +1,14 @@
 """solve and verify: their fields, their words and their exit statuses."""
 
 import json
+import math
 import re
 import subprocess
 from fractions import Fraction
 
 import pytest
 from program import (
+    BOLIB,
     IRRATIONAL,
     PAPER,
     PROGRAM,
@@ -29,7 +31,7 @@ def test_help_and_version():
     ("arguments", "cause"),
     [
         ("", "a command is needed"),
-        ("slove supply.blp", "slove"),
+        ("slove supply.blp", "'slove' is no command"),
         ("solve", "MODEL"),
         ("solve missing.blp", "missing.blp"),
         ("solve supply.blp penalty.blp", "penalty.blp"),
@@ -37,7 +39,8 @@ def test_help_and_version():
         ("solve supply.blp --lambda 0", "--lambda is '0'"),
         ("solve supply.blp --lambda -1", "--lambda is '-1'"),
         ("solve supply.blp --lambda nan", "--lambda is 'nan'"),
-        ("solve supply.blp --lambda 1e999", "1e300"),
+        ("solve supply.blp --lambda 1e999", "1e100"),
+        ("solve supply.blp --certificate --json", "--certificate needs a value"),
         ("solve supply.blp --lambda 0,5", "--lambda"),
         ("solve supply.blp --lambda 1,2", "bicert batch"),
         ("solve supply.blp --method newton", "safeguarded or paper"),
@@ -114,6 +117,13 @@ def test_a_zero_that_is_not_feasible_is_not_called_a_solution():
     assert answer["residual"] <= 1e-8 and answer["iterations"] >= 1
     assert status_of(answer, "condition_5_6") == "refuted"
     assert "NOT feasible" in run("solve", "penalty.blp", "--lambda", 3).stdout
+
+
+def test_a_solution_at_the_edge_of_a_domain_is_printed_inside_it():
+    answer = result("solve", BOLIB / "LuDebSinha2016c.blp")
+    point = write("p.json", json.dumps({"x": answer["x"], "y": answer["y"]}))
+    again = result("verify", BOLIB / "LuDebSinha2016c.blp", "--point", point, "--radius", 0)
+    assert math.isclose(again["F"], answer["F"], rel_tol=1e-3)
 
 
 def test_digits():
