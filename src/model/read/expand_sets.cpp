@@ -212,7 +212,7 @@ bool is_product(const Syntax& syntax, const Node& n) {
 
 std::size_t Expander::arity_of(NodeId id) {
   const Node& n = node(id);
-  if (!is_product(syntax_, n) || (n.form == Form::braces && is_list(n))) return set(id)->arity();
+  if ((n.form == Form::braces && is_list(n)) || !is_product(syntax_, n)) return set(id)->arity();
   const Step step(*this, n.place);
   std::size_t arity = 0;
   for (const Link& link : operands(n)) arity += arity_of(link.node);
