@@ -37,6 +37,7 @@ struct CheckOutcome {
 };
 
 /// Proves every `proved` and every `refuted` claim again, and that the point lies in the enclosure.
+/// Throws model::InputError if its model cannot be read.
 CheckOutcome check_certificate(const Certificate& certificate,
                                const numeric::Deadline& deadline = {});
 

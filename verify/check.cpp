@@ -62,13 +62,8 @@ void compare(const std::string& name, const Verdict& claim, const Verdict* found
 
 CheckOutcome check_certificate(const Certificate& certificate, const numeric::Deadline& deadline) {
   CheckOutcome outcome;
-  model::Reading reading;
-  try {
-    reading = model::read_model(certificate.model, "model", certificate.settings);
-  } catch (const model::InputError& error) {
-    outcome.faults.push_back(std::string("its model cannot be read: ") + error.what());
-    return outcome;
-  }
+  const model::Reading reading =
+      model::read_model(certificate.model, "model", certificate.settings);
   Request request;
   request.deadline = deadline;
   request.keys.insert("");  // so that no claims does not mean all keys

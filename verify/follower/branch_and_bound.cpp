@@ -77,10 +77,11 @@ class Search {
     }
   }
 
-  /// Boxes that close in on a minimizer with no box of exclusion around it multiply without end.
+  /// Boxes that close in on a minimizer with no box of exclusion around it multiply without end,
+  /// and so do those with no lower bound.
   bool is_hopeless(double lowest) const {
     const Interval& target = bounds_.target();
-    return stuck_ < infinity ||
+    return stuck_ < infinity || lowest == -infinity ||
            (excluded_.size() < std::max<std::size_t>(anchors_.size(), 1) &&
             lowest > target.lower() - 1e-4 * std::max(1.0, target.magnitude()));
   }

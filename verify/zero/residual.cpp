@@ -2,10 +2,14 @@
 
 #include <algorithm>
 
+#include "model/tape.hpp"
 #include "verify/point/rows.hpp"
 
 namespace bicert::verifier {
 namespace {
+
+/// Past this many unknowns, plain intervals are tried before exact arithmetic.
+constexpr std::size_t max_exact_size = 2000;
 
 /// sqrt(a^2 + b^2) - a - b, without cancellation.
 Real fischer_burmeister(const Real& a, const Real& b) {
@@ -14,42 +18,65 @@ Real fischer_burmeister(const Real& a, const Real& b) {
   return sum.is_positive() ? Real(-2) * a * b / (root + sum) : root - sum;
 }
 
+/// The entries of (3.5)-(3.7), then the rows in the order of their multipliers, then the
+/// objectives.
+std::vector<Expr> parts_of(Equations& equations) {
+  std::vector<Expr> parts;
+  for (const char* name : {"phi_x", "phi_y", "phi_z", "G", "g", "g_z"}) {
+    const std::vector<Expr>& family = equations.family(name);
+    parts.insert(parts.end(), family.begin(), family.end());
+  }
+  parts.push_back(equations.problem.leader.objective);
+  parts.push_back(equations.problem.follower.objective);
+  parts.push_back(equations.follower_at(equations.layout.at_z())[0]);
+  return parts;
+}
+
+/// Their values at the point, which becomes `at`.
+std::vector<Real> evaluate(Equations& equations, const std::vector<Rational>& point, int bits,
+                           std::vector<Real>& at) {
+  const std::vector<Expr> parts = parts_of(equations);
+  std::vector<Real> results;
+  results.reserve(parts.size());
+  if (bits > numeric::double_bits || point.size() <= max_exact_size) {
+    for (const Rational& value : point) at.emplace_back(value, bits);
+    Values values = Values::at(equations.graph, bits, at);
+    for (const Expr e : parts) results.push_back(values(e));
+    return results;
+  }
+  const std::vector<numeric::Interval> box(point.begin(), point.end());
+  at = std::vector<Real>(box.begin(), box.end());
+  const model::Tape tape(equations.graph, parts);
+  model::Evaluator<numeric::Interval> evaluator(tape);
+  evaluator.run(box.data());
+  for (std::size_t i = 0; i < parts.size(); ++i) results.emplace_back(evaluator[i]);
+  return results;
+}
+
 Verdict decide_at(Equations& equations, const Witness& witness, int bits) {
   const Layout& layout = equations.layout;
-  if (witness.printed.size() != layout.w + layout.q || witness.tolerance < 0) {
-    return undecided("no printed point and tolerance are given");
-  }
-  std::vector<Real> printed;
-  printed.reserve(witness.printed.size());
-  for (const Rational& value : witness.printed) printed.emplace_back(value, bits);
-  Values values = Values::at(equations.graph, bits, printed);
-  for (const Reply& reply : {layout.at_y(), layout.at_z()}) {
-    const auto smooth = [&](Expr e) { return values(e).is_smooth(); };
-    if (!std::ranges::all_of(equations.follower_at(reply), smooth) ||
-        !std::ranges::all_of(equations.family("G"), smooth) ||
-        !smooth(equations.problem.leader.objective)) {
-      return undecided("a function is not proved differentiable at the printed point");
-    }
+  const model::Problem& problem = equations.problem;
+  std::vector<Real> at;
+  const std::vector<Real> parts = evaluate(equations, witness.printed, bits, at);
+  if (!std::all_of(parts.begin() + static_cast<long>(layout.u), parts.end(),
+                   [](const Real& value) { return value.is_smooth(); })) {
+    return undecided("a function is not proved differentiable at the printed point");
   }
   Real square;
-  for (const char* family : {"phi_x", "phi_y"}) {
-    for (const Expr e : equations.family(family)) square += integer_power(values(e), 2);
-  }
-  for (const Expr e : equations.family("phi_z")) {
-    square += integer_power(Real(*layout.shape.lambda) * values(e), 2);
-  }
-  const auto add_rows = [&](const char* family, const model::Level& level, std::size_t first) {
-    for (std::size_t j = 0; j < level.rows.size(); ++j) {
-      const Real& value = values(equations.family(family)[j]);
-      square += integer_power(
-          level.rows[j].equality ? value : fischer_burmeister(-value, printed[first + j]), 2);
+  for (std::size_t i = 0; i < at.size(); ++i) {
+    Real entry = parts[i];
+    if (i >= layout.u) {
+      const model::Row& row = i < layout.v ? problem.leader.rows[i - layout.u]
+                                           : problem.follower.rows[(i - layout.v) % layout.q];
+      if (!row.equality) entry = fischer_burmeister(-entry, at[i]);
+    } else if (i >= layout.z) {
+      entry = entry * Real(*layout.shape.lambda);
     }
-  };
-  add_rows("G", equations.problem.leader, layout.u);
-  add_rows("g", equations.problem.follower, layout.v);
-  add_rows("g_z", equations.problem.follower, layout.w);
+    square += integer_power(entry, 2);
+  }
   const Real room = integer_power(Real(witness.tolerance, bits), 2) - square;
-  const Real norm = apply(numeric::Unary::sqrt, apply(numeric::Unary::abs, square));
+  const Real wide_one(1, std::max(bits, 64));  // so that a tiny norm does not underflow
+  const Real norm = apply(numeric::Unary::sqrt, apply(numeric::Unary::abs, square * wide_one));
   const std::string tolerance = "the tolerance " + numeric::to_decimal(witness.tolerance, 6);
   const std::string subject = "the residual at the printed point is ";
   Verdict verdict = room.is_nonnegative()
@@ -64,6 +91,9 @@ Verdict decide_at(Equations& equations, const Witness& witness, int bits) {
 }  // namespace
 
 Verdict decide_residual(Equations& equations, const Witness& witness) {
+  if (witness.printed.size() != equations.layout.w + equations.layout.q || witness.tolerance < 0) {
+    return undecided("no printed point and tolerance are given");
+  }
   Verdict verdict = decide_at(equations, witness, numeric::double_bits);
   return verdict.undecided() ? decide_at(equations, witness, witness.bits) : verdict;
 }

@@ -1,6 +1,7 @@
 #include "solve/refine/certify.hpp"
 
 #include "numeric/environment.hpp"
+#include "numeric/linear/preconditioned.hpp"
 #include "solve/refine/exact_solution.hpp"
 #include "solve/refine/exact_zero.hpp"
 #include "solve/refine/outcome.hpp"
@@ -54,9 +55,15 @@ Certified judge_as_it_is(const model::Problem& problem, const model::Point& poin
   return judge_draft(with_rivals(problem, point, rivals, options), point, options);
 }
 
-std::string why_no_point(const std::string& what, const CertifyOptions& options) {
-  return options.deadline.expired() ? "the time limit was reached"
-                                    : "no exact " + what + " could be established near the point";
+std::string why_no_point(const model::Problem& problem, const std::string& what,
+                         const CertifyOptions& options) {
+  if (options.deadline.expired()) return "the time limit was reached";
+  const bool large =
+      problem.n() + 3 * problem.m() + problem.p() + problem.q() > numeric::max_dense_size;
+  return "no exact " + what + " could be established near the point" +
+         (large
+              ? "; a box may have at most " + std::to_string(numeric::max_dense_size) + " unknowns"
+              : "");
 }
 
 /// The same solution as a zero of Phi^lambda, if it is one and no less is proved of it.
@@ -81,7 +88,9 @@ std::optional<Certified> as_zero(const model::Problem& problem, const model::Poi
 Certified certify_zero(const model::Problem& problem, const model::Point& start,
                        const CertifyOptions& options) {
   const numeric::DefaultEnvironment environment;
-  if (verifier::is_too_large(problem)) return judge_as_it_is(problem, start, false, options);
+  if (verifier::is_too_large(problem)) {
+    return judge_draft(as_given(problem, start, polish_options(options, 0)), start, options);
+  }
   if (!has_small_residual(problem, start, options)) {
     return judge_as_it_is(problem, in_doubles(start), false, options);
   }
@@ -89,8 +98,8 @@ Certified certify_zero(const model::Problem& problem, const model::Point& start,
   Certified result = judge_as_it_is(problem, start, true, options);
   if (status_of(result, "stationary") == Status::proved) return result;
   const verifier::Verdict stationary = result.findings.verdicts.at("stationary");
-  withdraw_verdicts(result,
-                    stationary.undecided() ? stationary.reason : why_no_point("zero", options));
+  withdraw_verdicts(
+      result, stationary.undecided() ? stationary.reason : why_no_point(problem, "zero", options));
   return result;
 }
 
@@ -107,13 +116,15 @@ Certified certify_solution(const model::Problem& problem, const model::Point& st
   }
   if (!best || (merit_of(*best) == 0 && !best->better_reply)) {
     best = judge_draft(with_rivals(problem, in_doubles(primal), rivals, options), primal, options);
-    if (merit_of(*best) == 0) withdraw_verdicts(*best, why_no_point("feasible point", options));
+    if (merit_of(*best) == 0)
+      withdraw_verdicts(*best, why_no_point(problem, "feasible point", options));
   }
   if (merit_of(*best) == 2 && !best->witness.shape.leader) {
     // The point may be a feasible neighbour of the minimizer that was meant.
     for (const char* key : {"local_minimum", "strict_local_minimum"}) {
       verifier::Verdict& verdict = best->findings.verdicts.at(key);
-      if (verdict.refuted()) verdict = verifier::undecided(why_no_point("minimizer", options));
+      if (verdict.refuted())
+        verdict = verifier::undecided(why_no_point(problem, "minimizer", options));
     }
   }
   if (start.zero && merit_of(*best) > 0) {

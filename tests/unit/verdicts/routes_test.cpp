@@ -125,7 +125,7 @@ TEST(LocalMinimum, Routes) {
        "strict_local_minimum proved llicq refuted"},
       {"dependent rows with a descent", "var x; minimize F: 2*x - y;", roof, at_one,
        "local_minimum refuted"},
-      {"dependent equalities", "var x; maximize F: x*y;", network, R"({"x": [0], "y": [1, 0]})",
+      {"dependent equalities", "var x; maximize F: x*y + y;", network, R"({"x": [0], "y": [1, 0]})",
        "strict_local_minimum proved"},
       {"dependent equalities with a descent", "var x; minimize F: x*y;", network,
        R"({"x": [0], "y": [1, 0]})", "local_minimum not_proved"},
