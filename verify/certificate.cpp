@@ -66,22 +66,45 @@ Json to_json(const Witness& witness) {
   return json;
 }
 
-/// Refuses deep or enormous documents before they are built.
-void check_size(std::string_view text) {
-  if (text.size() > max_bytes) throw Damage{"it is past the limit of 64 MiB"};
-  std::size_t depth = 0;
-  std::size_t values = 0;
+/// Visits the characters outside strings.
+void scan_structure(std::string_view text, const std::function<void(char)>& visit) {
   bool quoted = false;
   for (std::size_t i = 0; i < text.size(); ++i) {
     const char c = text[i];
     if (quoted && c == '\\') ++i;
     if (c == '"') quoted = !quoted;
-    if (quoted) continue;
-    if ((c == '[' || c == '{') && ++depth > max_depth)
-      throw Damage{"its nesting is past the limit of 16"};
-    if ((c == ']' || c == '}') && depth > 0) --depth;
-    if (c == ',' && ++values > max_values) throw Damage{"it is past the limit of 4,000,000 values"};
+    if (!quoted) visit(c);
   }
+}
+
+/// Refuses deep or enormous documents before they are built.
+void check_size(std::string_view text) {
+  if (text.size() > max_bytes) throw Damage{"it is past the limit of 64 MiB"};
+  std::size_t depth = 0;
+  std::size_t values = 0;
+  scan_structure(text, [&](char c) {
+    const bool opens = c == '[' || c == '{';
+    if (opens && ++depth > max_depth) throw Damage{"its nesting is past the limit of 16"};
+    if ((c == ']' || c == '}') && depth > 0) --depth;
+    if ((opens || c == ',') && ++values > max_values)
+      throw Damage{"it is past the limit of 4,000,000 values"};
+  });
+}
+
+std::size_t count_keys(const Parsed& json) {
+  if (!json.is_structured()) return 0;
+  std::size_t keys = json.is_object() ? json.size() : 0;
+  for (const Parsed& part : json) keys += count_keys(part);
+  return keys;
+}
+
+/// A repeated key could show a person one model or claim while another is checked.
+Parsed parse_without_repeats(std::string_view text) {
+  Parsed json = Parsed::parse(text);
+  std::size_t written = 0;
+  scan_structure(text, [&](char c) { written += c == ':' ? 1 : 0; });
+  if (written != count_keys(json)) throw Damage{"an object in it has the same key twice"};
+  return json;
 }
 
 class Reader {
@@ -250,7 +273,7 @@ std::string write_certificate(const Certificate& certificate) {
 Certificate read_certificate(std::string_view text, const std::string& origin) {
   try {
     check_size(text);
-    return Reader().read(Parsed::parse(text));
+    return Reader().read(parse_without_repeats(text));
   } catch (const Damage& damage) {
     throw model::InputError(origin + ": " + damage.what);
   } catch (const Parsed::parse_error& error) {

@@ -37,7 +37,7 @@ Verdict worse_of(const Verdict& a, const Verdict& b) {
   return b.refuted() || (a.proved() && b.undecided()) ? b : a;
 }
 
-Verdict all_of(std::vector<std::pair<std::string, Verdict>> hypotheses) {
+Verdict all_of(std::vector<Hypothesis> hypotheses) {
   std::string failing;
   std::string open;
   for (auto& [name, hypothesis] : hypotheses) {

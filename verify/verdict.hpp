@@ -14,6 +14,8 @@ enum class Status { undecided, proved, refuted };
 
 std::string_view name_of(Status status);
 
+struct Hypothesis;
+
 struct Verdict {
   Status status = Status::undecided;
   std::string reason;
@@ -21,11 +23,20 @@ struct Verdict {
   /// or a direction, and the hypotheses of a theorem, each with its own status.
   std::map<std::string, std::string> values;
   std::map<std::string, std::vector<std::string>> lists;
-  std::vector<std::pair<std::string, Verdict>> hypotheses;
+  std::vector<Hypothesis> hypotheses;
 
   bool proved() const { return status == Status::proved; }
   bool refuted() const { return status == Status::refuted; }
   bool undecided() const { return status == Status::undecided; }
+};
+
+/// A name and its verdict. A std::pair cannot hold the type that is being defined.
+struct Hypothesis {
+  Hypothesis(std::string name, Verdict verdict)
+      : first(std::move(name)), second(std::move(verdict)) {}
+
+  std::string first;
+  Verdict second;
 };
 
 Verdict proved(std::string reason);
@@ -33,7 +44,7 @@ Verdict refuted(std::string reason);
 Verdict undecided(std::string reason);
 
 /// The conjunction: refuted if one hypothesis is, proved if all are.
-Verdict all_of(std::vector<std::pair<std::string, Verdict>> hypotheses);
+Verdict all_of(std::vector<Hypothesis> hypotheses);
 
 /// How far a refutation says that the point is from feasible: its `violation` or its `gain`.
 double margin_of(const Verdict& verdict);

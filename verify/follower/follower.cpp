@@ -157,7 +157,9 @@ Verdict decide_convex_follower(Follower& follower) {
   Variation on_box(point, follower.in_y.first, as_reals(follower.box));
   Convexity convexity(point, on_box.values, follower.in_y);
   if (all_convex(point, convexity, follower.objective, follower.rows)) {
-    return proved("f and the inequalities are convex in y, and the equalities affine");
+    return proved(
+        "on a box that holds the feasible set, f and the inequalities are convex in y and the "
+        "equalities affine");
   }
   return undecided("the follower is not proved convex at this x");
 }

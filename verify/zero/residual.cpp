@@ -75,7 +75,7 @@ Verdict decide_at(Equations& equations, const Witness& witness, int bits) {
     square += integer_power(entry, 2);
   }
   const Real room = integer_power(Real(witness.tolerance, bits), 2) - square;
-  const Real wide_one(1, std::max(bits, 64));  // so that a tiny norm does not underflow
+  const Real wide_one(Rational(1), std::max(bits, 64));  // so that a tiny norm does not underflow
   const Real norm = apply(numeric::Unary::sqrt, apply(numeric::Unary::abs, square * wide_one));
   const std::string tolerance = "the tolerance " + numeric::to_decimal(witness.tolerance, 6);
   const std::string subject = "the residual at the printed point is ";

@@ -124,6 +124,7 @@ TEST(Certificate, DamagedFilesAreRefused) {
   EXPECT_NE(with("\"lambda\": \"1\"", "\"lambda\": \"1e999999999\"").find("limit"),
             std::string::npos);
   EXPECT_NE(with("\"replies\": 0", "\"replies\": -1").find("whole number"), std::string::npos);
+  EXPECT_NE(with("\"set\"", "\"model\": \"\", \"set\"").find("same key twice"), std::string::npos);
   EXPECT_NE(message(std::string(100'000, '[')).find("limit"), std::string::npos);
 }
 
