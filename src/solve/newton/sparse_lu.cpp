@@ -18,10 +18,12 @@ bool all_finite(std::span<const double> values) {
   return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
 }
 
+}  // namespace
+
 /// A matrix in compressed columns, with its factors from KLU.
-class Klu {
+class KluFactors {
  public:
-  Klu(std::size_t size, std::span<const Position> pattern)
+  KluFactors(std::size_t size, std::span<const Position> pattern)
       : column_start_(size + 1), slots_(pattern.size()), weights_(size), row_lengths_(size) {
     compress(pattern);
     klu_defaults(&common_);
@@ -32,12 +34,12 @@ class Klu {
     symbolic_ = klu_analyze(static_cast<int>(size), column_start_.data(), rows_.data(), &common_);
     if (symbolic_ == nullptr) throw std::bad_alloc();
   }
-  ~Klu() {
+  ~KluFactors() {
     klu_free_numeric(&numeric_, &common_);
     klu_free_symbolic(&symbolic_, &common_);
   }
-  Klu(const Klu&) = delete;
-  Klu& operator=(const Klu&) = delete;
+  KluFactors(const KluFactors&) = delete;
+  KluFactors& operator=(const KluFactors&) = delete;
 
   bool factor(std::span<const double> values) {
     std::ranges::fill(values_, 0);
@@ -109,19 +111,17 @@ class Klu {
   klu_numeric* numeric_ = nullptr;
 };
 
-}  // namespace
-
 struct SparseLu::Factors {
   std::vector<Position> pattern;  // only for `dense`
   std::unique_ptr<DenseLu<double>> dense;
-  std::unique_ptr<Klu> sparse;
+  std::unique_ptr<KluFactors> sparse;
   bool valid = false;
 };
 
 SparseLu::SparseLu(std::size_t size, std::span<const Position> pattern)
     : factors_(std::make_unique<Factors>()) {
   if (size > dense_limit) {
-    factors_->sparse = std::make_unique<Klu>(size, pattern);
+    factors_->sparse = std::make_unique<KluFactors>(size, pattern);
   } else {
     factors_->pattern.assign(pattern.begin(), pattern.end());
     factors_->dense = std::make_unique<DenseLu<double>>(size);

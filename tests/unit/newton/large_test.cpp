@@ -5,16 +5,11 @@
 namespace bicert::solver {
 namespace {
 
-/// The follower smooths the leader's signal. `more` ends its objective.
+/// `more` ends the follower's objective.
 std::string chain(int length, const std::string& more = "") {
-  return "param K := " + std::to_string(length) + R"(;
-    leader:
-      var x {1..K} := 0;
-      minimize F: sum {i in 1..K} ((x[i] - 2*sin(i/7))^2 + (y[i] - cos(i/5))^2);
-    follower:
-      var y {1..K} >= 0, := 0;
-      minimize f: sum {i in 1..K} (y[i] - x[i])^2 + sum {i in 1..K-1} (y[i+1] - y[i])^2)" +
-         more + ";";
+  std::string text = model::read_text_file("tests/benchmarks/chain.blp");
+  text.insert(text.rfind(';'), more);
+  return text.replace(text.find("200"), 3, std::to_string(length));
 }
 
 TEST(Large, TheChainTakesFewFullStepsAtLambda1) {
