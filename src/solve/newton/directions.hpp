@@ -39,6 +39,12 @@ class Directions {
                   : by_augmented_system(matrix, phi, damping, d);
   }
 
+  /// After this, no direction depends on the earlier ones.
+  void forget() {
+    newton_.forget();
+    if (augmented_) augmented_->forget();
+  }
+
  private:
   bool by_normal_equations(std::span<const T> matrix, const Vector<T>& gradient, const T& damping,
                            Vector<T>& d) {

@@ -59,7 +59,8 @@ class Equations {
     }
     at.residual = norm(at.phi);
     // Results are reported as doubles, so they must stay in that range in every arithmetic.
-    return at.residual < 1e300 && largest_magnitude(at.variables) < 1e300;
+    return at.residual < 1e300 && std::all_of(at.variables.data(), at.variables.data() + s.size,
+                                              [](const T& t) { return magnitude(t) < 1e300; });
   }
 
   /// Computes W at an evaluated point. False if an entry is not finite; those are set to 0.

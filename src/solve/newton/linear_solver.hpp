@@ -30,7 +30,7 @@ class LinearSolver {
 
   /// Replaces b by the solution of A x = b. False if A is singular, x is not finite or time is up.
   bool solve(std::span<const T> values, Vector<T>& b, const numeric::Deadline& deadline) {
-    if (sparse_) return solve_by_refinement(values, b, deadline);
+    if (sparse_) return solve_sparse(values, b, deadline);
     dense_.clear();
     for (std::size_t k = 0; k < values.size(); ++k) {
       dense_.add(pattern_[k].row, pattern_[k].column, values[k]);
@@ -40,30 +40,50 @@ class LinearSolver {
     return is_finite(dot(b, b));
   }
 
+  /// After this, no solution depends on the earlier ones.
+  void forget() { reuse_pivots_ = false; }
+
  private:
-  bool solve_by_refinement(std::span<const T> values, Vector<T>& x,
-                           const numeric::Deadline& deadline) {
+  enum class Accuracy { none, poor, full };
+
+  bool solve_sparse(std::span<const T> values, Vector<T>& b, const numeric::Deadline& deadline) {
     for (std::size_t k = 0; k < values.size(); ++k) rounded_[k] = static_cast<double>(values[k]);
-    if (deadline.expired() || !sparse_->factor(rounded_)) return false;
-    rest_ = x;
-    x.setZero();
+    // Old pivots often do; after they have not, wait a turn before trying them again.
+    const bool reuse = std::exchange(reuse_pivots_, false);
+    if (reuse && sparse_->refactor(rounded_) && refine(values, b, deadline) == Accuracy::full) {
+      reuse_pivots_ = true;
+    } else if (!deadline.expired() && sparse_->factor(rounded_) &&
+               refine(values, b, deadline) != Accuracy::none) {
+      reuse_pivots_ = !reuse;
+    } else {
+      return false;
+    }
+    b.swap(x_);
+    return true;
+  }
+
+  /// Solves for x_ with the factors at hand, for as long as that shrinks the residual.
+  Accuracy refine(std::span<const T> values, const Vector<T>& b,
+                  const numeric::Deadline& deadline) {
+    rest_ = b;
+    x_.setZero(b.size());
+    step_.resize(b.size());
     T size = largest_magnitude(rest_);
-    // In double the factors alone leave about 1e-15, unless a dense row has spoilt them.
     const T enough = size * Arithmetic<T>::epsilon() * 1e5;
     while (size > enough) {
-      for (Eigen::Index i = 0; i < x.size(); ++i) {
+      for (Eigen::Index i = 0; i < b.size(); ++i) {
         correction_[i] = static_cast<double>(T(rest_[i] / size));
       }
-      if (deadline.expired() || !sparse_->solve(correction_)) return false;
-      step_.resize(x.size());
-      for (Eigen::Index i = 0; i < x.size(); ++i) x[i] += step_[i] = size * correction_[i];
+      if (deadline.expired() || !sparse_->solve(correction_)) return Accuracy::none;
+      for (Eigen::Index i = 0; i < b.size(); ++i) x_[i] += step_[i] = size * correction_[i];
       for (std::size_t k = 0; k < values.size(); ++k) {
         rest_[pattern_[k].row] -= values[k] * step_[pattern_[k].column];
       }
       const T previous = std::exchange(size, largest_magnitude(rest_));
       if (!(size < previous / 4)) break;
     }
-    return is_finite(dot(x, x));
+    if (!is_finite(dot(x_, x_))) return Accuracy::none;
+    return size <= enough ? Accuracy::full : Accuracy::poor;
   }
 
   std::span<const Position> pattern_;
@@ -71,6 +91,8 @@ class LinearSolver {
   std::unique_ptr<SparseLu> sparse_;
   std::vector<double> rounded_;
   std::vector<double> correction_;
+  bool reuse_pivots_ = false;
+  Vector<T> x_;
   Vector<T> rest_;
   Vector<T> step_;
 };

@@ -21,7 +21,7 @@ class NewtonEngine final : public Engine {
   Attempt descend(const Task& task) override {
     attempt_ = {};
     options_ = &task.options;
-    stepper_.set_deadline(task.options.deadline);
+    stepper_.prepare(task.options.deadline);
     tolerance_ = Ops::from_rational(task.options.tolerance);
     if (!begin(task)) return std::move(attempt_);
     record({task.origin, 0});

@@ -41,10 +41,14 @@ class KluFactors {
   KluFactors(const KluFactors&) = delete;
   KluFactors& operator=(const KluFactors&) = delete;
 
-  bool factor(std::span<const double> values) {
+  bool factor(std::span<const double> values, bool same_pivots) {
     std::ranges::fill(values_, 0);
     for (std::size_t k = 0; k < values.size(); ++k) values_[slots_[k]] += values[k];
     if (!scale_rows()) return false;
+    if (same_pivots && numeric_ != nullptr) {
+      return klu_refactor(column_start_.data(), rows_.data(), values_.data(), symbolic_, numeric_,
+                          &common_) != 0;
+    }
     klu_free_numeric(&numeric_, &common_);
     numeric_ = klu_factor(column_start_.data(), rows_.data(), values_.data(), symbolic_, &common_);
     if (common_.status < KLU_OK) throw std::bad_alloc();
@@ -135,12 +139,18 @@ SparseLu::~SparseLu() = default;
 bool SparseLu::factor(std::span<const double> values) {
   Factors& f = *factors_;
   if (!all_finite(values)) return f.valid = false;
-  if (f.sparse) return f.valid = f.sparse->factor(values);
+  if (f.sparse) return f.valid = f.sparse->factor(values, false);
   f.dense->clear();
   for (std::size_t k = 0; k < values.size(); ++k) {
     f.dense->add(f.pattern[k].row, f.pattern[k].column, values[k]);
   }
   return f.valid = f.dense->factor();
+}
+
+bool SparseLu::refactor(std::span<const double> values) {
+  Factors& f = *factors_;
+  if (!f.sparse) return factor(values);
+  return f.valid = all_finite(values) && f.sparse->factor(values, true);
 }
 
 bool SparseLu::solve(std::span<double> b) {

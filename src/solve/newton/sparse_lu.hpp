@@ -29,6 +29,10 @@ class SparseLu {
   /// Takes one value for each position. False if a value is not finite or a pivot is zero.
   [[nodiscard]] bool factor(std::span<const double> values);
 
+  /// The same, but a large matrix keeps the pivots of the last successful `factor`. That is several
+  /// times faster, and unstable if the values have changed much: check the solution's residual.
+  [[nodiscard]] bool refactor(std::span<const double> values);
+
   /// After a successful `factor`: replaces b by the solution of A x = b. False if it is not finite.
   bool solve(std::span<double> b);
 

@@ -26,8 +26,11 @@ class Stepper {
         gradient_(system.size + system.links),
         d_(system.size + system.links) {}
 
-  /// Past it, a step gives up.
-  void set_deadline(const numeric::Deadline& deadline) { deadline_ = deadline; }
+  /// Before each try. Past the deadline, a step gives up.
+  void prepare(const numeric::Deadline& deadline) {
+    deadline_ = deadline;
+    directions_.forget();
+  }
 
   Equations<T>& equations() { return equations_; }
 

@@ -1,10 +1,7 @@
 #include "solve/newton/system.hpp"
 
-#include <array>
-#include <tuple>
-
-#include "model/calculus.hpp"
 #include "solve/newton/factorization_limits.hpp"
+#include "solve/newton/lagrangian.hpp"
 #include "solve/newton/links.hpp"
 
 namespace bicert::solver {
@@ -12,64 +9,19 @@ namespace {
 
 using model::Expr;
 using model::Graph;
-using model::Term;
 using numeric::Rational;
 using Compiled = ZeroSystem::Compiled;
 
-/// The follower's expressions with z for y and w for v.
-std::vector<Expr> at_z(Graph& graph, const Compiled& s, const std::vector<Expr>& at_y) {
-  return model::substitute(graph, at_y, [&](std::size_t i) {
-    return graph.variable(i < s.n ? i : i < s.primal ? i + s.m : i + s.q);
-  });
-}
-
-/// The gradient by (x, y) of `objective` plus each row times its multiplier.
-std::vector<Expr> lagrangian_gradient(Graph& graph, const Compiled& s, Expr objective,
-                                      std::span<const model::Row> rows, std::size_t multiplier) {
-  std::vector<Expr> terms{objective};
-  for (const model::Row& row : rows) {
-    terms.push_back(graph.multiply(graph.variable(multiplier++), row.value));
-  }
-  std::vector<Expr> gradient(s.n + s.m, Graph::zero);
-  for (const auto [i, value] :
-       model::gradient(graph, rows.empty() ? objective : graph.sum(terms))) {
-    if (i < gradient.size()) gradient[i] = value;
-  }
-  return gradient;
-}
-
-/// The gradient of L = F + u G + v g + lambda (f - l) by (x, y, z), with l = f(x, z) + w g(x, z).
-std::vector<Expr> stationarity_rows(Graph& graph, const Compiled& s,
-                                    const model::Problem& problem) {
-  const auto& [leader, follower] = std::tie(problem.leader, problem.follower);
-  const auto upper = lagrangian_gradient(graph, s, leader.objective, leader.rows, s.primal);
-  const auto f = lagrangian_gradient(graph, s, follower.objective, {}, 0);
-  const auto vg = lagrangian_gradient(graph, s, Graph::zero, follower.rows, s.primal + s.p);
-  const auto f_at_z = at_z(graph, s, f);
-  const auto wg = at_z(graph, s, vg);
-  const Expr lambda = graph.variable(s.lambda_index());
-  std::vector<Expr> rows(s.primal);
-  for (std::size_t i = 0; i < s.n + s.m; ++i) {
-    const std::vector<Term> minus_l{{Graph::minus_one, f_at_z[i]}, {Graph::minus_one, wg[i]}};
-    Expr penalized = f[i];
-    if (i < s.n) {
-      penalized = graph.sum({{Graph::one, f[i]}, minus_l[0], minus_l[1]});
-    } else {
-      rows[i + s.m] = graph.multiply(lambda, graph.sum(minus_l));
-    }
-    rows[i] = graph.sum(std::array{upper[i], vg[i], graph.multiply(lambda, penalized)});
-  }
-  return rows;
-}
-
 /// Fills the pattern, and returns the expression at each of its positions.
-std::vector<Expr> differentiate(Graph& graph, const std::vector<Expr>& rows, Compiled& system) {
+std::vector<Expr> differentiate(Lagrangian& lagrangian, const std::vector<Expr>& rows,
+                                Compiled& system) {
   std::vector<Expr> entries;
+  std::vector<model::Partial> partials;
   for (std::uint32_t i = 0; i < rows.size(); ++i) {
     system.row_start.push_back(entries.size());
     Expr diagonal = i < system.size ? Graph::zero : Graph::minus_one;
-    for (const auto [j, value] : model::gradient(graph, rows[i])) {
-      if (j == system.lambda_index()) continue;
+    lagrangian.differentiate(rows[i], partials);
+    for (const auto [j, value] : partials) {
       if (j == i) {
         diagonal = value;
         continue;
@@ -94,7 +46,8 @@ ZeroSystem::Compiled::Compiled(const model::Problem& problem)
       primal(n + 2 * m),
       size(primal + p + 2 * q) {
   Graph graph = problem.graph;
-  std::vector<Expr> rows = stationarity_rows(graph, *this, problem);
+  Lagrangian lagrangian(graph, *this);
+  std::vector<Expr> rows = lagrangian.gradient(problem);
   std::vector<Expr> reported{problem.leader.objective, problem.follower.objective};
   for (const model::Level* level : {&problem.leader, &problem.follower}) {
     for (const model::Variable& variable : level->variables) reported.push_back(variable.start);
@@ -104,7 +57,7 @@ ZeroSystem::Compiled::Compiled(const model::Problem& problem)
     }
   }
   const std::vector<Expr> g(rows.end() - static_cast<std::ptrdiff_t>(q), rows.end());
-  for (const Expr row : at_z(graph, *this, g)) rows.push_back(row);
+  for (const Expr row : lagrangian.at_z(g)) rows.push_back(row);
   for (const model::Row& row : problem.follower.rows) equality.push_back(row.equality);
 
   const Linked linked =
@@ -114,11 +67,11 @@ ZeroSystem::Compiled::Compiled(const model::Problem& problem)
   // A derivative can be defined where its function is not, as 1/x is for log(x).
   if (!graph.is_total(reported[0])) rows.push_back(reported[0]);
   if (!graph.is_total(reported[1])) {
-    rows.insert(rows.end(), {reported[1], at_z(graph, *this, {reported[1]})[0]});
+    rows.insert(rows.end(), {reported[1], lagrangian.at_z({reported[1]})[0]});
   }
   values = model::Tape(graph, rows);
   objectives = model::Tape(graph, reported);
-  const std::vector<Expr> entries = differentiate(graph, linked.rows, *this);
+  const std::vector<Expr> entries = differentiate(lagrangian, linked.rows, *this);
   derivatives = model::Tape(graph, entries);
 }
 

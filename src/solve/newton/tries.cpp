@@ -91,17 +91,10 @@ Outcome Tries::restarted(const Rational& lambda, int number) {
 
 void Tries::probe(const Rational& lambda, Outcome& outcome) {
   if (!options_.escalate || outcome.best.precision != options_.precision) return;
-  ZeroOptions brief = options_;
-  brief.iteration_limit = 2;
   for (auto higher = above(options_.precision); higher && !options_.deadline.expired();
        higher = above(*higher)) {
-    const Outcome probed =
-        run_in(*higher, {lambda, outcome.best.zeta, Direction::escalation, brief});
-    outcome.count(probed);
-    if (probed.has_point() &&
-        (probed.converged() || 100 * probed.best.residual < outcome.best.residual)) {
-      outcome.best.zeta = probed.best.zeta;
-      escalate(lambda, *higher, outcome);
+    if (gains_in(lambda, *higher, 2, 100, outcome)) {
+      if (!outcome.converged()) escalate(lambda, *higher, outcome);
       escalate_while_rounding_matters(lambda, outcome);
       return;
     }
@@ -149,8 +142,29 @@ void Tries::escalate_while_rounding_matters(const Rational& lambda, Outcome& out
   while (outcome.best.at_rounding_level && !options_.deadline.expired()) {
     const std::optional<Precision> higher = above(outcome.best.precision);
     if (!higher) return;
+    // A run that has only wandered off to huge values is at the rounding level too.
+    if (!outcome.converged()) {
+      if (!gains_in(lambda, *higher, 4, 4, outcome)) return;
+      if (outcome.converged() || outcome.best.at_rounding_level) continue;
+    }
     escalate(lambda, *higher, outcome);
   }
+}
+
+/// Whether a few steps in a higher precision divide the residual by `gain`, or end at its own
+/// rounding level. If so, the best point moves there.
+bool Tries::gains_in(const Rational& lambda, const Precision& higher, int steps, int gain,
+                     Outcome& outcome) {
+  ZeroOptions brief = options_;
+  brief.iteration_limit = steps;
+  Outcome tried = run_in(higher, {lambda, outcome.best.zeta, Direction::escalation, brief});
+  outcome.count(tried);
+  if (!tried.has_point() || !(tried.converged() || tried.best.at_rounding_level ||
+                              gain * tried.best.residual < outcome.best.residual)) {
+    return false;
+  }
+  outcome.best = std::move(tried.best);
+  return true;
 }
 
 /// The higher precision has the last word on the point, even if it finds a larger residual there.

@@ -54,6 +54,8 @@ class Tries {
   Outcome run_in(const Precision& precision, const Task& task);
   Outcome from_moved_start(const numeric::Rational& lambda);
   void escalate_while_rounding_matters(const numeric::Rational& lambda, Outcome& outcome);
+  bool gains_in(const numeric::Rational& lambda, const Precision& higher, int steps, int gain,
+                Outcome& outcome);
   void escalate(const numeric::Rational& lambda, const Precision& higher, Outcome& outcome);
   std::optional<Precision> above(const Precision& precision) const;
   std::vector<double> first_point() const;
