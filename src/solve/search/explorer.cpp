@@ -82,18 +82,28 @@ void Explorer::settle(Vector point, bool minimize, Task& task) {
   offer_best_replies(ask_follower(point, {}, Effort::quick, task), task);
 }
 
-/// Whether the follower's value drops abruptly when x is rounded. F then has an infimum that is not
-/// attained, and a point this close to it is feasible only on paper.
+/// Whether a small move of x opens a far better reply, one that g all but allows already. F then
+/// has an infimum that is not attained, and a point this close to it is feasible only on paper.
 bool Explorer::is_on_a_cliff(const Candidate& candidate, Task& task) {
-  Vector point = candidate.point();
-  for (std::size_t i = 0; i < landscape_.n; ++i) point[i] = nearby_fraction(point[i], 1e-7, 1);
-  if (point == candidate.point()) return false;
-  const Replies replies = ask_follower(point, {}, Effort::quick, task);
-  if (replies.found.empty() || replies.admit(follower_.value_and_violation(point).first)) {
-    return false;
+  const std::size_t n = landscape_.n;
+  if (!landscape_.moving_set || !landscape_.curved_set || n > 20) return false;
+  for (std::size_t k = 0; k < 2 * n; ++k) {
+    Vector point = candidate.point();
+    double& x = point[k / 2];
+    x = landscape_.bounds.nearest(k / 2,
+                                  x + (k % 2 == 0 ? 1e-3 : -1e-3) * std::max(1.0, std::abs(x)));
+    if (point == candidate.point()) continue;
+    const Replies replies = ask_follower(point, {}, Effort::quick, task);
+    if (replies.found.empty()) continue;
+    Vector rival = replies.found[0].point;
+    rival[k / 2] = candidate.point()[k / 2];
+    const auto [value, violation] = follower_.value_and_violation(rival);
+    if (violation <= 2e-6 && distance(rival, candidate.point()) > 1e-2 &&
+        value < candidate.reply.value - 1e8 * replies.found[0].tolerance) {
+      return true;
+    }
   }
-  return distance(replies.found[0].point, point) > 1e-2 &&
-         replies.found[0].value < candidate.reply.value - 1e8 * replies.found[0].tolerance;
+  return false;
 }
 
 bool Explorer::confirm(const Candidate& candidate, std::span<const Vector> hints, Task& task) {

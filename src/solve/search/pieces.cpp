@@ -88,11 +88,12 @@ Ending Pieces::walk(Piece& piece, std::span<const Reply> rivals, Budget& budget)
   std::set<std::vector<Side>> visited{piece.sides};
   // At a degenerate point a switch may only change the multipliers, so a few may fail to pay.
   for (int idle = 0; has_point(ending) && idle < 4 && !budget.spent();) {
-    std::vector<std::size_t> switches = promising_switches(piece);
-    if (idle % 2 == 1 && !switches.empty()) switches.resize(1);
-    Piece next = piece;
-    for (const std::size_t j : switches) next.sides[j] = other(next.sides[j]);
+    const std::vector<std::size_t> switches = promising_switches(piece);
     if (switches.empty()) break;
+    Piece next = piece;
+    for (const std::size_t j : std::span(switches).first(idle % 2 == 1 ? 1 : switches.size())) {
+      next.sides[j] = other(next.sides[j]);
+    }
     if (!visited.insert(next.sides).second) {
       ++idle;
       continue;

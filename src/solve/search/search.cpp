@@ -196,10 +196,13 @@ void Search::run(const std::vector<Vector>& zeros) {
   shake_best();
   // With hundreds of complementarities a tree seldom gets anywhere.
   const double branching = branching_work / (landscape_.q > 150 ? 4 : 1);
+  bool unfinished = false;
   make_moves(1, std::min(branching, work_left_ / 2),
              [&](std::size_t, Explorer& explorer, Task& task) {
                explorer.branch(landscape_.convex ? 20'000 : 100, task);
+               unfinished = task.budget.spent();
              });
+  if (unfinished) shake_best();
   improve_best();
   const std::size_t rejections = rejected_.size();
   confirm_best();

@@ -9,7 +9,7 @@ namespace {
 constexpr int max_refutations = 20;
 /// How many more proofs are tried among equally good points, and then among worse ones.
 constexpr int max_ties = 3;
-constexpr int max_fallbacks = 3;
+constexpr int max_fallbacks = 2;
 constexpr std::size_t max_others = 5;
 
 /// Points whose F differs by less are equally good: the one with more proved is preferred.
@@ -50,8 +50,7 @@ std::optional<Solution> Selection::solution_at(const Vector& point) {
 }
 
 /// A solution on the edge of a root's domain may have been rounded to just outside it.
-std::optional<Solution> Selection::solution_of(const Candidate& candidate) {
-  const Vector point = landscape_.form.drop(candidate.point());
+std::optional<Solution> Selection::solution_near(const Vector& point) {
   if (auto solution = solution_at(point)) return solution;
   for (int exponent = -52; exponent <= -30 && point.size() <= 1000; ++exponent) {
     for (std::size_t k = 2 * point.size(); k-- > 0;) {
@@ -65,7 +64,7 @@ std::optional<Solution> Selection::solution_of(const Candidate& candidate) {
 
 /// Nothing if the candidate turns out not to be feasible; the search then learns why.
 std::optional<Selection::Answer> Selection::prove(const Candidate& candidate) {
-  std::optional<Solution> solution = solution_of(candidate);
+  std::optional<Solution> solution = solution_near(landscape_.form.drop(candidate.point()));
   if (!solution) {
     search_.reject(candidate, {});
     return {};
@@ -91,7 +90,7 @@ std::optional<Selection::Answer> Selection::prove(const Candidate& candidate) {
     const bool local = status_of(certified, "local_minimum") == verifier::Status::proved;
     answer.proof = local ? Proof::local : Proof::feasible;
   }
-  if (auto moved = solution_at(rounded(certified.point))) answer.solution = std::move(*moved);
+  if (auto moved = solution_near(rounded(certified.point))) answer.solution = std::move(*moved);
   answer.solution.certified = std::move(certified);
   return answer;
 }
@@ -106,7 +105,10 @@ std::optional<Selection::Answer> Selection::judge(const Candidate& candidate) {
   if (answer && answer->proof == Proof::local) return answer;
 
   const std::optional<Candidate> simple = search_.snap(candidate, 2e-4, 24);
-  if (!simple || (answer && distance(simple->point(), candidate.point()) <= 1e-10)) return answer;
+  if (!simple || (answer && distance(landscape_.form.drop(simple->point()),
+                                     joined(answer->solution)) <= 1e-10)) {
+    return answer;
+  }
   const bool as_good = simple->value <= candidate.value + tie_width(candidate.value);
   if (!certify_ && answer && !as_good) return answer;
   std::optional<Answer> twin = prove(*simple);
@@ -137,7 +139,8 @@ std::optional<Selection::Answer> Selection::best_answer() {
     best = judge(candidates[0]);
   }
   for (int attempt = 0; attempt < max_ties && certify_ && !deadline_.expired(); ++attempt) {
-    if (!best || best->proof == Proof::local) break;
+    // A proof of feasibility that fails has used its whole allowance, so it gets one more try.
+    if (!best || best->proof == Proof::local || (best->proof == Proof::none && attempt > 0)) break;
     const double value = best->solution.leader_objective;
     const std::optional<Candidate> tied = next_candidate(-INFINITY, value + tie_width(value));
     if (!tied) break;
@@ -182,7 +185,7 @@ std::vector<Solution> Selection::other_solutions(const Solution& best) {
     listed.push_back(point);
     if (listed.size() > 4 * max_others) break;
     if (!search_.is_local_solution(candidate)) continue;
-    if (auto solution = solution_of(candidate)) others.push_back(std::move(*solution));
+    if (auto solution = solution_near(point)) others.push_back(std::move(*solution));
   }
   return others;
 }
@@ -191,12 +194,14 @@ void Selection::fill(BilevelResult& result) {
   std::optional<Answer> best = best_answer();
   if (!best) return;
   const double value = best->solution.leader_objective;
+  double floor = value + tie_width(value);
   for (int attempt = 0; attempt < max_fallbacks && certify_ && best->proof == Proof::none &&
                         !result.best_proved && !deadline_.expired();
        ++attempt) {
-    const std::optional<Candidate> worse = next_candidate(value + tie_width(value), INFINITY);
+    const std::optional<Candidate> worse = next_candidate(floor, INFINITY);
     if (!worse) break;
     tried_.push_back(worse->point());
+    floor = worse->value + 0.1 * (std::abs(worse->value) + worse->value - value);  // well away
     std::optional<Answer> answer = prove(*worse);
     if (answer && answer->proof != Proof::none) result.best_proved = std::move(answer->solution);
   }

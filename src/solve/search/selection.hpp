@@ -25,7 +25,7 @@ class Selection {
   };
 
   std::optional<Solution> solution_at(const Vector& point);
-  std::optional<Solution> solution_of(const Candidate& candidate);
+  std::optional<Solution> solution_near(const Vector& point);
   std::optional<Answer> prove(const Candidate& candidate);
   std::optional<Answer> judge(const Candidate& candidate);
   std::optional<Candidate> next_candidate(double above, double below);

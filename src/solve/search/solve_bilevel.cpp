@@ -56,6 +56,12 @@ BilevelResult solve_bilevel(const model::Problem& problem, const BilevelOptions&
     result.status = BilevelStatus::converged;
   } else {
     result.diagnosis = diagnose(*landscape, search.obstacles());
+    const auto is_undefined = [](const SweepRun& run) {
+      return run.zero.status == ZeroStatus::undefined_start;
+    };
+    if (!result.sweep.empty() && std::ranges::all_of(result.sweep, is_undefined)) {
+      result.diagnosis += " (" + result.sweep[0].zero.message + ")";
+    }
   }
   return result;
 }

@@ -2,13 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
+
 #include <utility>
 
 namespace bicert::solver::search {
 namespace {
 
-constexpr double endless = std::numeric_limits<double>::infinity();
 constexpr int max_rounds = 40;
 /// Distances to the feasible set, relative to the sizes of the unknowns.
 constexpr double wanted_violation = 1e-12;

@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <memory>
 
 #include "solve/search/local/step_matrix.hpp"
@@ -54,6 +55,8 @@ class LocalSolver {
   double row_slope(std::size_t j) const { return slope_of(j + 1); }
 
  private:
+  static constexpr double endless = std::numeric_limits<double>::infinity();
+
   struct Limit {
     double value;
     std::size_t row;

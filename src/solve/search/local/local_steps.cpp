@@ -1,14 +1,12 @@
 // Projected Newton steps on the augmented Lagrangian, for fixed multipliers and penalties.
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "solve/search/local/local_solver.hpp"
 
 namespace bicert::solver::search {
 namespace {
 
-constexpr double endless = std::numeric_limits<double>::infinity();
 constexpr double smallest_step = 1e-11;
 
 }  // namespace

@@ -31,8 +31,16 @@ class StepMatrix {
 std::unique_ptr<StepMatrix> dense_step_matrix(const Program& program);
 std::unique_ptr<StepMatrix> sparse_step_matrix(const Program& program);
 
+/// Dense for a small program, and for a middling one whose rows would fill the matrix anyway.
 inline std::unique_ptr<StepMatrix> make_step_matrix(const Program& program) {
-  return program.unknowns <= 48 ? dense_step_matrix(program) : sparse_step_matrix(program);
+  std::size_t fill = 2 * program.hessian.size();
+  for (std::size_t j = 1; j <= program.rows; ++j) {
+    const std::size_t length = program.start[j + 1] - program.start[j];
+    fill += length * length;
+  }
+  const std::size_t n = program.unknowns;
+  return n <= 48 || (n <= 300 && fill >= n * n) ? dense_step_matrix(program)
+                                                : sparse_step_matrix(program);
 }
 
 }  // namespace bicert::solver::search
