@@ -179,7 +179,7 @@ TEST(Errors, RefuseWhatIsPastALimit) {
       {with_rest("var z {1..1e6};"), "4:5", "more than the limit of 1,000,000 variables"},
       {model_with("sum {i in 1..1e6} sum {j in 1..1e6} i*j*x"), "", "would pass the limit"},
       {model_with("sum {i in 1..1e6} sum {j in 1..i} j*x"), "", "would pass the limit"},
-      {model_with(std::string(9'000'000, ';')), "", "words, numbers and symbols"},
+      {model_with(repeated(";;;;;;;;;", 1'000'000)), "", "words, numbers and symbols"},
   });
 }
 
