@@ -177,6 +177,13 @@ Value Arithmetic::power(Value base, Value exponent, Place place) {
       workspace_.refuse_constant(place);
     }
   }
+  if (graph_.is_constant(b) && !graph_.is_rational(b) && known_sign(a, place) != 1) {
+    const Interval range = enclosure(b, place);
+    if (std::ceil(range.lower()) <= range.upper()) {
+      workspace_.fail(place, {"this exponent may be an integer, which would allow a negative base; "
+                              "write it as a plain number"});
+    }
+  }
   if (whole && mpz_cmpabs_ui(graph_.value(b).get_num_mpz_t(), Graph::max_exponent) > 0) {
     workspace_.fail(
         place, {"this integer exponent is past the limit of ", with_commas(Graph::max_exponent)});

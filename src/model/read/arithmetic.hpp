@@ -38,7 +38,7 @@ class Arithmetic {
   Value rounded(Op direction, Value a, Place place);
   int order(Value a, Value b, Place place);
   numeric::Interval enclosure(Expr constant, Place place);
-  /// The sign of `e` if it is a constant whose sign is evident, or else 2.
+  /// The sign of `e` if it is a constant that is defined and has an evident sign, or else 2.
   int known_sign(Expr e, Place place);
 
   Workspace& workspace_;

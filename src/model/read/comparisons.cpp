@@ -35,6 +35,7 @@ int Arithmetic::known_sign(Expr e, Place place) {
   if (graph_.is_rational(e)) return sgn(graph_.value(e));
   if (!graph_.is_constant(e)) return 2;
   const Interval range = enclosure(e, place);
+  if (range.domain() > numeric::Domain::defined) return 2;
   return range.lower() > 0 ? 1 : range.upper() < 0 ? -1 : range.is_zero() ? 0 : 2;
 }
 
@@ -55,6 +56,9 @@ Value Arithmetic::rounded(Op direction, Value a, Place place) {
     return result(graph_.rational(round(graph_.value(e))), place);
   }
   const Interval range = enclosure(e, place);
+  if (range.domain() > numeric::Domain::defined) {
+    workspace_.fail(place, {"this constant may be undefined, so it cannot be rounded"});
+  }
   if (!range.is_bounded() || round(range.lower()) != round(range.upper())) {
     workspace_.fail(place, {"this constant is too close to an integer to round with certainty"});
   }
@@ -65,7 +69,7 @@ int Arithmetic::order(Value a, Value b, Place place) {
   if (!workspace_.is_constant(a) || !workspace_.is_constant(b)) {
     workspace_.fail(place, {"a condition cannot depend on a variable"});
   }
-  if (a == b) return 0;
+  if (a == b && (!a.is_node() || graph_.is_total(a.expr()))) return 0;
   if (a.is_integer() && b.is_integer()) return a.number() < b.number() ? -1 : 1;
   if (a.is_text() && b.is_text()) {
     const auto spelling = [this](Value v) {
@@ -81,7 +85,8 @@ int Arithmetic::order(Value a, Value b, Place place) {
   const int sign =
       known_sign(workspace_.to_node(total(std::move(difference), place), place), place);
   if (sign == 2)
-    workspace_.fail(place, {"these constants are too close to compare with certainty"});
+    workspace_.fail(place, {"these constants cannot be compared with certainty: they are too "
+                            "close, or one may be undefined"});
   return sign;
 }
 

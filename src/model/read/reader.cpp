@@ -149,6 +149,7 @@ class Assembler {
   void add_constraint(const Declaration& d) {
     const bool two_rows = d.relations.size() == 3;
     expander_.for_each(d.indexing, [&](Tuple subscripts) {
+      const std::size_t rows_before = level(d).rows.size();
       for (std::size_t i = 1; i < d.relations.size(); ++i) {
         const Link& relation = d.relations[i];
         const bool reversed = relation.op == Op::at_least;
@@ -165,7 +166,20 @@ class Assembler {
         if (two_rows) name += (i == 1) != reversed ? ".lower" : ".upper";
         add_row(d, std::move(name), std::move(sum), relation.op == Op::equal);
       }
+      if (level(d).rows.size() == rows_before) keep_domain(d, subscripts);
     });
+  }
+
+  /// sqrt(y) <= Infinity bounds nothing but still needs y >= 0, so it is the row 0*sqrt(y) - 1.
+  void keep_domain(const Declaration& d, Tuple subscripts) {
+    Terms row{-1, {}};
+    for (const Link& side : d.relations) {
+      if (expander_.infinite_sign(side.node) != 0) continue;
+      const Expr body = workspace_.to_node(expander_.value(side.node), side.place);
+      if (!workspace_.graph.is_total(body)) row.terms.push_back({Graph::zero, body});
+    }
+    if (row.terms.empty()) return;
+    add_row(d, workspace_.show(name_of(d), subscripts), std::move(row), false);
   }
 
   void add_variables(const Declaration& d) {

@@ -9,7 +9,7 @@
 namespace bicert::model::notation {
 namespace {
 
-bool is_small(const Rational& number) {
+bool is_small_integer(const Rational& number) {
   return numeric::is_integer(number) &&
          mpz_cmpabs_ui(number.get_num_mpz_t(), Value::largest_integer) <= 0;
 }
@@ -55,12 +55,12 @@ Value Workspace::parse_number(std::string_view digits, Place place) {
 }
 
 Value Workspace::from_rational(const Rational& number) {
-  return is_small(number) ? Value::integer(number.get_num().get_si())
-                          : Value::node(graph.rational(number));
+  return is_small_integer(number) ? Value::integer(number.get_num().get_si())
+                                  : Value::node(graph.rational(number));
 }
 
 Value Workspace::from_node(Expr e) {
-  return graph.is_rational(e) && is_small(graph.value(e))
+  return graph.is_rational(e) && is_small_integer(graph.value(e))
              ? Value::integer(graph.value(e).get_num().get_si())
              : Value::node(e);
 }

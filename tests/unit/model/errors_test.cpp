@@ -151,6 +151,11 @@ TEST(Errors, RefuseUndefinedConstants) {
       {model_with("log10(sin(4))"), "2:1", "logarithm"},
       {model_with("sqrt(3 - pi)"), "2:1", "square root"},
       {model_with("(-8)^(1/3)"), "2:5", "negative base"},
+      {model_with("y^(sqrt(2)^2)"), "2:2", "may be an integer"},
+      {model_with("y^(2*pi/pi)"), "2:2", "may be an integer"},
+      {model_with("floor(0/sin(pi))"), "2:1", "may be undefined"},
+      {with_rest("check: 0/sin(pi) = 0;"), "4:18", "may be undefined"},
+      {with_rest("check: 1/sin(pi) = 1/sin(pi);"), "4:18", "may be undefined"},
       {model_with("x + Infinity"), "2:5", "Infinity can only be a bound"},
       {model_with("sum {i in 1..3 by 0} i"), "2:11", "cannot be zero"},
   });

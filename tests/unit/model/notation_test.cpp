@@ -91,6 +91,7 @@ TEST(Notation, Functions) {
                  {"min(y, x, 7)", 2},
                  {"max(1,2,x,y)", 3},
                  {"pi", M_PI},
+                 {"x^pi + 2^(pi/pi)", std::pow(2, M_PI) + 2},
                  {"floor(sqrt(10))", 3},
                  {"ceil(-7/2)", -3},
                  {"x^y + y^0.5", 8 + std::sqrt(3)}});
@@ -145,6 +146,15 @@ TEST(Notation, InfiniteBoundsGiveNoRows) {
                        var z {i in 1..2} >= -Infinity, <= top[i];
                        c {i in 1..2}: -Infinity <= y <= top[i];  data; param top := 2 9;)")),
             "x:=1 | F=2 |\ny:=1 z[1]:=1 z[2]:=1 | f=3 | c[2].upper<=-6 z[2].upper<=-4");
+}
+
+TEST(Notation, AnInfiniteBoundKeepsTheDomain) {
+  EXPECT_EQ(
+      describe(model_with(
+          "x", "a: sqrt(y) <= Infinity; b: -Infinity <= log(y) <= Infinity; c: y^2 >= -Infinity;")),
+      "x:=1 | F=2 |\ny:=1 | f=3 | a<=-1 b<=-1");
+  const auto problem = model::read_model(model_with("x", "a: sqrt(y) <= Infinity;"), "m").problem;
+  EXPECT_TRUE(std::isnan(value_at(problem.graph, problem.follower.rows.at(0).value, {0, -1})));
 }
 
 TEST(Notation, DataSections) {
