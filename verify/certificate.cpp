@@ -15,7 +15,7 @@ constexpr std::size_t max_bytes = std::size_t{1} << 26U;
 constexpr std::size_t max_depth = 16;
 constexpr std::size_t max_values = 4'000'000;
 constexpr std::size_t max_replies = 64;
-constexpr std::size_t max_bits = 200'000;
+constexpr std::size_t max_bits = 40'000;
 /// Of all its numbers together, so that short texts such as 1e99999 cannot fill the memory.
 constexpr std::size_t max_total_bits = std::size_t{1} << 28U;
 
@@ -183,7 +183,7 @@ class Reader {
     }
     witness.radius = number(json.at("radius"));
     const std::size_t bits = count(json.at("bits"));
-    if (bits > max_bits) throw Damage{"its precision is past the limit of 200,000 bits"};
+    if (bits > max_bits) throw Damage{"its precision is past the limit of 40,000 bits"};
     if (bits < 53) throw Damage{"its precision is below 53 bits"};
     witness.bits = static_cast<int>(bits);
     if (json.contains("printed")) {
@@ -203,7 +203,7 @@ class Reader {
     for (const auto& [name, value] : json.items()) {
       if (name == "hypotheses") {
         for (const auto& [part, claim] : value.items()) {
-          verdict.hypotheses.emplace_back(part, read_verdict(claim));
+          verdict.hypotheses.push_back({part, read_verdict(claim)});
         }
       } else if (value.is_array()) {
         verdict.lists[name] = value.get<std::vector<std::string>>();
@@ -232,6 +232,9 @@ std::string digest_of(const Certificate& certificate) {
   add(numeric::to_fraction(witness.shape.lambda.value_or(0)));
   add(numeric::to_fraction(witness.radius));
   for (const Coordinate& c : witness.coordinates) add(numeric::to_fraction(c.value));
+  for (const auto& [family, index] : witness.equations) add(family + std::to_string(index));
+  for (const Rational& value : witness.printed) add(numeric::to_fraction(value));
+  if (!witness.printed.empty()) add(numeric::to_fraction(witness.tolerance));
   return fmt::format("{:016x}", hash);
 }
 

@@ -36,7 +36,7 @@ void check_enclosure(const model::Problem& problem, const Certificate& certifica
 
 bool makes_claims(const Verdict& verdict) {
   return !verdict.undecided() || std::ranges::any_of(verdict.hypotheses, [](const auto& part) {
-    return makes_claims(part.second);
+    return makes_claims(part.verdict);
   });
 }
 
@@ -52,7 +52,7 @@ void compare(const std::string& name, const Verdict& claim, const Verdict* found
   for (const auto& [part, hypothesis] : claim.hypotheses) {
     const Verdict* own = nullptr;
     for (std::size_t i = 0; found != nullptr && i < found->hypotheses.size(); ++i) {
-      if (found->hypotheses[i].first == part) own = &found->hypotheses[i].second;
+      if (found->hypotheses[i].name == part) own = &found->hypotheses[i].verdict;
     }
     compare(std::string(name).append(".").append(part), hypothesis, own, faults);
   }

@@ -41,6 +41,9 @@ void decide_open_keys(ExactPoint& point, long work, Findings& findings) {
       findings.verdicts.erase(entry);
     } else {
       entry->second = theorems.decide(key);
+      if (entry->second.undecided() && point.deadline.expired()) {
+        entry->second.reason = "the time limit was reached";
+      }
     }
   }
 }
@@ -80,8 +83,8 @@ Judgement judge(const model::Problem& problem, const Witness& witness, const Req
       findings.omitted[key] = "it concerns a zero of the penalized system, and there is no lambda";
     }
   }
-  if (findings.verdicts.contains("residual")) {
-    findings.verdicts["residual"] = decide_residual(point.equations, witness);
+  if (findings.verdicts.contains("residual") && find_malformation(point.layout, witness).empty()) {
+    findings.verdicts["residual"] = decide_residual(point.equations, witness, request.deadline);
   }
   if (result.fault.empty()) add_enclosure(problem, witness, request.digits, findings);
   if (!obstacle.empty()) return result;

@@ -56,7 +56,7 @@ Verdict Theorems::compute(const std::string& key) {
 }
 
 Verdict Theorems::compute_at_zero(const std::string& key) {
-  const auto named = [&](const char* name) { return Hypothesis(name, decide(name)); };
+  const auto named = [&](const char* name) { return Hypothesis{name, decide(name)}; };
   if (key == "stationary") return decide_stationary(point_, sets());
   if (key == "llicq") return llicq_at(layout_.at_z());
   if (key == "uscc") return decide_strict_complementarity(sets()[0]);

@@ -30,13 +30,9 @@ struct Verdict {
   bool undecided() const { return status == Status::undecided; }
 };
 
-/// A name and its verdict. A std::pair cannot hold the type that is being defined.
 struct Hypothesis {
-  Hypothesis(std::string name, Verdict verdict)
-      : first(std::move(name)), second(std::move(verdict)) {}
-
-  std::string first;
-  Verdict second;
+  std::string name;
+  Verdict verdict;
 };
 
 Verdict proved(std::string reason);

@@ -14,6 +14,12 @@ LowerBounds::LowerBounds(Follower& follower, const Reply& reply, const std::vect
       target_(follower.point.value(target_value_).to_interval()) {
   constexpr std::size_t max_minorants = 3;
   Graph& graph = follower.point.graph;
+  long longest = 0;
+  for (std::size_t i = 0; i < follower.in_y.first + follower.in_y.count; ++i) {
+    const Real& entry = follower.point.coordinate(i);
+    longest = std::max(longest, numeric::work_of({{0, entry}, {1, entry.midpoint()}}));
+  }
+  exact_work_ = 100 + 10 * longest;
   add_minorant(follower.objective);
   // Any weights of the right signs give a minorant. Those of a KKT point give a tight one near it.
   for (const Anchor& anchor : anchors) {
@@ -86,7 +92,7 @@ double LowerBounds::by_slopes(Minorant& minorant, const Box& box, Box& face) {
 bool LowerBounds::reaches_target_exactly(const Box& box) {
   ExactPoint& point = follower_.point;
   Graph& graph = point.graph;
-  if (!budget_.spend(static_cast<long>(graph.size()) + 100 * minorants_[0].value.work()))
+  if (!budget_.spend(static_cast<long>(graph.size()) + exact_work_ * minorants_[0].value.work()))
     return false;
   const std::size_t first = follower_.in_y.first;
   const std::size_t spare = point.layout.size();  // stands for y, which the target may mention

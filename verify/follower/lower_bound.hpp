@@ -39,6 +39,7 @@ class LowerBounds {
   Interval target_;
   std::vector<Minorant> minorants_;  // the first is the objective itself
   Box face_;
+  long exact_work_ = 0;  // of an operation on Real numbers, against one on double intervals
 };
 
 }  // namespace bicert::verifier

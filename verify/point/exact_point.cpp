@@ -15,17 +15,18 @@ ExactPoint::ExactPoint(const model::Problem& source, const Witness& definition,
       layout(equations.layout),
       graph(equations.graph) {
   std::vector<Expr> zeros;
-  fault_ = find_fault(equations, witness, zeros);
+  fault_ = find_fault(equations, witness, deadline, zeros);
   if (!fault_.empty()) return;
   identities_ = std::make_unique<Identities>(
-      graph, witness.coordinates, Values::at(graph, witness.bits, enclose(witness, witness.bits)),
-      std::move(zeros));
+      graph, witness.coordinates,
+      Values::at(graph, witness.bits, enclose(witness, witness.bits), deadline), std::move(zeros));
   set_bits(numeric::double_bits);
 }
 
 void ExactPoint::set_bits(int bits) {
-  values_ = std::make_unique<Values>(Values::at(
-      graph, bits, enclose(witness, bits), [this](Expr e) { return identities_->is_zero(e); }));
+  values_ =
+      std::make_unique<Values>(Values::at(graph, bits, enclose(witness, bits), deadline,
+                                          [this](Expr e) { return identities_->is_zero(e); }));
 }
 
 bool ExactPoint::all_zero(const std::vector<Expr>& expressions) {
@@ -46,12 +47,14 @@ Real as_constant(const Real& value) {
 
 Variation::Variation(ExactPoint& point, std::size_t first, std::vector<Real> replacement)
     : depends(point.graph, first, replacement.size()),
-      values(point.graph, point.bits(),
-             [this, &point, given = std::move(replacement)](Expr e) -> std::optional<Real> {
-               if (!depends(e)) return as_constant(point.value(e));
-               if (point.graph.kind(e) != model::Kind::variable) return std::nullopt;
-               return given[point.graph.variable_index(e) - depends.first];
-             }) {}
+      values(
+          point.graph, point.bits(),
+          [this, &point, given = std::move(replacement)](Expr e) -> std::optional<Real> {
+            if (!depends(e)) return as_constant(point.value(e));
+            if (point.graph.kind(e) != model::Kind::variable) return std::nullopt;
+            return given[point.graph.variable_index(e) - depends.first];
+          },
+          point.deadline) {}
 
 std::optional<std::size_t> Columns::column_of(std::size_t variable) const {
   for (const auto& [first, count, column] : ranges) {

@@ -11,6 +11,34 @@ Rational scale_of(const Coordinate& unknown) {
   return std::max(Rational(1), Rational(abs(unknown.value)));
 }
 
+/// Krawczyk's test, divided by the radius so that no number underflows. The Jacobian over the box
+/// is evaluated with `bits`.
+bool passes(Equations& equations, const Witness& witness, const std::vector<Expr>& zeros,
+            const std::vector<Real>& residual, int bits, const numeric::Deadline& deadline) {
+  std::vector<std::size_t> column(witness.coordinates.size());
+  std::vector<Real> scales;
+  for (std::size_t i = 0; i < column.size(); ++i) {
+    if (witness.coordinates[i].kind != Coordinate::Kind::unknown) continue;
+    column[i] = scales.size();
+    scales.emplace_back(scale_of(witness.coordinates[i]));
+  }
+  Values on_box = Values::at(equations.graph, bits, enclose(witness, bits), deadline);
+  numeric::Matrix jacobian = numeric::Matrix::square(zeros.size());
+  for (std::size_t k = 0; k < zeros.size(); ++k) {
+    if (!on_box(zeros[k]).is_smooth()) return false;
+    for (const auto& [i, partial] : equations.partials(zeros[k])) {
+      const Coordinate& c = witness.coordinates[i];
+      if (c.kind == Coordinate::Kind::rational) continue;
+      const bool multiple = c.kind == Coordinate::Kind::multiple;
+      numeric::add_multiple(jacobian.rows[k], multiple ? Real(c.value) : Real(1),
+                            {{column[multiple ? c.of : i], on_box(partial)}});
+    }
+  }
+  return numeric::contracts(jacobian, residual, scales);
+}
+
+}  // namespace
+
 std::string find_malformation(const Layout& layout, const Witness& witness) {
   const std::vector<Coordinate>& coordinates = witness.coordinates;
   if (coordinates.size() != layout.size()) return "its coordinates do not fit the model";
@@ -31,38 +59,11 @@ std::string find_malformation(const Layout& layout, const Witness& witness) {
   return {};
 }
 
-/// Krawczyk's test, divided by the radius so that no number underflows. The Jacobian over the box
-/// is evaluated with `bits`.
-bool passes(Equations& equations, const Witness& witness, const std::vector<Expr>& zeros,
-            const std::vector<Real>& residual, int bits) {
-  std::vector<std::size_t> column(witness.coordinates.size());
-  std::vector<Real> scales;
-  for (std::size_t i = 0; i < column.size(); ++i) {
-    if (witness.coordinates[i].kind != Coordinate::Kind::unknown) continue;
-    column[i] = scales.size();
-    scales.emplace_back(scale_of(witness.coordinates[i]));
-  }
-  Values on_box = Values::at(equations.graph, bits, enclose(witness, bits));
-  numeric::Matrix jacobian = numeric::Matrix::square(zeros.size());
-  for (std::size_t k = 0; k < zeros.size(); ++k) {
-    if (!on_box(zeros[k]).is_smooth()) return false;
-    for (const auto& [i, partial] : equations.partials(zeros[k])) {
-      const Coordinate& c = witness.coordinates[i];
-      if (c.kind == Coordinate::Kind::rational) continue;
-      const bool multiple = c.kind == Coordinate::Kind::multiple;
-      numeric::add_multiple(jacobian.rows[k], multiple ? Real(c.value) : Real(1),
-                            {{column[multiple ? c.of : i], on_box(partial)}});
-    }
-  }
-  return numeric::contracts(jacobian, residual, scales);
-}
-
-}  // namespace
-
 std::pair<Rational, Rational> bounds_of(const Witness& witness, std::size_t coordinate) {
   const Coordinate& own = witness.coordinates[coordinate];
   if (own.kind == Coordinate::Kind::rational) return {own.value, own.value};
-  const Coordinate& unknown = own.kind == Coordinate::Kind::multiple ? witness.coordinates[own.of] : own;
+  const Coordinate& unknown =
+      own.kind == Coordinate::Kind::multiple ? witness.coordinates[own.of] : own;
   const Rational factor = own.kind == Coordinate::Kind::multiple ? own.value : Rational(1);
   const Rational centre = factor * unknown.value;
   const Rational radius = abs(factor) * witness.radius * scale_of(unknown);
@@ -79,7 +80,8 @@ std::vector<Real> enclose(const Witness& witness, int bits) {
   return values;
 }
 
-std::string find_fault(Equations& equations, const Witness& witness, std::vector<Expr>& zeros) {
+std::string find_fault(Equations& equations, const Witness& witness,
+                       const numeric::Deadline& deadline, std::vector<Expr>& zeros) {
   if (std::string fault = find_malformation(equations.layout, witness); !fault.empty())
     return fault;
   std::vector<Expr> system;
@@ -95,12 +97,13 @@ std::string find_fault(Equations& equations, const Witness& witness, std::vector
     centre.push_back(low == high ? Real(low, witness.bits)
                                  : Real::between(middle, middle, witness.bits));
   }
-  Values at_centre = Values::at(equations.graph, witness.bits, std::move(centre));
+  Values at_centre = Values::at(equations.graph, witness.bits, std::move(centre), deadline);
   std::vector<Real> residual;
   residual.reserve(system.size());
   for (const Expr e : system) residual.push_back(at_centre(e) / Real(witness.radius, witness.bits));
-  if (!passes(equations, witness, system, residual, numeric::double_bits) &&
-      !passes(equations, witness, system, residual, witness.bits)) {
+  if (!passes(equations, witness, system, residual, numeric::double_bits, deadline) &&
+      !passes(equations, witness, system, residual, witness.bits, deadline)) {
+    if (deadline.expired()) return "the time limit was reached";
     return "Krawczyk's test finds no single zero of its equations in its box";
   }
   zeros = std::move(system);

@@ -9,6 +9,9 @@
 
 namespace bicert::verifier {
 
+/// Why the witness is not well formed, or nothing.
+std::string find_malformation(const Layout& layout, const Witness& witness);
+
 /// Rational bounds on one coordinate of a well-formed witness.
 std::pair<Rational, Rational> bounds_of(const Witness& witness, std::size_t coordinate);
 
@@ -17,6 +20,7 @@ std::vector<Real> enclose(const Witness& witness, int bits);
 
 /// Why the witness defines no point, or nothing if its equations have exactly one zero in its box.
 /// Then `zeros` receives those equations.
-std::string find_fault(Equations& equations, const Witness& witness, std::vector<Expr>& zeros);
+std::string find_fault(Equations& equations, const Witness& witness,
+                       const numeric::Deadline& deadline, std::vector<Expr>& zeros);
 
 }  // namespace bicert::verifier

@@ -5,13 +5,19 @@ namespace bicert::verifier {
 using model::Expr;
 using model::Kind;
 
+namespace {
+
+Real unknown() { return Real(numeric::Interval::whole(numeric::Domain::partial)); }
+
+}  // namespace
+
 Values Values::at(const model::Graph& graph, int bits, std::vector<Real> variables,
-                  ZeroTest is_zero) {
+                  const numeric::Deadline& deadline, ZeroTest is_zero) {
   Given given = [&graph, variables = std::move(variables)](Expr e) -> std::optional<Real> {
     if (graph.kind(e) != Kind::variable) return std::nullopt;
     return variables.at(graph.variable_index(e));
   };
-  return {graph, bits, std::move(given), std::move(is_zero)};
+  return {graph, bits, std::move(given), deadline, std::move(is_zero)};
 }
 
 const Real& Values::operator()(Expr e) {
@@ -23,7 +29,7 @@ const Real& Values::operator()(Expr e) {
     return value.has_value();
   };
   for (const Expr node : graph_->reachable({&e, 1}, settled)) {
-    Real value = compute(node);
+    Real value = deadline_.expired() ? unknown() : compute(node);
     if (is_zero_ && value.is_defined() && !value.is_exact() && !value.is_nonzero() &&
         is_zero_(node)) {
       value = Real(0, bits_, value.domain());
@@ -54,6 +60,7 @@ Real Values::compute(Expr e) const {
   Real exact;  // apart from the rest, so that rationals cancel before they are rounded
   Real rest;
   for (const auto& [coefficient, node] : graph.terms(e)) {
+    if (deadline_.expired()) return unknown();
     const Real& value = known_.at(node);
     Real& sum = value.is_exact() ? exact : rest;
     sum += coefficient == model::Graph::one ? value : Real(graph.value(coefficient), bits_) * value;

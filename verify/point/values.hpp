@@ -6,6 +6,7 @@
 #include <unordered_map>
 
 #include "model/graph.hpp"
+#include "numeric/deadline.hpp"
 #include "numeric/real.hpp"
 
 namespace bicert::verifier {
@@ -19,12 +20,18 @@ class Values {
   /// Says whether a node that is defined, and whose interval holds zero, is exactly zero.
   using ZeroTest = std::function<bool(model::Expr)>;
 
-  Values(const model::Graph& graph, int bits, Given given, ZeroTest is_zero = {})
-      : graph_(&graph), bits_(bits), given_(std::move(given)), is_zero_(std::move(is_zero)) {}
+  /// After the deadline nothing is known of a value that is not computed yet.
+  Values(const model::Graph& graph, int bits, Given given, const numeric::Deadline& deadline,
+         ZeroTest is_zero = {})
+      : graph_(&graph),
+        bits_(bits),
+        given_(std::move(given)),
+        is_zero_(std::move(is_zero)),
+        deadline_(deadline) {}
 
   /// With variable i equal to `variables[i]`.
   static Values at(const model::Graph& graph, int bits, std::vector<Real> variables,
-                   ZeroTest is_zero = {});
+                   const numeric::Deadline& deadline, ZeroTest is_zero = {});
 
   /// The reference stays valid for the life of this object.
   const Real& operator()(model::Expr e);
@@ -38,6 +45,7 @@ class Values {
   int bits_;
   Given given_;
   ZeroTest is_zero_;
+  numeric::Deadline deadline_;
   std::unordered_map<model::Expr, Real> known_;
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "model/tape.hpp"
+#include "verify/point/krawczyk.hpp"
 #include "verify/point/rows.hpp"
 
 namespace bicert::verifier {
@@ -34,13 +35,13 @@ std::vector<Expr> parts_of(Equations& equations) {
 
 /// Their values at the point, which becomes `at`.
 std::vector<Real> evaluate(Equations& equations, const std::vector<Rational>& point, int bits,
-                           std::vector<Real>& at) {
+                           const numeric::Deadline& deadline, std::vector<Real>& at) {
   const std::vector<Expr> parts = parts_of(equations);
   std::vector<Real> results;
   results.reserve(parts.size());
   if (bits > numeric::double_bits || point.size() <= max_exact_size) {
     for (const Rational& value : point) at.emplace_back(value, bits);
-    Values values = Values::at(equations.graph, bits, at);
+    Values values = Values::at(equations.graph, bits, at, deadline);
     for (const Expr e : parts) results.push_back(values(e));
     return results;
   }
@@ -53,11 +54,12 @@ std::vector<Real> evaluate(Equations& equations, const std::vector<Rational>& po
   return results;
 }
 
-Verdict decide_at(Equations& equations, const Witness& witness, int bits) {
+Verdict decide_at(Equations& equations, const Witness& witness, int bits,
+                  const numeric::Deadline& deadline) {
   const Layout& layout = equations.layout;
   const model::Problem& problem = equations.problem;
   std::vector<Real> at;
-  const std::vector<Real> parts = evaluate(equations, witness.printed, bits, at);
+  const std::vector<Real> parts = evaluate(equations, witness.printed, bits, deadline, at);
   if (!std::all_of(parts.begin() + static_cast<long>(layout.u), parts.end(),
                    [](const Real& value) { return value.is_smooth(); })) {
     return undecided("a function is not proved differentiable at the printed point");
@@ -88,14 +90,30 @@ Verdict decide_at(Equations& equations, const Witness& witness, int bits) {
   return verdict;
 }
 
+/// Whether the printed numbers agree with the witness's to double precision.
+bool prints_the_point(const Layout& layout, const Witness& witness) {
+  if (witness.printed.size() != layout.w + layout.q) return false;
+  const Rational share = numeric::power(10, -15);
+  for (std::size_t i = 0; i < witness.printed.size(); ++i) {
+    const Rational& printed = witness.printed[i];
+    const auto [low, high] = bounds_of(witness, i);
+    const Rational reach = share * (1 + abs(printed));
+    if (high > printed + reach || low < printed - reach) return false;
+  }
+  return true;
+}
+
 }  // namespace
 
-Verdict decide_residual(Equations& equations, const Witness& witness) {
-  if (witness.printed.size() != equations.layout.w + equations.layout.q || witness.tolerance < 0) {
-    return undecided("no printed point and tolerance are given");
+Verdict decide_residual(Equations& equations, const Witness& witness,
+                        const numeric::Deadline& deadline) {
+  if (!prints_the_point(equations.layout, witness) || witness.tolerance < 0) {
+    return undecided("the printed point is missing, or is not the exact point rounded");
   }
-  Verdict verdict = decide_at(equations, witness, numeric::double_bits);
-  return verdict.undecided() ? decide_at(equations, witness, witness.bits) : verdict;
+  // A point that was found in time gets its residual, which is quick in double.
+  const numeric::Deadline grace = deadline.expired() ? numeric::Deadline(1) : deadline;
+  Verdict verdict = decide_at(equations, witness, numeric::double_bits, grace);
+  return verdict.undecided() ? decide_at(equations, witness, witness.bits, grace) : verdict;
 }
 
 }  // namespace bicert::verifier

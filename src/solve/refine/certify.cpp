@@ -39,7 +39,7 @@ bool has_small_residual(const model::Problem& problem, const model::Point& point
   draft.witness.printed = coordinates_of(point);
   draft.witness.tolerance =
       std::max(Rational(2 * options.tolerance), numeric::fraction(1, 10'000'000));
-  return !decide_residual(*draft.catalogue, draft.witness).refuted();
+  return !decide_residual(*draft.catalogue, draft.witness, options.deadline).refuted();
 }
 
 Draft with_rivals(const model::Problem& problem, const model::Point& point, const Rivals& rivals,

@@ -21,13 +21,14 @@ void choose_printed_point(Draft& draft, const CertifyOptions& options) {
     witness.printed.push_back(std::isfinite(nearest) ? numeric::shortest_decimal(nearest) : value);
   }
   if (verifier::is_too_large(draft.catalogue->problem) && options.tolerance > 1e-12) return;
-  if (decide_residual(*draft.catalogue, witness).proved()) return;
+  if (decide_residual(*draft.catalogue, witness, options.deadline).proved()) return;
   longer.reserve(zeta.size());
   for (const Rational& value : zeta) {
     longer.push_back(numeric::parse_rational(numeric::to_decimal(value, digits)).value_or(value));
   }
   witness.printed.swap(longer);
-  if (!decide_residual(*draft.catalogue, witness).proved()) witness.printed.swap(longer);
+  if (!decide_residual(*draft.catalogue, witness, options.deadline).proved())
+    witness.printed.swap(longer);
 }
 
 /// The reply that a refutation names, as "name = 1/3" or "name = [0.33, 0.34]".

@@ -94,7 +94,8 @@ class Polisher {
       const bool exact = draft_.witness.coordinates[i].kind == Draft::Kind::rational;
       coordinates.push_back(exact ? Real(value, bits_) : Real::between(value, value, bits_));
     }
-    values_.emplace(verifier::Values::at(draft_.catalogue->graph, bits_, std::move(coordinates)));
+    values_.emplace(verifier::Values::at(draft_.catalogue->graph, bits_, std::move(coordinates),
+                                         options_.deadline));
     residual_.clear();
     for (const model::Expr e : equations_) {
       if (!(*values_)(e).is_defined() || !(*values_)(e).to_interval().is_bounded()) return false;

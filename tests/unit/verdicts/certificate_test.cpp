@@ -65,7 +65,7 @@ TEST(Certificate, EveryFlippedClaimIsRejected) {
   EXPECT_FALSE(check_certificate(invented).accepted);
   expect_fault(
       [](Certificate& c) {
-        c.findings.verdicts["robinson"].hypotheses[1].second.status = verifier::Status::proved;
+        c.findings.verdicts["robinson"].hypotheses[1].verdict.status = verifier::Status::proved;
       },
       "robinson.single_reply is claimed proved");
 }
@@ -94,6 +94,19 @@ TEST(Certificate, AChangedModelPointOrBoxIsRejected) {
   Certificate unreadable = sample();
   unreadable.model += " var";
   EXPECT_THROW(check_certificate(unreadable), model::InputError);
+}
+
+TEST(Certificate, TheResidualConcernsTheEnclosedPoint) {
+  Certificate forged = sample();
+  forged.witness.equations.clear();
+  forged.witness.coordinates.assign(3, {Coordinate::Kind::rational, 5, 0});
+  forged.findings.enclosure = {{"x", {{"5", "5"}}}, {"y", {{"5", "5"}}}};
+  forged.findings.verdicts = {{"residual", verifier::proved("")}};
+  EXPECT_TRUE(faults_of(forged).starts_with("residual is claimed proved"));
+}
+
+TEST(Certificate, NothingIsProvedAfterTheDeadline) {
+  EXPECT_FALSE(check_certificate(sample(), numeric::Deadline(0)).accepted);
 }
 
 TEST(Certificate, TheDigestExposesAnEditThatNoClaimNotices) {
