@@ -4,8 +4,7 @@ namespace bicert::solver::search {
 
 std::string diagnose(const Landscape& landscape, const Obstacles& seen) {
   if (!landscape.follower.usable || !landscape.kkt(false).usable) {
-    return "the model's second derivatives are too dense for the search; give each long sum that "
-           "is squared or multiplied a variable of its own";
+    return "the model has too many second derivatives for the search";
   }
   if (seen.tried == 0) return "the work allowed ran out before the follower's problem was solved";
   const std::string everywhere = landscape.n == 0 ? "" : " at every x that was tried";

@@ -23,6 +23,7 @@ Explorer::Explorer(const Landscape& landscape)
 
 std::optional<Candidate> Explorer::assess(Reply reply, Task& task) {
   Obstacles& obstacles = task.found.obstacles;
+  landscape_.form.redefine_leader(reply.point);
   leader_.run(reply.point.data());
   Candidate candidate{std::move(reply), leader_[0], 0, task.origin};
   ++obstacles.replies;

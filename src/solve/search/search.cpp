@@ -62,7 +62,7 @@ void Search::settle_starts(const std::vector<Vector>& zeros) {
     };
     if (!zeros[k].empty() && std::ranges::none_of(origins, repeats)) origins.emplace_back(k);
   }
-  make_moves(origins.size(), total_work, [&](std::size_t k, Explorer& explorer, Task& task) {
+  make_moves(origins.size(), total_work / 16, [&](std::size_t k, Explorer& explorer, Task& task) {
     task.origin = origins[k];
     explorer.settle(task.origin ? zeros[*task.origin] : landscape_.start, k == 0, task);
   });

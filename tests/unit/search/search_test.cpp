@@ -157,6 +157,22 @@ TEST(Search, SaysWhenTheLeaderIsUnbounded) {
   }
 }
 
+TEST(Search, DescendsOnALargeModelWithASquaredTotal) {
+  const BilevelResult result =
+      search_only(two_levels("var x {1..2500}; minimize F: (sum {i in 1..2500} y[i] - 2501)^2 + "
+                             "sum {i in 1..2500} x[i]^2;",
+                             "var y {1..2500}; minimize f: sum {i in 1..2500} (y[i] - x[i])^2;"));
+  expect_near(solution_of(result).x, std::vector(2500, 1.0), 1e-8);
+}
+
+TEST(Search, StaysClearOfAnInfimumThatIsNotAttained) {
+  const solver::Solution solution =
+      solution_of(search_only(two_levels("var x >= 0.3, <= 1; minimize F: x + y;",
+                                         "var y >= 0, <= 1; maximize f: y; s.t. c: x*y = 0.3*y;")));
+  EXPECT_GT(solution.x[0], 0.3 + 1e-6);
+  EXPECT_LT(solution.leader_objective, 0.31);
+}
+
 TEST(Search, ListsTheOtherLocalSolutionAndTheSweep) {
   const BilevelResult result = search_only(from_file("problems/bolib/Bard1988Ex1.blp"));
   expect_near(solution_of(result).x, {1}, 1e-9);
