@@ -174,7 +174,9 @@ void add_computed(std::vector<Chart>& charts, const Result& result, double secon
     describe_run(again, solver::find_zero(system, numeric::shortest_decimal(lambda), options),
                  true);
     charts.push_back(residual_chart(
-        again.trace, fmt::format("Run again from the model's start at λ = {}; solve --trace keeps the original.", show(lambda))));
+        again.trace,
+        fmt::format("Run again from the model's start at λ = {}; solve --trace keeps the original.",
+                    show(lambda))));
   }
   if (result.x.size() == 1 && result.y.size() == 1) {
     charts.insert(charts.begin(), reply_chart(result, follower));

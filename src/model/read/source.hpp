@@ -1,4 +1,5 @@
-// Files as people save them, turned into one form: UTF-8 with "\n" line ends and no byte-order mark.
+// Files as people save them, turned into one form: UTF-8 with "\n" line ends and no byte-order
+// mark.
 #pragma once
 
 #include <cstddef>

@@ -23,6 +23,7 @@ class Budget {
   }
 
   bool exhausted() const { return left_ < 0; }
+  const Deadline& deadline() const { return deadline_; }
 
  private:
   long left_;

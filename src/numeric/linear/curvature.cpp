@@ -86,7 +86,11 @@ Curvature curvature_on(const Matrix& form, const Matrix& rows, Budget& budget) {
     result.positive = result.nonnegative = result.trivial = true;
     return result;
   }
-  result.bound = eigenvalue_bound(form, rows);
+  // The dense test is tried even with no work left, as it is the only one that suits a large form.
+  // It is charged all the same, so that a caller's loop ends.
+  const auto size = static_cast<long>(std::min(form.columns, max_dense_size));
+  budget.spend(size * size * size / 4000);
+  result.bound = eigenvalue_bound(form, rows, budget.deadline());
   if (result.bound) {
     result.positive = result.nonnegative = true;
     return result;

@@ -114,7 +114,8 @@ bool contracts_in_full_precision(const Matrix& matrix, const std::vector<Real>& 
 
 /// With L L' close to mid(M) - shift I, every M in the balls is shift I + L L' + D, and the largest
 /// row sum of |D| bounds the eigenvalues of the symmetric D.
-std::optional<double> bound_by_cholesky(const std::vector<Ball>& balls, Eigen::Index size) {
+std::optional<double> bound_by_cholesky(const std::vector<Ball>& balls, Eigen::Index size,
+                                        const Deadline& deadline) {
   const Dense centres = centres_of(balls, size);
   Eigen::LLT<Dense> cholesky(centres);
   if (cholesky.info() != Eigen::Success) return std::nullopt;
@@ -122,7 +123,7 @@ std::optional<double> bound_by_cholesky(const std::vector<Ball>& balls, Eigen::I
   for (int step = 0; step < 8; ++step) probe = cholesky.solve(probe.normalized());
   double shift = 0.96 / probe.norm();
   for (int attempt = 0;; ++attempt, shift /= 4) {
-    if (attempt == 4 || !std::isfinite(shift)) return std::nullopt;
+    if (attempt == 4 || !std::isfinite(shift) || deadline.expired()) return std::nullopt;
     cholesky.compute(centres - shift * Dense::Identity(size, size));
     if (cholesky.info() == Eigen::Success) break;
   }
@@ -165,8 +166,9 @@ bool contracts(const Matrix& matrix, const std::vector<Real>& residual,
           contracts_in_full_precision(matrix, residual, scales));
 }
 
-std::optional<double> eigenvalue_bound(const Matrix& form, const Matrix& rows) {
-  if (form.columns == 0 || form.columns > max_dense_size) return std::nullopt;
+std::optional<double> eigenvalue_bound(const Matrix& form, const Matrix& rows,
+                                       const Deadline& deadline) {
+  if (form.columns == 0 || form.columns > max_dense_size || deadline.expired()) return std::nullopt;
   const Matrix base = in_doubles(form, false);
   const Matrix scaled = in_doubles(rows, true);
   const Matrix penalty = product(transpose(scaled), scaled);
@@ -179,8 +181,8 @@ std::optional<double> eigenvalue_bound(const Matrix& form, const Matrix& rows) {
     Matrix sum = base;
     add_multiple(sum, Real(Interval(mu * scale)), penalty);
     const auto balls = balls_of(sum);
-    if (!balls) break;
-    const auto bound = bound_by_cholesky(*balls, static_cast<Eigen::Index>(form.columns));
+    if (!balls || deadline.expired()) break;
+    const auto bound = bound_by_cholesky(*balls, static_cast<Eigen::Index>(form.columns), deadline);
     if (bound || rows.rows.empty()) return bound;
   }
   return std::nullopt;

@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "numeric/deadline.hpp"
 #include "numeric/linear/matrix.hpp"
 
 namespace bicert::numeric {
@@ -20,6 +21,7 @@ bool contracts(const Matrix& matrix, const std::vector<Real>& residual,
 
 /// A positive number below every eigenvalue of form + mu * transpose(rows) * rows for some mu >= 0,
 /// and so below the symmetric `form` on the unit vectors that `rows` annul.
-std::optional<double> eigenvalue_bound(const Matrix& form, const Matrix& rows);
+std::optional<double> eigenvalue_bound(const Matrix& form, const Matrix& rows,
+                                       const Deadline& deadline = {});
 
 }  // namespace bicert::numeric

@@ -132,7 +132,9 @@ def verify(
     return Result(*_native.verify(_native_model(model), text, origin, options))
 
 
-def check(certificate: str | bytes | os.PathLike[str], *, time_limit: float | None = None) -> Check:
+def check(
+    certificate: str | bytes | os.PathLike[str] | None, *, time_limit: float | None = None
+) -> Check:
     """Proves the claims of a certificate again. It takes the certificate's text, or a Path."""
     if certificate is None:
         raise _native.InputError("there is no certificate: the result has no verified point")

@@ -11,15 +11,15 @@ inline constexpr int printed_iteration_limit = 2000;
 
 // The watchdog.
 inline constexpr int safeguarded_iteration_limit = 200;
-inline constexpr double cut = 0.9;  ///< progress is this fraction of the last checkpoint's residual
-inline constexpr int patience = 20;  ///< free steps without progress, before Armijo steps take over
+inline constexpr double cut = 0.7;  ///< progress is this fraction of the last checkpoint's residual
+inline constexpr int patience = 15;  ///< free steps without progress, before Armijo steps take over
 inline constexpr int proximal_patience = 40;
-inline constexpr int grace = 5;  ///< Armijo steps without progress, before the try has stalled
+inline constexpr int grace = 3;  ///< Armijo steps without progress, before the try has stalled
 
 // Free steps.
 inline constexpr int free_halvings = 4;   ///< after this many, a step need not descend
 inline constexpr double rise = 100;       ///< but its residual stays below rise * max(1, the best)
-inline constexpr double huge_step = 1e3;  ///< relative to the point
+inline constexpr double huge_step = 1e6;  ///< relative to the point
 inline constexpr double huge_step_gain = 1e-3;  ///< the cut in the residual that justifies one
 inline constexpr double damping = 1e-4;         ///< Levenberg-Marquardt's, times min(1, residual)
 
