@@ -23,6 +23,10 @@ struct Damage {
   std::string what;
 };
 
+struct Excess {
+  std::string what;
+};
+
 /// A short decimal if the value is one, else a fraction.
 std::string text_of(const Rational& value) {
   const auto digits = static_cast<int>(numeric::bit_size(value) / 3 + 2);
@@ -79,15 +83,15 @@ void scan_structure(std::string_view text, const std::function<void(char)>& visi
 
 /// Refuses deep or enormous documents before they are built.
 void check_size(std::string_view text) {
-  if (text.size() > max_bytes) throw Damage{"it is past the limit of 64 MiB"};
+  if (text.size() > max_bytes) throw Excess{"it is past the limit of 64 MiB"};
   std::size_t depth = 0;
   std::size_t values = 0;
   scan_structure(text, [&](char c) {
     const bool opens = c == '[' || c == '{';
-    if (opens && ++depth > max_depth) throw Damage{"its nesting is past the limit of 16"};
+    if (opens && ++depth > max_depth) throw Excess{"its nesting is past the limit of 16"};
     if ((c == ']' || c == '}') && depth > 0) --depth;
     if ((opens || c == ',') && ++values > max_values)
-      throw Damage{"it is past the limit of 4,000,000 values"};
+      throw Excess{"it is past the limit of 4,000,000 values"};
   });
 }
 
@@ -155,11 +159,12 @@ class Reader {
       const bool huge = text.size() > numeric::max_number_length ||
                         (mark != std::string::npos && text.size() > mark + 6 &&
                          text.find_first_not_of("+-0123456789", mark + 1) == std::string::npos);
-      throw Damage{huge ? "a number is past the limit on its size" : "a number is malformed"};
+      if (huge) throw Excess{"a number is past the limit on its size"};
+      throw Damage{"a number is malformed"};
     }
     total_bits_ += numeric::bit_size(*value);
     if (total_bits_ > max_total_bits)
-      throw Damage{"its numbers are past the limit of 32 MiB in all"};
+      throw Excess{"its numbers are past the limit of 32 MiB in all"};
     return *value;
   }
 
@@ -169,7 +174,7 @@ class Reader {
     witness.shape.follower = json.at("follower_multipliers").get<bool>();
     witness.shape.leader = json.at("leader_multipliers").get<bool>();
     witness.shape.replies = count(json.at("replies"));
-    if (witness.shape.replies > max_replies) throw Damage{"it is past the limit of 64 replies"};
+    if (witness.shape.replies > max_replies) throw Excess{"it is past the limit of 64 replies"};
     for (const Parsed& entry : json.at("coordinates")) {
       using Kind = Coordinate::Kind;
       witness.coordinates.push_back(
@@ -183,7 +188,7 @@ class Reader {
     }
     witness.radius = number(json.at("radius"));
     const std::size_t bits = count(json.at("bits"));
-    if (bits > max_bits) throw Damage{"its precision is past the limit of 40,000 bits"};
+    if (bits > max_bits) throw Excess{"its precision is past the limit of 40,000 bits"};
     if (bits < 53) throw Damage{"its precision is below 53 bits"};
     witness.bits = static_cast<int>(bits);
     if (json.contains("printed")) {
@@ -277,6 +282,8 @@ Certificate read_certificate(std::string_view text, const std::string& origin) {
   try {
     check_size(text);
     return Reader().read(parse_without_repeats(text));
+  } catch (const Excess& excess) {
+    throw model::LimitError(origin + ": " + excess.what);
   } catch (const Damage& damage) {
     throw model::InputError(origin + ": " + damage.what);
   } catch (const Parsed::parse_error& error) {

@@ -27,7 +27,8 @@ std::string digest_of(const Certificate& certificate);
 
 std::string write_certificate(const Certificate& certificate);
 
-/// Throws model::InputError if the text is no certificate of a known version, or past a limit.
+/// Throws model::InputError if the text is no certificate of a known version; past a limit,
+/// LimitError.
 Certificate read_certificate(std::string_view text, const std::string& origin);
 
 struct CheckOutcome {

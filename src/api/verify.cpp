@@ -30,16 +30,6 @@ std::string point_file(const GivenPoint& point) {
   return json.take();
 }
 
-/// Whether a certificate, or the model in it, could not be read because it is too large.
-bool names_a_size_limit(std::string_view fault, const std::string& origin) {
-  if (fault.starts_with(origin + ":")) {
-    fault.remove_prefix(origin.size());
-  } else if (!fault.starts_with("its model cannot be read")) {
-    return false;
-  }
-  return fault.substr(0, fault.find('\n')).find(" limit ") != fault.npos;
-}
-
 }  // namespace
 
 Result verify(const Model& model, const GivenPoint& point, const Options& options) {
@@ -90,13 +80,12 @@ Check check(std::string_view certificate, const Options& options, const std::str
       result.accepted = outcome.accepted;
       result.faults = std::move(outcome.faults);
       result.verdicts = convert(outcome.confirmed);
+    } catch (const model::LimitError& error) {
+      // Nothing is known about such a certificate: it is refused, not rejected.
+      const std::string cause = error.what();
+      throw InputError(cause.starts_with(origin + ":") ? cause : origin + ": " + cause);
     } catch (const model::InputError& error) {
       result.faults = {error.what()};
-    }
-    if (!result.faults.empty() && names_a_size_limit(result.faults.front(), origin)) {
-      // Nothing is known about such a certificate: it is refused, not rejected.
-      const std::string& fault = result.faults.front();
-      throw InputError(fault.starts_with(origin) ? fault : origin + ": " + fault);
     }
     return result;
   });

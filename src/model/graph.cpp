@@ -36,7 +36,7 @@ Expr Graph::intern(Node candidate, Same same, Store store) {
     }
   }
   if (nodes_.size() >= max_size || terms_.size() >= 4 * max_size) {
-    throw InputError("the model and its derivatives need more than " + std::to_string(max_size) +
+    throw LimitError("the model and its derivatives need more than " + std::to_string(max_size) +
                      " expression nodes; give a long sum inside a nonlinear function a variable "
                      "of its own");
   }

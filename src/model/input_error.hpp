@@ -1,4 +1,4 @@
-// The one exception for bad input.
+// The exceptions for bad input.
 #pragma once
 
 #include <stdexcept>
@@ -9,6 +9,12 @@ namespace bicert::model {
 class InputError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
+};
+
+/// Input that may be right, but is past one of the limits of docs/limits.md.
+class LimitError : public InputError {
+ public:
+  using InputError::InputError;
 };
 
 }  // namespace bicert::model

@@ -22,7 +22,7 @@ Rational total_coefficient(const Graph& graph, std::span<const Term> terms) {
   Rational total = total_coefficient(graph, terms.first(terms.size() / 2));
   total += total_coefficient(graph, terms.subspan(terms.size() / 2));
   if (numeric::bit_size(total) > 2 * numeric::max_exact_bits) {
-    throw InputError("a sum of constants is too large: the limit is " +
+    throw LimitError("a sum of constants is too large: the limit is " +
                      std::to_string(numeric::max_exact_bits) + " bits");
   }
   return total;
@@ -134,7 +134,7 @@ Expr Graph::power(Expr base, Expr exponent) {
     return apply(Binary::power, base, exponent);
   }
   if (abs(value(exponent)) > max_exponent) {
-    throw InputError("an integer exponent is past the limit of " + std::to_string(max_exponent));
+    throw LimitError("an integer exponent is past the limit of " + std::to_string(max_exponent));
   }
   return integer_power(base, static_cast<int>(value(exponent).get_num().get_si()));
 }

@@ -80,9 +80,27 @@ def test_a_certificate_never_replaces_the_result():
     assert done.returncode == 2 and b"different files" in done.stderr
 
 
-def test_a_model_past_a_limit_is_refused_not_rejected():
-    write("huge.json", certify().replace(":= 6", ":= 10^10^10"))
-    assert "limit" in run("check", "huge.json", status=2).stderr
+@pytest.mark.parametrize(
+    "old, new",
+    [
+        (":= 6", ":= 10^10^10"),
+        (":= 6", ":= 1e999999"),
+        (":= 6", ":= " + "(" * 600 + "6" + ")" * 600),
+        (":= 6", ":= sum {i in 1..10^9} i"),
+        ('"replies": 0', '"replies": 65'),
+        ('"format": 1', '"format": 1, "deep": ' + "[" * 20 + "]" * 20),
+    ],
+    ids=["constant", "number", "nesting", "set", "replies", "depth"],
+)
+def test_one_past_a_limit_is_refused_not_rejected(old, new):
+    write("huge.json", certify().replace(old, new))
+    message = run("check", "huge.json", status=2).stderr
+    assert "huge.json" in message and "limit" in message
+
+
+def test_a_fault_that_mentions_a_limit_is_still_a_rejection():
+    write("bad.json", certify().replace(":= 6", ":= ' limit '"))
+    assert "REJECTED" in run("check", "bad.json", status=1).stdout
 
 
 def test_a_missing_folder_is_refused_before_the_work():

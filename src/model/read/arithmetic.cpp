@@ -87,8 +87,8 @@ Value Arithmetic::total(Terms sum, Place place) {
   Expr e{};
   try {
     e = graph_.sum(std::move(sum.terms));
-  } catch (const InputError& error) {
-    workspace_.fail(place, {error.what()});
+  } catch (const LimitError& error) {
+    workspace_.refuse(place, {error.what()});
   }
   return result(e, place);
 }
@@ -185,7 +185,7 @@ Value Arithmetic::power(Value base, Value exponent, Place place) {
     }
   }
   if (whole && mpz_cmpabs_ui(graph_.value(b).get_num_mpz_t(), Graph::max_exponent) > 0) {
-    workspace_.fail(
+    workspace_.refuse(
         place, {"this integer exponent is past the limit of ", with_commas(Graph::max_exponent)});
   }
   return result(graph_.power(a, b), place);

@@ -8,14 +8,14 @@ namespace bicert::model::notation {
 
 void Expander::check_size(double size, Place place) const {
   if (size > limits::set_size) {
-    workspace_.fail(
+    workspace_.refuse(
         place, {"this set has more than the limit of ", with_commas(limits::set_size), " members"});
   }
 }
 
 bool Expander::insert(Set& set, Tuple tuple, Place place) {
   if (tuple.size() > limits::subscripts) {
-    workspace_.fail(
+    workspace_.refuse(
         place, {"a member has more than the limit of ", with_commas(limits::subscripts), " parts"});
   }
   if (set.size() == 0) set = Set(tuple.size());

@@ -7,9 +7,9 @@
 namespace bicert::model::notation {
 
 void Expander::refuse_depth(Place place) const {
-  workspace_.fail(place, {"expressions and the definitions that they need are nested deeper than "
-                          "the limit of ",
-                          with_commas(limits::depth), " levels"});
+  workspace_.refuse(place, {"expressions and the definitions that they need are nested deeper than "
+                            "the limit of ",
+                            with_commas(limits::depth), " levels"});
 }
 
 Value Expander::value(NodeId id) {

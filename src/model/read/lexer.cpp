@@ -62,8 +62,8 @@ void check_length(const Source& source) {
       i = std::min(text.find("*/", i), text.size());
     const bool wordlike = byte >= 0x80 || byte == '.' || is_digit(byte) || is_letter(byte);
     if (byte > ' ' && byte != '#' && !(wordlike && in_word) && ++count > limits::tokens) {
-      source.fail(i, {"the model has more than the limit of ", with_commas(limits::tokens),
-                      " words, numbers and symbols"});
+      source.refuse(i, {"the model has more than the limit of ", with_commas(limits::tokens),
+                        " words, numbers and symbols"});
     }
     in_word = wordlike;
   }
@@ -171,8 +171,8 @@ std::string Lexer::scanned() const {
 
 void Lexer::set_word(Token::Kind kind, std::string_view spelling) {
   if (spelling.size() > limits::name_length) {
-    workspace_->fail(token_.place, {"this name or string is longer than the limit of ",
-                                    with_commas(limits::name_length), " bytes"});
+    workspace_->refuse(token_.place, {"this name or string is longer than the limit of ",
+                                      with_commas(limits::name_length), " bytes"});
   }
   const std::size_t known = workspace_->word_count();
   token_.kind = kind;
@@ -205,7 +205,7 @@ void Lexer::scan_number() {
   token_.kind = Token::Kind::number;
   token_.value = workspace_->parse_number(scanned(), token_.place);
   if (!token_.value.exists()) {
-    workspace_->fail(
+    workspace_->refuse(
         token_.place,
         {"this number is past the limit of ", with_commas(numeric::max_number_length),
          " digits, or of an exponent of ", with_commas(numeric::max_decimal_exponent)});

@@ -57,7 +57,7 @@ std::size_t Source::line_of(std::size_t offset) const {
   return 1 + std::ranges::count(text.substr(0, offset), '\n');
 }
 
-void Source::fail(std::size_t offset, Words cause) const {
+std::string Source::message(std::size_t offset, Words cause) const {
   constexpr std::size_t context = 100;
   offset = std::min(offset, text.size());
   const std::size_t start = text.substr(0, offset).rfind('\n') + 1;
@@ -67,10 +67,17 @@ void Source::fail(std::size_t offset, Words cause) const {
       (shown > start ? "..." : "") + printable(text.substr(shown, offset - shown), context);
   const std::string after =
       printable(text.substr(offset, text.find('\n', offset) - offset), context);
-  throw InputError(
-      join({origin, ":", std::to_string(line_of(offset)), ":",
-            std::to_string(width(text.substr(start, offset - start)) + 1), ": ", join(cause),
-            "\n  ", before, after, "\n  ", std::string(width(before), ' '), "^"}));
+  return join({origin, ":", std::to_string(line_of(offset)), ":",
+               std::to_string(width(text.substr(start, offset - start)) + 1), ": ", join(cause),
+               "\n  ", before, after, "\n  ", std::string(width(before), ' '), "^"});
+}
+
+void Source::fail(std::size_t offset, Words cause) const {
+  throw InputError(message(offset, cause));
+}
+
+void Source::refuse(std::size_t offset, Words cause) const {
+  throw LimitError(message(offset, cause));
 }
 
 void Source::fail(Words cause) const { throw InputError(join({origin, ": ", join(cause)})); }

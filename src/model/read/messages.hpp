@@ -22,8 +22,13 @@ struct Source {
   std::size_t line_of(std::size_t offset) const;
   /// Throws the InputError "origin:line:column: cause", with the line below it.
   [[noreturn]] void fail(std::size_t offset, Words cause) const;
-  /// The same for a fault that has no one place.
+  /// The same as a LimitError.
+  [[noreturn]] void refuse(std::size_t offset, Words cause) const;
+  /// Throws an InputError for a fault that has no one place.
   [[noreturn]] void fail(Words cause) const;
+
+ private:
+  std::string message(std::size_t offset, Words cause) const;
 };
 
 /// In single quotes, cut short if it is long, and with nothing that a terminal would act on.

@@ -77,8 +77,8 @@ NodeId ExpressionParser::finish(Node node, std::size_t mark, std::uint32_t first
 
 NodeId ExpressionParser::parse(Precedence loosest) {
   if (++depth_ > limits::nesting) {
-    workspace_.fail(lexer_.token().place, {"this expression is nested deeper than the limit of ",
-                                           with_commas(limits::nesting), " levels"});
+    workspace_.refuse(lexer_.token().place, {"this expression is nested deeper than the limit of ",
+                                             with_commas(limits::nesting), " levels"});
   }
   NodeId left = parse_prefix();
   // Each step takes a looser operator than the last, so a < b < c and 1..2..3 end here.

@@ -108,8 +108,8 @@ class Assembler {
     const std::size_t count = expander_.domain(entity).size();
     const std::size_t first = reading_.problem.n() + reading_.problem.m();
     if (first + count > limits::variables) {
-      workspace_.fail(d.place, {"the model has more than the limit of ",
-                                with_commas(limits::variables), " variables"});
+      workspace_.refuse(d.place, {"the model has more than the limit of ",
+                                  with_commas(limits::variables), " variables"});
     }
     workspace_.spend(count * limits::graph_steps, d.place);
     for (std::size_t i = 0; i < count; ++i) {
@@ -216,8 +216,8 @@ class Assembler {
 
   void add_row(const Declaration& d, std::string name, Terms sum, bool equality) {
     if (reading_.problem.p() + reading_.problem.q() >= limits::rows) {
-      workspace_.fail(d.place, {"the model has more than the limit of ", with_commas(limits::rows),
-                                " constraints and bounds"});
+      workspace_.refuse(d.place, {"the model has more than the limit of ",
+                                  with_commas(limits::rows), " constraints and bounds"});
     }
     workspace_.spend(name.size(), d.place);
     level(d).rows.push_back({std::move(name), total(std::move(sum), d.place), equality});

@@ -16,7 +16,7 @@ namespace {
 using namespace std::string_view_literals;
 
 [[noreturn]] void refuse_size(const std::string& origin) {
-  throw InputError(origin + ": the file is larger than the limit of " +
+  throw LimitError(origin + ": the file is larger than the limit of " +
                    std::to_string(max_file_size >> 20U) + " MiB");
 }
 

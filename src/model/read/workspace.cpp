@@ -24,13 +24,13 @@ Word Workspace::word(std::string_view spelling) {
 }
 
 void Workspace::refuse_work(Place place) const {
-  fail(place, {"the model is too large: expanding it would pass the limit of ",
-               with_commas(limits::steps), " steps"});
+  refuse(place, {"the model is too large: expanding it would pass the limit of ",
+                 with_commas(limits::steps), " steps"});
 }
 
 void Workspace::refuse_constant(Place place) const {
-  fail(place, {"this constant is too large: the limit is ", with_commas(numeric::max_exact_bits),
-               " bits, about 315,000 digits"});
+  refuse(place, {"this constant is too large: the limit is ", with_commas(numeric::max_exact_bits),
+                 " bits, about 315,000 digits"});
 }
 
 void Workspace::weigh(const Rational& number, Place place) {

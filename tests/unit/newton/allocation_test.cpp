@@ -3,6 +3,7 @@
 
 #include "runs.hpp"
 #include "solve/newton/engine.hpp"
+#include "solve/newton/settings.hpp"
 
 // The sanitizers bring their own malloc.
 #if defined(__GLIBC__) && !defined(__SANITIZE_ADDRESS__)
@@ -39,7 +40,8 @@ TEST(Allocation, NoneInTheNewtonLoop) {
         return made;
       };
       // The result is made of rationals, whose allocations depend a little on their values.
-      EXPECT_LT(std::abs(allocations_in(25) - allocations_in(2)), 10);
+      const int all_steps = settings::patience + settings::grace;
+      EXPECT_LT(std::abs(allocations_in(all_steps) - allocations_in(2)), 10);
     }
   }
 }
