@@ -17,15 +17,18 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize("page", ["tutorial.md", "commands.md"])
-def test_examples(page, folder):
+@pytest.mark.parametrize(
+    "page, count",
+    [("tutorial.md", 5), ("commands.md", 5), ("experiments.md", 2), ("../README.md", 1)],
+)
+def test_examples(page, count, folder):
     os.symlink(ROOT / "problems", "problems")
     for model in blocks(page, "ampl"):
         write(model.split()[1], model)
     path = f"{PROGRAM.parent}:{os.environ['PATH']}"
     environment = {**os.environ, "PATH": path, "PARALLEL_HOME": str(folder)}
     examples = re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", "".join(blocks(page, "console")), re.M)
-    assert len(examples) >= 5
+    assert len(examples) >= count
     for command, shown in examples:
         done = subprocess.run(command, shell=True, env=environment, capture_output=True, text=True)
         assert done.returncode == 0, command + "\n" + done.stderr
@@ -38,3 +41,16 @@ def test_every_option_is_in_the_manual():
     for command in ("solve", "verify", "check", "batch", "report"):
         for option in re.findall(r"--[a-z-]+", run(command, "--help").stdout):
             assert option in manual
+
+
+def test_every_link_leads_to_a_file():
+    pages = [ROOT / "README.md"]
+    for folder in ("docs", "proofs", "problems", "tests"):
+        pages += (ROOT / folder).rglob("*.md")
+    links = [
+        page.parent / link
+        for page in pages
+        for link in re.findall(r"\]\(([\w./-]+\.\w+)[#)]", page.read_text(encoding="utf-8"))
+    ]
+    assert len(links) > 50
+    assert [link for link in links if not link.exists()] == []
