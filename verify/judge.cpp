@@ -34,6 +34,7 @@ void decide_open_keys(ExactPoint& point, long work, Findings& findings) {
     const auto entry = findings.verdicts.find(key);
     if (key == "residual" || entry == findings.verdicts.end() || !entry->second.undecided())
       continue;
+    if (ran_out_of_pieces(entry->second)) continue;  // more digits would only make it slower
     if (point.deadline.expired()) {
       if (entry->second.reason.empty()) entry->second.reason = "the time limit was reached";
     } else if (std::string why = theorems.why_meaningless(key); !why.empty()) {

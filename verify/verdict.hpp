@@ -45,6 +45,12 @@ Verdict all_of(std::vector<Hypothesis> hypotheses);
 /// How far a refutation says that the point is from feasible: its `violation` or its `gain`.
 double margin_of(const Verdict& verdict);
 
+/// The evidence of a local verdict that is undecided because its search used all its work.
+inline constexpr const char* pieces_visited = "pieces_visited";
+inline bool ran_out_of_pieces(const Verdict& verdict) {
+  return verdict.values.contains(pieces_visited);
+}
+
 /// The conjunction, with the reason of the one that fails, or that fails by more; else with a's.
 Verdict worse_of(const Verdict& a, const Verdict& b);
 

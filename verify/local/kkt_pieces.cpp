@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "verify/follower/multipliers.hpp"
+#include "verify/local/multiplier_set.hpp"
 #include "verify/local/relaxation.hpp"
 
 namespace bicert::verifier {
@@ -13,136 +14,139 @@ namespace {
 
 using Kind = PieceFinding::Kind;
 
-enum class Choice { relaxed, tight, released };
-using Node = std::vector<Choice>;  // one for each active row
-
 constexpr std::size_t max_pieces = 2000;
+
+std::optional<std::vector<Real>> weights_on(const std::vector<PlacedRow>& rows,
+                                            const std::optional<FollowerMultipliers>& found) {
+  if (!found) return std::nullopt;
+  std::vector<Real> weights;
+  weights.reserve(rows.size());
+  for (const PlacedRow& row : rows) weights.push_back(found->weights[row.index]);
+  return weights;
+}
 
 class PieceSearch {
  public:
-  /// `unique` holds the multipliers if LLICQ is proved; else the rows have constant y-gradients.
+  /// `unique` says that LLICQ is proved; else the rows have constant y-gradients.
   PieceSearch(ExactPoint& point, std::vector<PlacedRow> active,
               const std::optional<FollowerMultipliers>& found, bool unique)
       : point_(point),
         active_(std::move(active)),
         relaxation_(point, active_.size()),
         budget_(60'000'000, point.deadline),
+        multipliers_(point, active_, weights_on(active_, found), unique, budget_),
         primal_(point.layout.n + point.layout.m),
-        unique_(unique) {
-    const Columns in_y = Columns::of(point.layout.y, point.layout.m);
-    const Expr objective = point.problem.follower.objective;
-    cone_ = {{in_y.size, {}}, gradient(point.equations, point.values(), objective, in_y), {}};
-    std::vector<Expr> terms{objective};
-    for (const PlacedRow& row : active_) {
-      const Expr weight = point.graph.variable(point.layout.size() + cone_.free.size());
-      terms.push_back(point.graph.multiply(weight, row.value));
-      cone_.vectors.rows.push_back(gradient(point.equations, point.values(), row.value, in_y));
-      cone_.free.push_back(row.role == Role::equality);
-      if (found) known_.push_back(found->weights[row.index]);
+        unique_(unique),
+        hinted_(relaxation_.hints_fit && found && found->from_witness) {
+    std::vector<Expr> terms{point.problem.follower.objective};
+    for (std::size_t k = 0; k < active_.size(); ++k) {
+      terms.push_back(
+          point.graph.multiply(point.graph.variable(point.layout.size() + k), active_[k].value));
     }
-    stationarity_ = point.equations.derivatives(point.graph.sum(terms), point.layout.y, in_y.size);
-    has_known_ = found.has_value();
-    hinted_ = relaxation_.hints_fit && found && found->from_witness;
+    stationarity_ =
+        point.equations.derivatives(point.graph.sum(terms), point.layout.y, point.layout.m);
   }
 
   KktFinding run() {
+    KktFinding result = search();
+    if (result.finding.kind != Kind::unknown) return result;
+    if (visited_ <= max_pieces && !budget_.exhausted()) return result;
+    return {{}, visited_, 0, "the follower's KKT system has too many pieces here", true};
+  }
+
+ private:
+  KktFinding search() {
     KktFinding result{{Kind::strict, std::nullopt}, 0, relaxation_.cuts, {}};
-    Node root;
-    for (const bool free : cone_.free) root.push_back(free ? Choice::tight : Choice::relaxed);
-    std::vector<Node> waiting{root};
-    for (std::size_t visited = 0; !waiting.empty(); ++visited) {
-      if (visited == max_pieces || !budget_.spend(static_cast<long>(point_.graph.size()))) {
-        return {{}, 0, 0, "the follower's KKT system has too many pieces here"};
+    std::vector<Node> waiting{multipliers_.root()};
+    while (!waiting.empty()) {
+      if (++visited_ > max_pieces || !budget_.spend(static_cast<long>(point_.graph.size()))) {
+        return {};
       }
       Node node = std::move(waiting.back());
       waiting.pop_back();
-      const numeric::ConeSolution multipliers = multipliers_of(node);
-      if (multipliers.impossible()) continue;
-      if (!multipliers.solved()) return {{}, 0, 0, "the follower's multipliers are not settled"};
-      tighten(node, multipliers.weights);
-      const PieceFinding finding = examine_node(node, multipliers.weights);
-      const auto open = std::ranges::find(node, Choice::relaxed);
+      const numeric::ConeSolution multiplier = multipliers_.within(node);
+      if (multiplier.impossible()) continue;
+      if (!multiplier.solved()) return {{}, 0, 0, "the follower's multipliers are not settled"};
+      multipliers_.tighten(node, multiplier.weights);
+      Variation lifted(point_, point_.layout.size(), multiplier.weights);
+      const Piece piece = piece_of(node, multiplier.weights, lifted.values);
+      const PieceFinding finding = examine(piece, budget_);
       if (finding.is_minimum()) {
         result.finding.kind = std::max(result.finding.kind, finding.kind);
         result.finding.eigenvalue_bound =
             result.pieces++ == 0 ? finding.eigenvalue_bound : std::nullopt;
-      } else if (open != node.end()) {
-        for (const Choice choice : {Choice::released, Choice::tight}) {
-          *open = choice;
-          waiting.push_back(node);
-        }
+      } else if (std::ranges::count(node, Choice::relaxed) > 0) {
+        branch(std::move(node), piece, multiplier.weights, waiting);
       } else {
-        return failure(finding, node, multipliers.weights);
+        return failure(finding, node, multiplier.weights);
       }
     }
     if (result.pieces == 0) return {{}, 0, 0, "the follower has no multipliers"};
     return result;
   }
 
- private:
-  /// Multipliers at the point itself that are zero on the node's released rows.
-  numeric::ConeSolution multipliers_of(const Node& node) {
-    using Outcome = numeric::ConeSolution::Outcome;
-    bool fits = has_known_;
-    numeric::ConeProblem cone = cone_;
+  /// Any relaxed row would be sound. The one that a descent direction leaves while keeping most of
+  /// its multiplier gives a small tree, and the child that holds the direction is taken first.
+  void branch(Node node, const Piece& piece, const std::vector<Real>& weights,
+              std::vector<Node>& waiting) {
+    const std::optional<Descent> descent = find_descent(piece, budget_);
+    std::size_t chosen = 0;
+    std::pair<double, bool> strongest{-1, false};
     for (std::size_t k = 0; k < node.size(); ++k) {
-      if (node[k] != Choice::released) continue;
-      fits = fits && known_[k].is_zero();
-      cone.vectors.rows[k].clear();
+      if (node[k] != Choice::relaxed) continue;
+      const double slack = descent ? descent->slacks[constraint_of(k)] : 0;
+      const double rise = descent ? std::max(0.0, descent->direction[primal_ + k]) : 0;
+      const std::pair breach(slack * (weights[k].approximate() + 1e-6 * rise), slack > 0);
+      if (breach <= strongest) continue;
+      strongest = breach;
+      chosen = k;
     }
-    if (fits) return {Outcome::solved, known_};
-    numeric::ConeSolution solution = solve_in_cone(cone, budget_);
-    for (std::size_t k = 0; solution.solved() && k < node.size(); ++k) {
-      if (node[k] == Choice::released) solution.weights[k] = 0;
-    }
-    return solution;
-  }
-
-  /// A row that no multiplier can do without is tight at all nearby points of the node.
-  void tighten(Node& node, const std::vector<Real>& weights) {
-    for (std::size_t k = 0; k < node.size(); ++k) {
-      if (node[k] != Choice::relaxed || !weights[k].is_positive()) continue;
-      node[k] = Choice::released;
-      node[k] = unique_ || multipliers_of(node).impossible() ? Choice::tight : Choice::relaxed;
+    for (const bool last : {false, true}) {
+      node[chosen] = last == strongest.second ? Choice::released : Choice::tight;
+      waiting.push_back(node);
     }
   }
 
-  PieceFinding examine_node(const Node& node, const std::vector<Real>& weights) {
+  std::size_t constraint_of(std::size_t k) const {
+    return relaxation_.follower_constraint[active_[k].index].value_or(0);
+  }
+
+  /// `lifted` has the values at the point and those weights, and must outlive the result.
+  Piece piece_of(const Node& node, const std::vector<Real>& weights, Values& lifted) {
     const Layout& layout = point_.layout;
-    Variation lifted(point_, layout.size(), weights);
     Piece piece = relaxation_.piece;
     piece.hinted = hinted_;
     if (!unique_) piece.first_slack = primal_;
     const Columns columns{piece.size, {{0, primal_, 0}, {layout.size(), node.size(), primal_}}};
     for (std::size_t k = 0; k < stationarity_.size(); ++k) {
-      piece.constraints.push_back(
-          {"stationarity", smooth_function(point_, lifted.values, stationarity_[k], columns), true,
-           hinted_ ? point_.coordinate(layout.s + k) : Real()});
+      piece.constraints.push_back({"stationarity",
+                                   smooth_function(point_, lifted, stationarity_[k], columns), true,
+                                   hinted_ ? point_.coordinate(layout.s + k) : Real()});
     }
     for (std::size_t k = 0; k < node.size(); ++k) {
       const std::size_t j = active_[k].index;
-      if (node[k] == Choice::tight) {
-        piece.constraints[relaxation_.follower_constraint[j].value_or(0)].equality = true;
-      }
+      if (node[k] == Choice::tight) piece.constraints[constraint_of(k)].equality = true;
       const Real slope = hinted_ ? point_.value(point_.equations.family("slope")[j]) : Real();
-      if (cone_.free[k] || !weights[k].is_zero()) {
+      if (is_equality(k) || !weights[k].is_zero()) {
         piece.hinted = piece.hinted && slope.is_zero();
         continue;
       }
       const Expr minus_weight = point_.graph.negate(point_.graph.variable(layout.size() + k));
       piece.constraints.push_back({"multiplier",
-                                   smooth_function(point_, lifted.values, minus_weight, columns),
+                                   smooth_function(point_, lifted, minus_weight, columns),
                                    node[k] == Choice::released, slope});
     }
-    return examine(piece, budget_);
+    return piece;
   }
+
+  bool is_equality(std::size_t k) const { return active_[k].role == Role::equality; }
 
   KktFinding failure(const PieceFinding& finding, const Node& node,
                      const std::vector<Real>& weights) const {
     bool faithful = relaxation_.is_faithful;
     std::string tight;
     for (std::size_t k = 0; k < node.size(); ++k) {
-      faithful = faithful && (cone_.free[k] || weights[k].is_zero() || weights[k].is_positive());
+      faithful = faithful && (is_equality(k) || weights[k].is_zero() || weights[k].is_positive());
       if (node[k] == Choice::tight) tight += (tight.empty() ? "" : ", ") + active_[k].name;
     }
     const std::string where = tight.empty() ? "on the piece where no row of the follower binds"
@@ -158,13 +162,12 @@ class PieceSearch {
   std::vector<PlacedRow> active_;
   Relaxation relaxation_;
   Budget budget_;
+  MultiplierSet multipliers_;
   std::size_t primal_;
   bool unique_;
-  numeric::ConeProblem cone_;
+  bool hinted_;
   std::vector<Expr> stationarity_;  // in (x, y) and one new variable for each active row
-  std::vector<Real> known_;
-  bool has_known_ = false;
-  bool hinted_ = false;
+  std::size_t visited_ = 0;
 };
 
 bool has_constant_y_gradient(ExactPoint& point, Expr e) {

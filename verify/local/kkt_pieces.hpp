@@ -13,6 +13,7 @@ struct KktFinding {
   std::size_t pieces = 0;
   std::size_t cuts = 0;
   std::string obstacle;  ///< why it is unknown
+  bool out_of_work = false;
 };
 
 /// The point is bilevel-feasible and F is smooth there.

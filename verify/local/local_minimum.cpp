@@ -60,13 +60,9 @@ PieceFinding examine_constraints_alone(ExactPoint& point, std::string& where) {
   return examine(relaxation.piece, budget);
 }
 
-}  // namespace
-
-LocalVerdicts decide_local_minimum(ExactPoint& point) {
+LocalVerdicts decide_after(const KktFinding& kkt, ExactPoint& point) {
   const Real& objective = point.value(point.problem.leader.objective);
-  KktFinding kkt{{}, 0, 0, "F is not proved smooth at the point"};
   if (objective.is_smooth()) {
-    kkt = examine_kkt_pieces(point);
     if (kkt.finding.kind == Kind::strict) return from_kkt_pieces(kkt);
     std::string where;
     const PieceFinding alone = examine_constraints_alone(point, where);
@@ -82,6 +78,21 @@ LocalVerdicts decide_local_minimum(ExactPoint& point) {
     return {verdict, verdict};
   }
   return {undecided(kkt.obstacle), undecided(kkt.obstacle)};
+}
+
+}  // namespace
+
+LocalVerdicts decide_local_minimum(ExactPoint& point) {
+  const KktFinding kkt = point.value(point.problem.leader.objective).is_smooth()
+                             ? examine_kkt_pieces(point)
+                             : KktFinding{{}, 0, 0, "F is not proved smooth at the point"};
+  LocalVerdicts verdicts = decide_after(kkt, point);
+  for (Verdict* verdict : {&verdicts.minimum, &verdicts.strict}) {
+    if (kkt.out_of_work && verdict->undecided()) {
+      verdict->values[pieces_visited] = std::to_string(kkt.pieces);
+    }
+  }
+  return verdicts;
 }
 
 }  // namespace bicert::verifier

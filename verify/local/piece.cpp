@@ -109,6 +109,26 @@ PieceFinding examine(const Piece& piece, Budget& budget) {
   return {qualified ? Kind::descent : Kind::unknown, {}};
 }
 
+std::optional<Descent> find_descent(const Piece& piece, Budget& budget) {
+  Matrix gradients = cone_of(piece).vectors;
+  gradients.rows.push_back(piece.objective.gradient);
+  const std::size_t count = piece.constraints.size();
+  numeric::ConeProblem cone{
+      transpose(gradients), {{count, 1}}, std::vector<bool>(piece.size, true)};
+  for (std::size_t i = 0; i < count; ++i) {
+    cone.vectors.rows.push_back(piece.constraints[i].equality ? Row() : Row{{i, 1}});
+    cone.free.push_back(false);
+  }
+  const numeric::ConeSolution solution = solve_in_cone(cone, budget);
+  if (!solution.solved()) return std::nullopt;
+  Descent descent;
+  for (std::size_t j = 0; j < solution.weights.size(); ++j) {
+    (j < piece.size ? descent.direction : descent.slacks)
+        .push_back(solution.weights[j].approximate());
+  }
+  return descent;
+}
+
 Smooth smooth_function(ExactPoint& point, Values& values, Expr e, const Columns& columns) {
   Smooth function;
   function.gradient = gradient(point.equations, values, e, columns);

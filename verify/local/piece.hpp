@@ -52,6 +52,14 @@ struct PieceFinding {
 
 PieceFinding examine(const Piece& piece, Budget& budget);
 
+/// A direction of the linearized constraints along which the objective falls. It only guides.
+struct Descent {
+  std::vector<double> direction;  ///< by column
+  std::vector<double> slacks;     ///< by constraint: how fast it becomes inactive
+};
+
+std::optional<Descent> find_descent(const Piece& piece, Budget& budget);
+
 /// An expression that is proved smooth at the point, as a function of those columns. `values` must
 /// outlive the result.
 Smooth smooth_function(ExactPoint& point, Values& values, Expr e, const Columns& columns);

@@ -40,8 +40,8 @@ class SolutionSearch {
 
  private:
   bool is_over() const {
-    return (best_ && merit_of(*best_) >= 3) || open_searches_ >= 2 || judged_.size() >= 12 ||
-           options_.deadline.expired();
+    return (best_ && merit_of(*best_) >= 3) || open_searches_ >= 2 || out_of_pieces_ ||
+           judged_.size() >= 12 || options_.deadline.expired();
   }
 
   void try_simple_point(double reach) {
@@ -98,6 +98,7 @@ class SolutionSearch {
     if (result.findings.enclosure.empty()) return false;
     const verifier::Verdict& feasible = result.findings.verdicts.at("bilevel_feasible");
     if (feasible.lists.contains("gap")) ++open_searches_;
+    out_of_pieces_ = ran_out_of_pieces(result.findings.verdicts.at("local_minimum"));
     if (!unknowns.empty() && !feasible.refuted()) irrational_doubt_ = true;
     if (!best_ || merit_of(result) > merit_of(*best_)) best_ = std::move(result);
     return is_over();
@@ -112,7 +113,8 @@ class SolutionSearch {
   std::vector<std::pair<std::vector<verifier::EquationName>, std::vector<std::size_t>>> tried_;
   std::set<std::string> judged_;
   std::optional<Certified> best_;
-  int open_searches_ = 0;  // runs of branch and bound that ended undecided
+  int open_searches_ = 0;       // runs of branch and bound that ended undecided
+  bool out_of_pieces_ = false;  // the next candidate would have as many
   bool irrational_doubt_ = false;
 };
 

@@ -95,6 +95,13 @@ std::optional<Selection::Answer> Selection::prove(const Candidate& candidate) {
   return answer;
 }
 
+/// Whether another point as good is not worth a proof: all is proved, or the work did not suffice.
+bool Selection::is_final(const Answer& answer) {
+  const std::optional<Certified>& certified = answer.solution.certified;
+  return answer.proof == Proof::local ||
+         (certified && ran_out_of_pieces(certified->findings.verdicts.at("local_minimum")));
+}
+
 /// The best answer from a candidate and the simple fractions next to it.
 std::optional<Selection::Answer> Selection::judge(const Candidate& candidate) {
   tried_.push_back(candidate.point());
@@ -102,7 +109,7 @@ std::optional<Selection::Answer> Selection::judge(const Candidate& candidate) {
   const std::optional<Candidate> tidy = search_.snap(candidate, 1e-10, 100);
   if (tidy && tidy->value <= candidate.value + tie_width(candidate.value)) answer = prove(*tidy);
   if (!answer) answer = prove(candidate);
-  if (answer && answer->proof == Proof::local) return answer;
+  if (answer && is_final(*answer)) return answer;
 
   const std::optional<Candidate> simple = search_.snap(candidate, 2e-4, 24);
   if (!simple || (answer && distance(landscape_.form.drop(simple->point()),
@@ -140,7 +147,7 @@ std::optional<Selection::Answer> Selection::best_answer() {
   }
   for (int attempt = 0; attempt < max_ties && certify_ && !deadline_.expired(); ++attempt) {
     // A proof of feasibility that fails has used its whole allowance, so it gets one more try.
-    if (!best || best->proof == Proof::local || (best->proof == Proof::none && attempt > 0)) break;
+    if (!best || is_final(*best) || (best->proof == Proof::none && attempt > 0)) break;
     const double value = best->solution.leader_objective;
     const std::optional<Candidate> tied = next_candidate(-INFINITY, value + tie_width(value));
     if (!tied) break;

@@ -27,6 +27,7 @@ class Selection {
   std::optional<Solution> solution_at(const Vector& point);
   std::optional<Solution> solution_near(const Vector& point);
   std::optional<Answer> prove(const Candidate& candidate);
+  static bool is_final(const Answer& answer);
   std::optional<Answer> judge(const Candidate& candidate);
   std::optional<Candidate> next_candidate(double above, double below);
   std::optional<Answer> best_answer();

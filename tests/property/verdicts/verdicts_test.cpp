@@ -7,7 +7,7 @@
 #include "exact_algebra.hpp"
 #include "numeric/linear/curvature.hpp"
 #include "numeric/linear/simplex.hpp"
-#include "solve/refine/certify.hpp"
+#include "solve/refine/outcome.hpp"
 #include "support/planted.hpp"
 
 namespace bicert {
@@ -23,10 +23,6 @@ using verifier::Status;
 int draw(int low, int high) { return *rc::gen::resize(100, rc::gen::inRange(low, high + 1)); }
 
 Status status_for(bool truth) { return truth ? Status::proved : Status::refuted; }
-
-Status status_of(const solver::Certified& certified, const std::string& key) {
-  return certified.findings.verdicts.at(key).status;
-}
 
 /// The paper's matrices at a planted zero, in the columns (x, y, z).
 struct Truth {

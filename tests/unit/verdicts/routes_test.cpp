@@ -113,6 +113,11 @@ TEST(LocalMinimum, Routes) {
   constexpr const char* network =
       "var y >= 0; var t >= 0; minimize f: (1 + x)*y + t; s.t. a: y + t = 1; s.t. b: -2*y - 2*t = "
       "-2;";
+  constexpr const char* vertex =
+      "var y >= 0; var t >= 0; minimize f: (1 + x)*y + t; s.t. a: y + t >= 0; s.t. b: y <= 2*t;";
+  constexpr const char* edge =
+      "var y >= 0; var t >= 0; minimize f: x*y + t; s.t. a: y + t >= 0; s.t. b: y <= 1;";
+  constexpr const char* together = "var y; maximize f: y; s.t. a: y <= x; s.t. b: 2*y <= 2*x;";
   expect_all({
       {"kink", "var x; minimize F: 2*y - x;", clipped, origin, "strict_local_minimum proved"},
       {"kink with a descent", "var x; minimize F: 2*y + x;", clipped, origin,
@@ -129,6 +134,16 @@ TEST(LocalMinimum, Routes) {
        "strict_local_minimum proved"},
       {"dependent equalities with a descent", "var x; minimize F: x*y;", network,
        R"({"x": [0], "y": [1, 0]})", "local_minimum not_proved"},
+      {"a vertex with many multipliers", "var x; minimize F: x^2 - y - t;", vertex,
+       R"({"x": [0], "y": [0, 0]})", "strict_local_minimum proved"},
+      {"an edge of it that every multiplier releases", "var x; minimize F: x^2 - y;", edge,
+       R"({"x": [0], "y": [0, 0]})", "local_minimum not_proved"},
+      {"rows that move together", "var x; minimize F: x^2 + x - y;", together, origin,
+       "strict_local_minimum proved"},
+      {"rows that part", "var x; minimize F: x^2 + y;", roof, at_one, "local_minimum refuted"},
+      {"rows that part to second order", "var x; minimize F: x^2/2 + y;",
+       "var y; maximize f: y; s.t. a: y <= -x^2; s.t. b: y <= x^2;", origin,
+       "local_minimum not_proved"},
       {"third derivatives help", "var x; minimize F: -y;", "var y; minimize f: y^2/2 + x^2*y;",
        origin, "strict_local_minimum proved"},
       {"third derivatives hurt", "var x; minimize F: y + x^2/2;",
