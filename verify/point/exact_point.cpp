@@ -19,7 +19,8 @@ ExactPoint::ExactPoint(const model::Problem& source, const Witness& definition,
   if (!fault_.empty()) return;
   identities_ = std::make_unique<Identities>(
       graph, witness.coordinates,
-      Values::at(graph, witness.bits, enclose(witness, witness.bits), deadline), std::move(zeros));
+      Values::at(graph, witness.bits, enclose(witness, witness.bits), deadline), std::move(zeros),
+      deadline);
   set_bits(numeric::double_bits);
 }
 

@@ -12,6 +12,8 @@ using model::Unary;
 constexpr std::size_t max_terms = 2000;
 constexpr std::size_t max_degree = 24;
 constexpr std::size_t max_coefficient_bits = 100'000;
+/// The same happens to all further nodes after this many operations on terms.
+constexpr long max_work = 2'000'000;
 
 // The first part of an atom's key.
 constexpr int unknown_key = 0;
@@ -30,10 +32,17 @@ Polynomial scaled(const Rational& factor, const Polynomial& p) {
   return result;
 }
 
-std::optional<Polynomial> times(const Polynomial& a, const Polynomial& b) {
+long work_of(const Polynomial& p) {
+  std::size_t work = 0;
+  for (const auto& term : p) work += 1 + numeric::bit_size(term.second) / 512;
+  return static_cast<long>(work);
+}
+
+std::optional<Polynomial> times(const Polynomial& a, const Polynomial& b, numeric::Budget& budget) {
   if (a.empty() || b.empty()) return Polynomial();
   if (a.size() * b.size() > max_terms) return std::nullopt;
   if (a.begin()->first.size() + b.begin()->first.size() > max_degree) return std::nullopt;
+  if (!budget.spend(work_of(a) * work_of(b))) return std::nullopt;
   Polynomial product;
   for (const auto& [monomial, coefficient] : a) {
     if (numeric::bit_size(coefficient) > max_coefficient_bits) return std::nullopt;
@@ -45,13 +54,14 @@ std::optional<Polynomial> times(const Polynomial& a, const Polynomial& b) {
 }  // namespace
 
 Identities::Identities(const model::Graph& graph, const std::vector<Coordinate>& coordinates,
-                       Values values, std::vector<Expr> zeros)
+                       Values values, std::vector<Expr> zeros, const numeric::Deadline& deadline)
     : graph_(graph),
       coordinates_(coordinates),
       values_(std::move(values)),
       unexpanded_(std::move(zeros)),
       zeros_(unexpanded_.begin(), unexpanded_.end()),
-      relations_([this](Atom a) { return nonzero_[a]; }) {}
+      relations_([this](Atom a) { return nonzero_[a]; }),
+      budget_(max_work, deadline) {}
 
 bool Identities::is_zero(Expr e) {
   if (zeros_.contains(e)) return true;
@@ -103,6 +113,7 @@ const Polynomial& Identities::expand(Expr e) {
 std::optional<Polynomial> Identities::expand_node(Expr e) {
   const Real& value = values_(e);
   if (value.is_defined() && value.is_exact()) return constant(value.exact());
+  if (budget_.exhausted()) return std::nullopt;
   switch (graph_.kind(e)) {
     case Kind::variable: {
       const std::size_t i = graph_.variable_index(e);
@@ -115,6 +126,7 @@ std::optional<Polynomial> Identities::expand_node(Expr e) {
     case Kind::sum: {
       Polynomial sum;
       for (const auto& [coefficient, node] : graph_.terms(e)) {
+        if (!budget_.spend(work_of(expansions_.at(node)))) return std::nullopt;
         add_multiple(sum, graph_.value(coefficient), {}, expansions_.at(node));
         if (sum.size() > max_terms) return std::nullopt;
       }
@@ -126,7 +138,7 @@ std::optional<Polynomial> Identities::expand_node(Expr e) {
       const Polynomial& operand = expansions_.at(graph_.left(e));
       const Polynomial base = exponent < 0 ? reciprocal(operand) : operand;
       std::optional<Polynomial> result = constant(1);
-      for (int k = 0; result && k < std::abs(exponent); ++k) result = times(*result, base);
+      for (int k = 0; result && k < std::abs(exponent); ++k) result = times(*result, base, budget_);
       return result;
     }
     case Kind::unary: {
@@ -156,8 +168,8 @@ std::optional<Polynomial> Identities::expand_binary(Expr e) {
   const Polynomial& a = expansions_.at(graph_.left(e));
   const Polynomial& b = expansions_.at(graph_.right(e));
   const Binary function = graph_.binary(e);
-  if (function == Binary::multiply) return times(a, b);
-  if (function == Binary::divide) return times(a, reciprocal(b));
+  if (function == Binary::multiply) return times(a, b, budget_);
+  if (function == Binary::divide) return times(a, reciprocal(b), budget_);
   if (function != Binary::power) {
     const Real gap = values_(graph_.left(e)) - values_(graph_.right(e));
     if (gap.is_nonzero()) return gap.is_positive() == (function == Binary::max) ? a : b;

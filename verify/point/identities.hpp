@@ -19,7 +19,7 @@ class Identities {
  public:
   /// `values` encloses the point, and each of `zeros` is defined and zero there.
   Identities(const model::Graph& graph, const std::vector<Coordinate>& coordinates, Values values,
-             std::vector<model::Expr> zeros);
+             std::vector<model::Expr> zeros, const numeric::Deadline& deadline);
   Identities(const Identities&) = delete;
   Identities& operator=(const Identities&) = delete;
 
@@ -47,6 +47,7 @@ class Identities {
   std::map<Key, Atom> atoms_;
   std::vector<bool> nonzero_;
   Relations relations_;
+  numeric::Budget budget_;
 };
 
 }  // namespace bicert::verifier

@@ -34,7 +34,7 @@ bool passes(Equations& equations, const Witness& witness, const std::vector<Expr
                             {{column[multiple ? c.of : i], on_box(partial)}});
     }
   }
-  return numeric::contracts(jacobian, residual, scales);
+  return numeric::contracts(jacobian, residual, scales, deadline);
 }
 
 }  // namespace

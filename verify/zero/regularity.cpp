@@ -41,9 +41,9 @@ std::optional<Corner> first_corner(ExactPoint& point, const IndexSets& sets) {
   return corner;
 }
 
-bool is_nonsingular(const Matrix& matrix) {
+bool is_nonsingular(const Matrix& matrix, const numeric::Deadline& deadline) {
   return numeric::contracts(matrix, std::vector<Real>(matrix.columns),
-                            std::vector<Real>(matrix.columns, 1));
+                            std::vector<Real>(matrix.columns, 1), deadline);
 }
 
 /// Goes through the other corners, given the sign of the first.
@@ -84,7 +84,7 @@ Verdict decide_cd_regular_directly(ExactPoint& point, const IndexSets& sets, con
   if (ulicq.refuted()) return refuted("ULICQ fails, so an element W has dependent rows");
   const std::optional<Corner> first = first_corner(point, sets);
   if (!first) return undecided("an index set is not settled");
-  if (first->biactive.empty() && is_nonsingular(first->matrix)) {
+  if (first->biactive.empty() && is_nonsingular(first->matrix, point.deadline)) {
     return proved("no index is biactive, and the Jacobian W is nonsingular");
   }
   Budget budget = point.budget();

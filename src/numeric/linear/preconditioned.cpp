@@ -82,29 +82,31 @@ bool contracts_in_double(const Matrix& matrix, const std::vector<Real>& residual
 
 /// The same test in the entries' own precision, for matrices that doubles cannot invert.
 bool contracts_in_full_precision(const Matrix& matrix, const std::vector<Real>& residual,
-                                 const std::vector<Real>& scales) {
+                                 const std::vector<Real>& scales, const Deadline& deadline) {
   const std::size_t size = matrix.columns;
   Matrix augmented = matrix;
   for (std::size_t i = 0; i < size; ++i) {
     for (Entry& entry : augmented.rows[i]) entry.value = entry.value.midpoint();
     augmented.rows[i].push_back({size + i, 1});
   }
-  Budget budget(20'000'000);
+  Budget budget(20'000'000, deadline);
   const Elimination elimination(std::move(augmented), budget);
   if (!elimination.has_independent_rows()) return false;
   Matrix inverse{size, {}};
   for (std::size_t j = 0; j < size; ++j) {
+    if (deadline.expired()) return false;
     inverse.rows.push_back(elimination.solution(size + j));
     for (Entry& entry : inverse.rows.back()) entry.value = entry.value.midpoint();
   }
   inverse = transpose(inverse);
-  Matrix defect = product(inverse, matrix);
   for (std::size_t i = 0; i < size; ++i) {
-    add_multiple(defect.rows[i], -1, {{i, 1}});
+    if (deadline.expired()) return false;
+    Row defect = product({size, {inverse.rows[i]}}, matrix).rows.front();
+    add_multiple(defect, -1, {{i, 1}});
     Real step;
     for (const Entry& entry : inverse.rows[i]) step += entry.value * residual[entry.column];
     Real bound = apply(Unary::abs, step);
-    for (const Entry& entry : defect.rows[i]) {
+    for (const Entry& entry : defect) {
       bound += apply(Unary::abs, entry.value) * scales[entry.column];
     }
     if (!(scales[i] - bound).is_positive()) return false;
@@ -157,13 +159,13 @@ Matrix in_doubles(const Matrix& matrix, bool scale_rows) {
 }  // namespace
 
 bool contracts(const Matrix& matrix, const std::vector<Real>& residual,
-               const std::vector<Real>& scales) {
+               const std::vector<Real>& scales, const Deadline& deadline) {
   constexpr std::size_t max_full_precision_size = 80;
   if (matrix.columns == 0) return true;
-  if (matrix.columns > max_dense_size) return false;
+  if (matrix.columns > max_dense_size || deadline.expired()) return false;
   return contracts_in_double(matrix, residual, scales) ||
          (matrix.columns <= max_full_precision_size &&
-          contracts_in_full_precision(matrix, residual, scales));
+          contracts_in_full_precision(matrix, residual, scales, deadline));
 }
 
 std::optional<double> eigenvalue_bound(const Matrix& form, const Matrix& rows,

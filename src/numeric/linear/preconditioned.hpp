@@ -17,7 +17,7 @@ inline constexpr std::size_t max_dense_size = 2000;
 /// and all r in `residual`, with s = `scales`, which are positive. This is Krawczyk's test; with
 /// r = 0 it proves that every A is nonsingular.
 bool contracts(const Matrix& matrix, const std::vector<Real>& residual,
-               const std::vector<Real>& scales);
+               const std::vector<Real>& scales, const Deadline& deadline = {});
 
 /// A positive number below every eigenvalue of form + mu * transpose(rows) * rows for some mu >= 0,
 /// and so below the symmetric `form` on the unit vectors that `rows` annul.
