@@ -233,7 +233,8 @@ std::string digest_of(const Certificate& certificate) {
   };
   const Witness& witness = certificate.witness;
   add(certificate.model);
-  for (const auto& [name, value] : certificate.settings) add(name + "=" + value);
+  for (const auto& [name, value] : certificate.settings)
+    add(std::string(name).append("=").append(value));
   add(numeric::to_fraction(witness.shape.lambda.value_or(0)));
   add(numeric::to_fraction(witness.radius));
   for (const Coordinate& c : witness.coordinates) add(numeric::to_fraction(c.value));

@@ -51,7 +51,7 @@ Verdict plain_verdict(const verifier::Verdict& verdict) {
                                             : Status::undecided;
   Verdict plain{status, verdict.reason, verdict.values, verdict.lists, {}};
   for (const auto& [name, hypothesis] : verdict.hypotheses) {
-    plain.hypotheses.emplace_back(name, plain_verdict(hypothesis));
+    plain.hypotheses.push_back({name, plain_verdict(hypothesis)});
   }
   return plain;
 }

@@ -69,7 +69,7 @@ Verdict read_verdict(const Json& json) {
     if (value.is_array()) read(json, key.c_str(), verdict.lists[key]);
   }
   for (const auto& [key, value] : at(json, "hypotheses").items()) {
-    verdict.hypotheses.emplace_back(key, read_verdict(value));
+    verdict.hypotheses.push_back({key, read_verdict(value)});
   }
   return verdict;
 }

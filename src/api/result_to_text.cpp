@@ -96,7 +96,7 @@ std::string verdicts(const Point& point, const char* title) {
     text += verdict_lines(key, *verdict, 1);
   if (!point.omitted.empty()) text += "\nLeft out, because they have no meaning there\n";
   for (const auto& [keys, reason] : omissions(point))
-    text += wrapped("  ", keys + ": " + reason, 4);
+    text += wrapped("  ", fmt::format("{}: {}", keys, reason), 4);
   return text;
 }
 

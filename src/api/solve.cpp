@@ -130,6 +130,7 @@ Result solve_problem(const Model& model, const Options& options) {
     describe_run(result, *run, options.trace);
     result.run->iterations = found.iterations;  // NOLINT(bugprone-unchecked-optional-access)
     if (!result.zero) {
+      result.notices = model.notices();  // those of the run concern another point
       result.source_zero = found.origin->certified
                                ? point_of(problem, *found.origin->certified, run)
                                : convert(problem, *run);

@@ -8,7 +8,7 @@ namespace bicert::solver {
 Rational simplest_near(const Rational& value, const Rational& tolerance) {
   const Rational reach = tolerance * std::max(Rational(1), Rational(abs(value)));
   // The nearest integer, not the smallest, when several are within reach.
-  const Rational whole(mpz_class(value + Rational(sgn(value), 2)));
+  Rational whole(mpz_class(value + Rational(sgn(value), 2)));
   if (abs(whole - value) <= reach) return whole;
   return numeric::simplest_between(value - reach, value + reach);
 }

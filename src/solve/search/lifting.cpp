@@ -34,7 +34,7 @@ std::optional<model::Rational> root_exponent(const Graph& graph, Expr e) {
   if (is_call(graph, e, Unary::sqrt)) return numeric::fraction(1, 2);
   if (!is_call(graph, e, Binary::power) || !graph.is_rational(graph.right(e))) return {};
   const model::Rational& exponent = graph.value(graph.right(e));
-  if (exponent <= 0 || exponent >= 2 || exponent.get_den() > 10) return {};
+  if (sgn(exponent) <= 0 || exponent >= 2 || exponent.get_den() > 10) return {};
   return exponent;
 }
 

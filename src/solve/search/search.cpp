@@ -215,7 +215,8 @@ std::vector<Candidate> Search::candidates() {
   std::erase_if(feasible, [](const Candidate& c) { return !c.feasible(); });
   if (pool_.obstacles.unbounded_leader) {
     // No point is best, so one of a readable size serves as well as one far along the ray.
-    std::ranges::stable_partition(feasible, [](const Candidate& c) { return !is_huge(c.point()); });
+    std::stable_partition(feasible.begin(), feasible.end(),
+                          [](const Candidate& c) { return !is_huge(c.point()); });
   }
   return feasible;
 }

@@ -18,13 +18,20 @@ enum class Status { undecided, proved, refuted };
 
 const char* name_of(Status status);
 
+struct Hypothesis;
+
 struct Verdict {
   Status status = Status::undecided;
   std::string reason;
   /// Evidence by name: single values, lists, and a theorem's hypotheses with their own status.
   std::map<std::string, std::string> values;
   std::map<std::string, std::vector<std::string>> lists;
-  std::vector<std::pair<std::string, Verdict>> hypotheses;
+  std::vector<Hypothesis> hypotheses;
+};
+
+struct Hypothesis {
+  std::string name;
+  Verdict verdict;
 };
 
 using Verdicts = std::map<std::string, Verdict>;
