@@ -144,18 +144,31 @@ void Explorer::explore(const Candidate& candidate, Task& task) {
   if (landscape_.curved_set) descend(abnormal_piece(centre, landscape_.n + landscape_.m), {}, task);
   if (!candidate.local && candidate.feasible()) poll(candidate, task);
   // Releasing a row is what a pivot of the simplex method does, so those come first.
-  for (const Side side : {Side::active, Side::inactive}) {
-    for (std::size_t j = 0; j < landscape_.q && !task.budget.spent(); ++j) {
-      if (centre.sides[j] != side || landscape_.follower_senses[j] == Sense::zero) continue;
-      Piece piece = centre;
-      piece.sides[j] = other(side);
-      if (!has_point(pieces_.solve(piece, {}, task.budget))) continue;
-      if (piece.value > candidate.value + value_tolerance(candidate.value)) continue;
-      descend(std::move(piece), {}, task);
-      const double best = task.found.best_value();
-      if (candidate.feasible() && best < candidate.value - 1e3 * value_tolerance(best)) return;
-    }
+  if (switch_each(centre, Side::active, candidate, task)) return;
+  if (switch_each(centre, Side::inactive, candidate, task)) return;
+  // At a degenerate vertex a row can be released only if another tight one takes its multiplier.
+  Piece tight = centre;
+  if (!has_point(pieces_.solve(tight, {}, task.budget))) return;
+  for (std::size_t j = 0; j < landscape_.q; ++j) {
+    if (pieces_.slack(j) <= 1e-8) tight.sides[j] = Side::active;
   }
+  if (tight.sides != centre.sides) switch_each(tight, Side::active, candidate, task);
+}
+
+/// Moves each row that is on `side` to the other one in turn, and descends. Returns whether that
+/// led below the candidate.
+bool Explorer::switch_each(const Piece& centre, Side side, const Candidate& candidate, Task& task) {
+  for (std::size_t j = 0; j < landscape_.q && !task.budget.spent(); ++j) {
+    if (centre.sides[j] != side || landscape_.follower_senses[j] == Sense::zero) continue;
+    Piece piece = centre;
+    piece.sides[j] = other(side);
+    if (!has_point(pieces_.solve(piece, {}, task.budget))) continue;
+    if (piece.value > candidate.value + value_tolerance(candidate.value)) continue;
+    descend(std::move(piece), {}, task);
+    const double best = task.found.best_value();
+    if (candidate.feasible() && best < candidate.value - 1e3 * value_tolerance(best)) return true;
+  }
+  return false;
 }
 
 }  // namespace bicert::solver::search

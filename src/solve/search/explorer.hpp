@@ -33,7 +33,8 @@ class Explorer {
   void descend(Piece piece, std::vector<Reply> rivals, Task& task);
 
   /// Looks for lower points around a candidate at which the descent stopped: on the pieces that
-  /// differ from its own in one row, among Fritz John points, and without derivatives.
+  /// differ from its own in one row or by a pivot, among Fritz John points, and without
+  /// derivatives.
   void explore(const Candidate& candidate, Task& task);
 
   /// Branch and bound on the complementarities, with local solves for bounds. It is exact for
@@ -62,6 +63,7 @@ class Explorer {
                        Task& task);
   std::vector<Candidate> best_replies(const Replies& replies, Task& task);
   void offer_best_replies(const Replies& replies, Task& task);
+  bool switch_each(const Piece& centre, Side side, const Candidate& candidate, Task& task);
   void poll(const Candidate& candidate, Task& task);
   bool is_on_a_cliff(const Candidate& candidate, Task& task);
   Reply reply_on(const Piece& piece);

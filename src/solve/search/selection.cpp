@@ -3,6 +3,8 @@
 #include <array>
 #include <utility>
 
+#include "solve/refine/outcome.hpp"
+
 namespace bicert::solver::search {
 namespace {
 
@@ -19,12 +21,6 @@ Vector joined(const Solution& solution) {
   Vector point = solution.x;
   point.insert(point.end(), solution.y.begin(), solution.y.end());
   return point;
-}
-
-verifier::Status status_of(const Certified& certified, const std::string& key) {
-  const auto verdict = certified.findings.verdicts.find(key);
-  return verdict == certified.findings.verdicts.end() ? verifier::Status::undecided
-                                                      : verdict->second.status;
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <tbb/global_control.h>
 
 #include "models.hpp"
+#include "solve/search/explorer.hpp"
 
 namespace bicert::search_test {
 namespace {
@@ -212,6 +213,21 @@ TEST(Search, ClaimsNothingWhenThereIsNoTime) {
       solver::solve_bilevel(two_levels(cases[0].leader, cases[0].follower), options);
   EXPECT_EQ(result.status, BilevelStatus::time_limit);
   EXPECT_FALSE(result.solution);
+}
+
+TEST(Explorer, ExchangesRowsAtADegenerateVertex) {
+  // The reply is |x|. At 0 row a holds the multiplier, and F falls only once row b has taken it.
+  const model::Problem problem =
+      two_levels("var x >= -1, <= 1; minimize F: y + 2*x;",
+                 "var y; minimize f: y; s.t. a: y >= x; s.t. b: y >= -x;");
+  const solver::search::Landscape landscape(problem, {});
+  solver::search::Candidate vertex{{{0, 0}, {1, 0}, {true, true}}, 0, 0, std::nullopt};
+  vertex.local = true;
+  solver::search::Pool known;
+  known.add(vertex);
+  solver::search::Task task{known, solver::search::Random(0), {1e9, {}}, {}, {}};
+  solver::search::Explorer(landscape).explore(vertex, task);
+  EXPECT_NEAR(task.found.best_value(), -1, 1e-9);
 }
 
 TEST(ReplyFinder, RanksByTheFollowerAndThenByTheLeader) {

@@ -172,6 +172,29 @@ TEST(LocalMinimum, Routes) {
   });
 }
 
+// A shortest path leaves most of its arcs at a bound, so it has very many optimal bases.
+TEST(LocalMinimum, OnAGrid) {
+  constexpr int size = 5;
+  const std::string follower =
+      "param n := " + std::to_string(size) +
+      "; var east {1..n, 1..n-1} >= 0; var south {1..n-1, 1..n} >= 0;"
+      "minimize f: x[1]*east[1,1] + x[2]*east[n,1]"
+      "  + sum {i in 1..n, j in 1..n-1} (i*east[i,j] + (n + 1 - i)*south[j,i]);"
+      "s.t. flow {i in 1..n, j in 1..n}:"
+      "  sum {k in j..j: k < n} east[i,k] + sum {k in i..i: k < n} south[k,j]"
+      "  - sum {k in j..j: k > 1} east[i,k-1] - sum {k in i..i: k > 1} south[k-1,j]"
+      "  = sum {k in i..i: k + j = 2} 1 - sum {k in i..i: k + j = 2*n} 1;";
+  std::vector<int> path(2 * size * (size - 1));  // east along the top, then south
+  for (int k = 0; k < size - 1; ++k) path[k] = path[size * (size - 1) + (k + 1) * size - 1] = 1;
+  const auto expect_at = [&](int toll, const char* expected) {
+    const std::string point = nlohmann::json{{"x", {toll, 1}}, {"y", path}}.dump();
+    expect({"grid", "var x {1..2} >= 0, <= 50; maximize F: x[1]*east[1,1] + x[2]*east[n,1];",
+            follower.c_str(), point.c_str(), expected});
+  };
+  expect_at(8, "local_minimum proved strict_local_minimum not_proved");
+  expect_at(7, "bilevel_feasible proved local_minimum not_proved");
+}
+
 TEST(Zero, Conditions) {
   constexpr const char* two_replies = "var y >= -1, <= 1; minimize f: x*y - y^2;";
   constexpr const char* interior =
