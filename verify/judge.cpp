@@ -26,6 +26,11 @@ void add_enclosure(const model::Problem& problem, const Witness& witness, int di
   }
 }
 
+bool follows_at_once(const std::string& key, const Verdicts& verdicts) {
+  const auto feasible = verdicts.find("bilevel_feasible");
+  return key.ends_with("local_minimum") && feasible != verdicts.end() && feasible->second.refuted();
+}
+
 /// Decides what is still undecided, at the point's present precision.
 void decide_open_keys(ExactPoint& point, long work, Findings& findings) {
   Theorems theorems(point, work, findings.verdicts);
@@ -35,7 +40,7 @@ void decide_open_keys(ExactPoint& point, long work, Findings& findings) {
     if (key == "residual" || entry == findings.verdicts.end() || !entry->second.undecided())
       continue;
     if (ran_out_of_pieces(entry->second)) continue;  // more digits would only make it slower
-    if (point.deadline.expired()) {
+    if (point.deadline.expired() && !follows_at_once(key, findings.verdicts)) {
       if (entry->second.reason.empty()) entry->second.reason = "the time limit was reached";
     } else if (std::string why = theorems.why_meaningless(key); !why.empty()) {
       findings.omitted[key] = std::move(why);

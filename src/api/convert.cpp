@@ -15,6 +15,8 @@ using numeric::Rational;
 using numeric::Real;
 
 constexpr std::size_t max_embedded_model = std::size_t{64} << 10U;
+/// Longer objectives are evaluated in double.
+constexpr std::size_t max_wide_operations = 50'000;
 
 /// Exact where it can be and otherwise wide, so that an objective's double is right to its last
 /// digit however much cancels in it.
@@ -96,22 +98,35 @@ int digits_to_print(const std::vector<Rational>& values) {
   return digits == 0 ? 0 : std::max(static_cast<int>(digits), 17);
 }
 
+/// The two outputs of the tape at (x, y), computed in T.
+template <class T>
+std::array<T, 2> outputs_at(const model::Tape& tape, const model::Point& at) {
+  std::vector<T> variables;
+  for (const auto* block : {&at.x, &at.y}) {
+    for (const Rational& value : *block)
+      variables.push_back(numeric::Scalar<T>::from_rational(value));
+  }
+  model::Evaluator<T> evaluator(tape);
+  evaluator.run(variables.data());
+  return {evaluator[0], evaluator[1]};
+}
+
+double nearest(const Wide& wide) {
+  if (!wide.value.is_defined()) return std::nan("");
+  return wide.value.is_exact() ? numeric::to_double(wide.value.exact()) : wide.value.approximate();
+}
+
 void set_objectives(Point& point, const model::Problem& problem, const model::Point& at) {
   const model::Tape tape(problem.graph,
                          std::array{problem.leader.objective, problem.follower.objective});
-  std::vector<Wide> variables;
-  for (const auto* block : {&at.x, &at.y}) {
-    for (const Rational& value : *block) variables.push_back({Real(value, Wide::bits)});
+  std::array<double, 2> values{};
+  if (tape.instructions().size() > max_wide_operations) {
+    values = outputs_at<double>(tape, at);
+  } else {
+    std::ranges::transform(outputs_at<Wide>(tape, at), values.begin(), nearest);
   }
-  model::Evaluator<Wide> evaluator(tape);
-  evaluator.run(variables.data());
-  const auto value = [&](std::size_t i) {
-    const Real& real = evaluator[i].value;
-    if (!real.is_defined()) return std::nan("");
-    return real.is_exact() ? numeric::to_double(real.exact()) : real.approximate();
-  };
-  point.F = as_written(problem.leader, value(0));
-  point.f = as_written(problem.follower, value(1));
+  point.F = as_written(problem.leader, values[0]);
+  point.f = as_written(problem.follower, values[1]);
 }
 
 }  // namespace

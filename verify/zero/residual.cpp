@@ -11,6 +11,7 @@ namespace {
 
 /// Past this many unknowns, plain intervals are tried before exact arithmetic.
 constexpr std::size_t max_exact_size = 2000;
+constexpr std::size_t max_quick_nodes = 50'000;
 
 /// sqrt(a^2 + b^2) - a - b, without cancellation.
 Real fischer_burmeister(const Real& a, const Real& b) {
@@ -110,10 +111,15 @@ Verdict decide_residual(Equations& equations, const Witness& witness,
   if (!prints_the_point(equations.layout, witness) || witness.tolerance < 0) {
     return undecided("the printed point is missing, or is not the exact point rounded");
   }
-  // A point that was found in time gets its residual, which is quick in double.
+  // A point that was found in time gets its residual, unless differentiating would take long.
+  if (deadline.expired() && equations.problem.graph.size() > max_quick_nodes) {
+    return undecided("the time limit was reached");
+  }
   const numeric::Deadline grace = deadline.expired() ? numeric::Deadline(1) : deadline;
   Verdict verdict = decide_at(equations, witness, numeric::double_bits, grace);
-  return verdict.undecided() ? decide_at(equations, witness, witness.bits, grace) : verdict;
+  if (verdict.undecided() && !grace.expired())
+    verdict = decide_at(equations, witness, witness.bits, grace);
+  return verdict.undecided() && grace.expired() ? undecided("the time limit was reached") : verdict;
 }
 
 }  // namespace bicert::verifier

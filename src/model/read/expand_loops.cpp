@@ -19,7 +19,14 @@ class Forecast {
     const std::size_t earlier = std::exchange(recent_, recent);
     const bool steady =
         round >= 16 && recent >= earlier + earlier / 2 && earlier > limits::steps / 200;
-    return steady && recent / (round / 2) * (rounds - round) > limits::steps + limits::steps / 2;
+    if (!steady) return false;
+    const auto done = static_cast<double>(round);
+    const auto left = static_cast<double>(rounds - round);
+    const double rate = static_cast<double>(recent) / (done / 2);
+    // Rounds that get cheaper, as in a triangular sum, are taken to go on doing so.
+    const double trend = std::min(0.0, rate - static_cast<double>(earlier) / (done / 4));
+    const double mean_rate = rate + trend * (done / 4 + left / 2) / (3 * done / 8);
+    return rate * left > 1.5 * limits::steps || mean_rate * left > 1.02 * (limits::steps - steps);
   }
 
  private:

@@ -29,10 +29,7 @@ class Tableau {
     }
     // Phase one with Bland's rule: lower the sum of the open rows' right sides.
     while (budget_.spend(static_cast<long>(rows_.size()))) {
-      Row sum;
-      for (std::size_t i = 0; i < rows_.size(); ++i) {
-        if (!basic_[i]) add_multiple(sum, 1, rows_[i]);
-      }
+      const Row sum = sum_of_open_rows();
       if (!budget_.spend(work_of(sum))) break;
       if (is_contradiction(sum)) return {ConeSolution::Outcome::impossible, {}};
       if (find(sum, right_) == nullptr) break;
@@ -53,6 +50,18 @@ class Tableau {
 
   static void scale(Row& row, const Real& factor) {
     for (Entry& entry : row) entry.value = entry.value * factor;
+  }
+
+  Row sum_of_open_rows() {
+    std::vector<Real> totals(right_ + 1);
+    for (std::size_t i = 0; i < rows_.size(); ++i) {
+      if (basic_[i]) continue;
+      budget_.spend(static_cast<long>(rows_[i].size()));
+      for (const Entry& entry : rows_[i]) totals[entry.column] += entry.value;
+    }
+    Row sum;
+    for (std::size_t j = 0; j <= right_; ++j) append(sum, j, std::move(totals[j]));
+    return sum;
   }
 
   /// Farkas: no admissible weights can make a sum of terms <= 0 positive.

@@ -50,20 +50,21 @@ Draft with_rivals(const model::Problem& problem, const model::Point& point, cons
 
 Certified judge_as_it_is(const model::Problem& problem, const model::Point& point, bool is_zero,
                          const CertifyOptions& options) {
-  const Rivals rivals(problem, coordinates_of(point), point.zero.has_value(), is_zero,
-                      options.replies);
+  const Rivals rivals(problem, coordinates_of(point), point.zero.has_value(), is_zero, options);
   return judge_draft(with_rivals(problem, point, rivals, options), point, options);
+}
+
+/// What to add to a reason if an irrational solution would have too many unknowns.
+std::string note_on_size(const model::Problem& problem) {
+  const std::size_t unknowns = problem.n() + 3 * problem.m() + problem.p() + problem.q();
+  if (unknowns <= numeric::max_dense_size) return "";
+  return "; a box may have at most " + std::to_string(numeric::max_dense_size) + " unknowns";
 }
 
 std::string why_no_point(const model::Problem& problem, const std::string& what,
                          const CertifyOptions& options) {
   if (options.deadline.expired()) return "the time limit was reached";
-  const bool large =
-      problem.n() + 3 * problem.m() + problem.p() + problem.q() > numeric::max_dense_size;
-  return "no exact " + what + " could be established near the point" +
-         (large
-              ? "; a box may have at most " + std::to_string(numeric::max_dense_size) + " unknowns"
-              : "");
+  return "no exact " + what + " could be established near the point" + note_on_size(problem);
 }
 
 /// The same solution as a zero of Phi^lambda, if it is one and no less is proved of it.
@@ -118,6 +119,10 @@ Certified certify_solution(const model::Problem& problem, const model::Point& st
     best = judge_draft(with_rivals(problem, in_doubles(primal), rivals, options), primal, options);
     if (merit_of(*best) == 0)
       withdraw_verdicts(*best, why_no_point(problem, "feasible point", options));
+  }
+  if (merit_of(*best) == 1 &&
+      best->findings.verdicts.at("bilevel_feasible").lists.contains("gap")) {
+    best->findings.verdicts.at("bilevel_feasible").reason += note_on_size(problem);
   }
   if (merit_of(*best) == 2 && !best->witness.shape.leader) {
     // The point may be a feasible neighbour of the minimizer that was meant.

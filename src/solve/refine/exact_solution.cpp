@@ -131,7 +131,7 @@ Rivals rivals_at(const model::Problem& problem, const model::Point& point,
     is_kkt_point =
         std::ranges::all_of(residual.values, [](double r) { return std::abs(r) < 1e-5; });
   }
-  return {problem, at, point.zero.has_value(), is_kkt_point, options.replies};
+  return {problem, at, point.zero.has_value(), is_kkt_point, options};
 }
 
 std::optional<Certified> find_exact_solution(const model::Problem& problem,

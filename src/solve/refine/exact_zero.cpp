@@ -26,7 +26,7 @@ class ZeroSearch {
   std::optional<Draft> run() {
     for (const double tolerance : {1e-7, 0.0, 1e-4, 1e-2}) {
       std::vector<Rational> from = zeta_;
-      for (int round = 0; round < 4 && !found_; ++round) {
+      for (int round = 0; round < 4 && !found_ && !options_.deadline.expired(); ++round) {
         last_.reset();
         attempt(draft_zero(blank_, from, round == 0 ? tolerance : 0));
         if (!last_) break;
@@ -81,8 +81,7 @@ std::optional<Certified> find_exact_zero(const model::Problem& problem, const mo
     ZeroSearch search(problem, start, polish, options);
     const std::optional<Draft> draft = search.run();
     if (draft) {
-      if (!rivals)
-        rivals.emplace(problem, draft->values(0, zeta.size()), true, true, options.replies);
+      if (!rivals) rivals.emplace(problem, draft->values(0, zeta.size()), true, true, options);
       Certified result = judge_draft(rivals->added_to(*draft, polish), start, options);
       if (status_of(result, "stationary") != verifier::Status::proved) {
         result = judge_draft(*draft, start, options);

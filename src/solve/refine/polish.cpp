@@ -282,6 +282,7 @@ int working_bits(int digits) {
 
 std::optional<verifier::Witness> polish(Draft& draft, Reading reading,
                                         const PolishOptions& options) {
+  if (options.deadline.expired()) return std::nullopt;
   return Polisher(draft, reading, options).run();
 }
 

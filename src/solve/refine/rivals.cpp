@@ -20,12 +20,13 @@ bool is_near(const std::vector<double>& z, const double* other) {
   });
 }
 
-bool looks_convex(const model::Problem& problem, const std::vector<Rational>& point) {
+bool looks_convex(const model::Problem& problem, const std::vector<Rational>& point,
+                  const numeric::Deadline& deadline) {
   verifier::Witness witness;
   for (std::size_t i = 0; i < problem.n() + problem.m(); ++i) {
     witness.coordinates.push_back({Draft::Kind::rational, point[i].get_d(), 0});
   }
-  verifier::ExactPoint exact(problem, witness);
+  verifier::ExactPoint exact(problem, witness, deadline);
   verifier::Follower follower(exact);
   return decide_convex_follower(follower).proved();
 }
@@ -33,9 +34,10 @@ bool looks_convex(const model::Problem& problem, const std::vector<Rational>& po
 }  // namespace
 
 Rivals::Rivals(const model::Problem& problem, const std::vector<Rational>& point, bool has_z,
-               bool is_kkt_point, const ReplyFinder& finder) {
-  if (!finder || verifier::is_too_large(problem)) return;
-  if (is_kkt_point && looks_convex(problem, point)) return;
+               bool is_kkt_point, const CertifyOptions& options) {
+  const ReplyFinder& finder = options.replies;
+  if (!finder || verifier::is_too_large(problem) || options.deadline.expired()) return;
+  if (is_kkt_point && looks_convex(problem, point, options.deadline)) return;
   const auto n = static_cast<long>(problem.n());
   const auto m = static_cast<long>(problem.m());
   const std::vector<double> at = to_doubles(point);

@@ -13,7 +13,7 @@ class Rivals {
   /// `point` begins with x and y, and with z after them if `has_z`. If the follower is convex
   /// and `is_kkt_point`, there is nothing to look for.
   Rivals(const model::Problem& problem, const std::vector<Rational>& point, bool has_z,
-         bool is_kkt_point, const ReplyFinder& finder);
+         bool is_kkt_point, const CertifyOptions& options);
 
   /// The replies whose objective is within `tolerance` of y's, relative to its size.
   std::vector<std::vector<double>> ties(double tolerance) const;

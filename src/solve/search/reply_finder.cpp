@@ -1,5 +1,6 @@
 #include "solve/search/reply_finder.hpp"
 
+#include <future>
 #include <tuple>
 
 #include "solve/search/explorer.hpp"
@@ -40,7 +41,12 @@ ReplyFinder search::reply_finder(std::shared_ptr<const Landscape> landscape, std
 
 ReplyFinder make_reply_finder(const model::Problem& problem, std::uint64_t seed,
                               const numeric::Deadline& deadline) {
-  return reply_finder(std::make_shared<const Landscape>(problem, deadline), seed, deadline);
+  // Compiling is put off, since a convex follower or a model too large for proofs needs no reply.
+  auto compile = [problem, seed, deadline] {
+    return reply_finder(std::make_shared<const Landscape>(problem, deadline), seed, deadline);
+  };
+  return [finder = std::async(std::launch::deferred, std::move(compile)).share()](
+             const Vector& x, const Vector& y) { return finder.get()(x, y); };
 }
 
 }  // namespace bicert::solver

@@ -184,6 +184,8 @@ TEST(Errors, RefuseWhatIsPastALimit) {
       {with_rest("var z {1..1e6};"), "4:5", "more than the limit of 1,000,000 variables"},
       {model_with("sum {i in 1..1e6} sum {j in 1..1e6} i*j*x"), "", "would pass the limit"},
       {model_with("sum {i in 1..1e6} sum {j in 1..i} j*x"), "", "would pass the limit"},
+      // Not far past it, and still refused by the forecast of the outer loop.
+      {model_with("sum {i in 1..1400, j in 1..1400} sin(i*x + j)"), "2:6", "would pass the limit"},
       {model_with(repeated(";;;;;;;;;", 1'000'000)), "", "words, numbers and symbols"},
   });
 }

@@ -1,8 +1,9 @@
-// The long steps of a proof succeed with time, and give up without it.
+// The long steps of a proof succeed with time and work to spare, and give up without.
 #include <gtest/gtest.h>
 
 #include "model/read/reader.hpp"
 #include "numeric/linear/preconditioned.hpp"
+#include "verify/judge.hpp"
 #include "verify/point/identities.hpp"
 
 namespace bicert::test {
@@ -49,6 +50,27 @@ TEST(Deadline, EndsAnExpansion) {
 }
 
 TEST(WorkLimit, EndsAnExpansion) { EXPECT_FALSE(expands_to_zero(3000, Deadline())); }
+
+/// `local_minimum` where F is 0 on each of the 2^n pieces, and on no union of them.
+verifier::Verdict on_many_pieces(std::size_t n) {
+  const model::Problem problem =
+      model::read_model(
+          "param n := 1; leader: var x {1..n}; minimize F: sum {i in 1..n} y[i]*(x[i] - y[i]);"
+          "follower: var y {1..n} >= 0; minimize f: sum {i in 1..n} (y[i] - x[i])^2;",
+          "model", {{"n", std::to_string(n)}})
+          .problem;
+  verifier::Witness origin;
+  origin.coordinates.assign(2 * n, {verifier::Coordinate::Kind::rational, 0, 0});
+  verifier::Request request;
+  request.keys = {"local_minimum"};
+  return judge(problem, origin, request).findings.verdicts.at("local_minimum");
+}
+
+TEST(WorkLimit, EndsASearchOfPiecesAndSaysSo) {
+  EXPECT_TRUE(on_many_pieces(3).proved());
+  const verifier::Verdict open = on_many_pieces(11);
+  EXPECT_TRUE(open.undecided() && ran_out_of_pieces(open)) << open.reason;
+}
 
 }  // namespace
 }  // namespace bicert::test
