@@ -13,7 +13,6 @@ import csv
 import json
 import re
 import shutil
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -104,7 +103,6 @@ def solve(program: str, published: dict[str, str], folder: Path) -> Entry:
 
 def counts(entries: list[Entry]) -> str:
     comparisons = [entry.comparison() for entry in entries]
-    seconds = [entry.result["seconds"] for entry in entries]
     rows = [
         ["a point is returned", str(sum(e.result["F"] is not None for e in entries))],
         *(
@@ -114,8 +112,6 @@ def counts(entries: list[Entry]) -> str:
         ["F is the published value", str(comparisons.count("same"))],
         ["F is lower", str(comparisons.count("lower"))],
         ["F is higher", str(comparisons.count("higher"))],
-        ["time with proofs, on one thread", f"{sum(seconds):.1f} s in all"],
-        ["median time", f"{1000 * statistics.median(seconds):.0f} ms"],
     ]
     return table([f"of {len(entries)} problems", ""], rows)
 
