@@ -114,3 +114,13 @@ def test_a_full_disk_keeps_the_old_certificate_and_prints_the_result():
     assert "c.json" in done.stderr and done.stdout.startswith("penalty:")
     assert Path("c.json").read_text(encoding="utf-8") == before
     assert sorted(os.listdir()) == ["c.json", "penalty.blp", "supply.blp"]
+
+
+@pytest.mark.parametrize("kind", ["solution", "zero"])
+def test_those_of_the_first_release_are_accepted_whole(kind):
+    stored = Path(__file__).with_name(f"format-1-{kind}-certificate.json")
+    claims = json.loads(stored.read_text(encoding="utf-8"))["verdicts"]
+    decided = {key: one["status"] for key, one in claims.items() if one["status"] != "undecided"}
+    checked = result("check", stored)
+    assert len(decided) >= 6
+    assert {key: status_of(checked, key) for key in decided} == decided
