@@ -55,6 +55,8 @@ class Graph {
   Expr sum(std::vector<Term> terms);
   Expr sum(std::initializer_list<Term> terms) { return sum(std::vector<Term>(terms)); }
   Expr sum(std::span<const Expr> values);
+  /// What sum does to its terms, without making the node.
+  void merge_like_terms(std::vector<Term>& terms);
   /// A product of any length, as a balanced tree.
   Expr product(std::span<const Expr> factors);
   Expr add(Expr a, Expr b) { return sum({{one, a}, {one, b}}); }

@@ -47,7 +47,7 @@ Term Graph::split_coefficient(Expr e) const {
   return {one, e};
 }
 
-Expr Graph::sum(std::vector<Term> terms) {
+void Graph::merge_like_terms(std::vector<Term>& terms) {
   for (std::size_t i = 0, given = terms.size(); i < given; ++i) {
     const auto [factor, e] = terms[i];
     if (is_rational(e)) {
@@ -75,6 +75,10 @@ Expr Graph::sum(std::vector<Term> terms) {
     if (merged.coefficient != zero || !is_total(merged.value)) terms[kept++] = merged;
   }
   terms.resize(kept);
+}
+
+Expr Graph::sum(std::vector<Term> terms) {
+  merge_like_terms(terms);
   if (terms.empty()) return zero;
   if (terms.size() == 1 && terms[0].value == one) return terms[0].coefficient;
   if (terms.size() == 1 && terms[0].coefficient == one) return terms[0].value;

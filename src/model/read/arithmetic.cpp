@@ -14,6 +14,9 @@ using numeric::Interval;
 /// The natural logarithm of the largest constant.
 constexpr double largest_logarithm = numeric::max_exact_bits * M_LN2;
 
+/// A long sum is merged after about this many new terms.
+constexpr std::size_t terms_between_merges = 65'536;
+
 bool is_small(std::int64_t number) {
   return number >= -Value::largest_integer && number <= Value::largest_integer;
 }
@@ -78,6 +81,22 @@ void Arithmetic::add(Terms& sum, Value term, bool negated, Place place) {
   workspace_.spend(limits::graph_steps / 2, place);
   if (graph_.is_rational(e)) workspace_.weigh(graph_.value(e), place);
   sum.terms.push_back({negated ? Graph::minus_one : Graph::one, e});
+  if (sum.terms.size() >= 4 * sum.merged + terms_between_merges) merge(sum, place);
+}
+
+/// Merging on the way refuses a coefficient when it gets too long, and not millions of terms later.
+void Arithmetic::merge(Terms& sum, Place place) {
+  try {
+    graph_.merge_like_terms(sum.terms);
+  } catch (const LimitError& error) {
+    workspace_.refuse(place, {error.what()});
+  }
+  sum.merged = sum.terms.size();
+  for (const Term& term : sum.terms) {
+    if (numeric::bit_size(graph_.value(term.coefficient)) > numeric::max_exact_bits) {
+      workspace_.refuse_constant(place);
+    }
+  }
 }
 
 Value Arithmetic::total(Terms sum, Place place) {

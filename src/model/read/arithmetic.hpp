@@ -14,6 +14,8 @@ namespace bicert::model::notation {
 struct Terms {
   std::int64_t whole = 0;
   std::vector<Term> terms;
+  /// How many terms the last merge of like terms left.
+  std::size_t merged = 0;
 };
 
 class Arithmetic {
@@ -34,6 +36,7 @@ class Arithmetic {
 
  private:
   Value result(Expr e, Place place);
+  void merge(Terms& sum, Place place);
   Value quotient(Op op, Value a, Value b, Place place);
   Value rounded(Op direction, Value a, Place place);
   int order(Value a, Value b, Place place);

@@ -169,6 +169,9 @@ TEST(Errors, RefuseWhatIsPastALimit) {
       {model_with("exp(exp(100))"), "2:1", "constant is too large"},
       {model_with("pi^1e9"), "2:3", "constant is too large"},
       {model_with("prod {i in 1..100000} i"), "2:1", "constant is too large"},
+      // Refused on the way: the last term would be a division by zero.
+      {model_with("sum {i in 1..2e6} 1/(2e6 - i)"), "", "constant is too large"},
+      {model_with("sum {i in 1..2e6} x/(2e6 - i)"), "", "constant is too large"},
       {model_with("x^1e10"), "2:2", "exponent is past the limit"},
       {model_with("1e999999999"), "2:1", "number is past the limit"},
       {model_with(std::string(100'001, '1')), "2:1", "number is past the limit"},
