@@ -49,8 +49,11 @@ void compare(const std::string& name, const Verdict& claim, const Verdict* found
                           : "is " + std::string(name_of(found->status)) + ": " + found->reason));
     return;
   }
+  // An undecided verdict may have stopped before it came to a hypothesis.
+  const bool stopped = found != nullptr && found->undecided();
+  const Verdict unreached = undecided(stopped ? found->reason : "");
   for (const auto& [part, hypothesis] : claim.hypotheses) {
-    const Verdict* own = nullptr;
+    const Verdict* own = stopped ? &unreached : nullptr;
     for (std::size_t i = 0; found != nullptr && i < found->hypotheses.size(); ++i) {
       if (found->hypotheses[i].name == part) own = &found->hypotheses[i].verdict;
     }

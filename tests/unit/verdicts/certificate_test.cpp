@@ -109,6 +109,20 @@ TEST(Certificate, NothingIsProvedAfterTheDeadline) {
   EXPECT_FALSE(check_certificate(sample(), numeric::Deadline(0)).accepted);
 }
 
+TEST(Certificate, AnUncheckedHypothesisIsRejectedWithTheReason) {
+  Certificate certificate = sample();
+  certificate.witness.equations.clear();
+  certificate.witness.coordinates.assign(3, {Coordinate::Kind::rational, 5, 0});
+  certificate.findings.enclosure = {{"x", {{"5", "5"}}}, {"y", {{"5", "5"}}}};
+  certificate.findings.verdicts = {{"robinson", verifier::undecided("")}};
+  certificate.findings.verdicts["robinson"].hypotheses.push_back({"llicq", verifier::proved("")});
+  const verifier::CheckOutcome outcome = check_certificate(certificate, numeric::Deadline(0));
+  EXPECT_FALSE(outcome.accepted);
+  ASSERT_EQ(outcome.faults.size(), 1U);
+  EXPECT_EQ(outcome.faults[0],
+            "robinson.llicq is claimed proved, but is undecided: the time limit was reached");
+}
+
 TEST(Certificate, TheDigestExposesAnEditThatNoClaimNotices) {
   Certificate read = verifier::read_certificate(write_certificate(sample()), "sample");
   read.model.replace(read.model.find("F: "), 3, "F: 1 + ");
