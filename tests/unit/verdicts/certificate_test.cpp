@@ -27,6 +27,15 @@ Certificate sample() {
   return certificate;
 }
 
+/// The sample moved to x = y = z = 5, a rational point that is no zero.
+Certificate sample_at_five() {
+  Certificate certificate = sample();
+  certificate.witness.equations.clear();
+  certificate.witness.coordinates.assign(3, {Coordinate::Kind::rational, 5, 0});
+  certificate.findings.enclosure = {{"x", {{"5", "5"}}}, {"y", {{"5", "5"}}}};
+  return certificate;
+}
+
 /// The faults of a certificate without its digest, so that only the proofs can reject it.
 std::string faults_of(const Certificate& certificate) {
   Certificate read = verifier::read_certificate(write_certificate(certificate), "sample");
@@ -97,10 +106,7 @@ TEST(Certificate, AChangedModelPointOrBoxIsRejected) {
 }
 
 TEST(Certificate, TheResidualConcernsTheEnclosedPoint) {
-  Certificate forged = sample();
-  forged.witness.equations.clear();
-  forged.witness.coordinates.assign(3, {Coordinate::Kind::rational, 5, 0});
-  forged.findings.enclosure = {{"x", {{"5", "5"}}}, {"y", {{"5", "5"}}}};
+  Certificate forged = sample_at_five();
   forged.findings.verdicts = {{"residual", verifier::proved("")}};
   EXPECT_TRUE(faults_of(forged).starts_with("residual is claimed proved"));
 }
@@ -110,10 +116,7 @@ TEST(Certificate, NothingIsProvedAfterTheDeadline) {
 }
 
 TEST(Certificate, AnUncheckedHypothesisIsRejectedWithTheReason) {
-  Certificate certificate = sample();
-  certificate.witness.equations.clear();
-  certificate.witness.coordinates.assign(3, {Coordinate::Kind::rational, 5, 0});
-  certificate.findings.enclosure = {{"x", {{"5", "5"}}}, {"y", {{"5", "5"}}}};
+  Certificate certificate = sample_at_five();
   certificate.findings.verdicts = {{"robinson", verifier::undecided("")}};
   certificate.findings.verdicts["robinson"].hypotheses.push_back({"llicq", verifier::proved("")});
   const verifier::CheckOutcome outcome = check_certificate(certificate, numeric::Deadline(0));
