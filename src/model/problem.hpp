@@ -1,6 +1,7 @@
 // A bilevel problem in the form (1.1)-(1.3) of the paper, and a point of it.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <string>
 #include <vector>
@@ -12,6 +13,7 @@ namespace bicert::model {
 struct Variable {
   std::string name;
   Expr start = Graph::one;  ///< a constant
+  bool integer = false;     ///< only ever of the leader
 };
 
 /// value <= 0, or value = 0. Bounds are rows too.
@@ -29,17 +31,27 @@ struct Level {
   std::vector<Row> rows;
 };
 
-/// The graph's variables 0 to n - 1 are x, and n to n + m - 1 are y. Code that needs more nodes
-/// works on a copy of the graph, so one Problem serves many threads.
+/// What `NAME.dual` means for a constraint of the follower: a signed sum of multipliers.
+struct Dual {
+  std::string name;
+  Expr value = Graph::zero;
+};
+
+/// The graph's variables 0 to n - 1 are x, and n to n + m - 1 are y. Variable n + m + j is the
+/// multiplier of the follower's row j, which is >= 0 unless that row is an equality. Code that
+/// needs more nodes works on a copy of the graph, so one Problem serves many threads.
 struct Problem {
   Graph graph;
   Level leader;
   Level follower;
+  std::vector<Dual> duals{};
+  bool uses_duals = false;  ///< a multiplier occurs in the leader's functions
 
   std::size_t n() const { return leader.variables.size(); }
   std::size_t m() const { return follower.variables.size(); }
   std::size_t p() const { return leader.rows.size(); }
   std::size_t q() const { return follower.rows.size(); }
+  bool has_integers() const { return std::ranges::any_of(leader.variables, &Variable::integer); }
 };
 
 /// What a zero of Phi^lambda has besides x and y.
@@ -52,6 +64,7 @@ struct Multipliers {
 struct Point {
   std::vector<Rational> x, y;
   std::optional<Multipliers> zero;
+  std::vector<Rational> multipliers{};  ///< the follower's at y, one for each row; or none
 };
 
 /// A level's rows with each pair of opposite inequalities made one equality, and each repeated row
