@@ -17,4 +17,10 @@ class LimitError : public InputError {
   using InputError::InputError;
 };
 
+/// The deadline passed, or the run was cancelled, before the input was read.
+class TimeLimitError : public LimitError {
+ public:
+  using LimitError::LimitError;
+};
+
 }  // namespace bicert::model

@@ -33,12 +33,14 @@ Expander::Expander(Workspace& workspace, const Syntax& syntax, const Settings& s
       syntax_(syntax),
       arithmetic_(workspace),
       entity_of_(workspace.word_count(), none),
-      slots_(syntax.slot_count) {
+      slots_(syntax.slot_count),
+      has_dual_(workspace.word_count()) {
   const auto scalar = std::make_shared<Set>(0);
   scalar->insert({});
   scalar_domain_ = scalar;
   for (const Declaration& d : syntax.declarations) {
     if (is_entity(d)) declare(d);
+    if (d.role == Role::constraint && d.section == Section::follower) has_dual_[d.name] = true;
   }
   for (const DataStatement& statement : syntax.data) {
     if (statement.key_set.is_name()) attach(statement, statement.key_set, none);
@@ -92,6 +94,7 @@ void Expander::attach(const DataStatement& statement, const Token& name, std::ui
 void Expander::check_names(const Declaration& d) {
   for (NodeId id = d.first_node; id < d.end_node; ++id) {
     const Node& n = node(id);
+    if (n.form == Form::dual) check_dual(n);
     if (n.form != Form::name || find(n.word()) != nullptr) continue;
     const std::string_view name = workspace_.spelling(n.word());
     const bool built_in = same_word(name, "pi") || name == "π" || same_word(name, "infinity");
@@ -115,6 +118,41 @@ void Expander::check_names(const Declaration& d) {
                     {"unknown name ", quote(name),
                      name == "e" ? "; write exp(1) for Euler's number" : nearest_name(name)});
   }
+}
+
+void Expander::check_dual(const Node& n) const {
+  if (has_dual_[n.word()]) return;
+  const std::string_view name = workspace_.spelling(n.word());
+  std::vector<std::string_view> constraints;
+  for (const Declaration& d : syntax_.declarations) {
+    if (has_dual_[d.name]) constraints.push_back(workspace_.spelling(d.name));
+    if (d.name != n.word()) continue;
+    workspace_.fail(n.place,
+                    {quote(name), " has no dual: only a constraint of the follower has one",
+                     d.is_decision() ? "; write the bound as a named constraint" : ""});
+  }
+  workspace_.fail(n.place,
+                  {"the follower has no constraint ", quote(name), suggestion(name, constraints)});
+}
+
+Value Expander::dual_value(const Node& n) {
+  const auto found = duals_.find(n.word());
+  if (found == duals_.end()) {
+    workspace_.fail(n.place, {"a dual can stand only in the leader's objective and constraints"});
+  }
+  const Duals& duals = found->second;
+  std::vector<Value> subscripts;
+  for (const Link& link : operands(n)) append_member(link.node, subscripts);
+  if (const auto member = duals.members.find(subscripts)) return duals.values[*member];
+  const std::string_view name = workspace_.spelling(n.word());
+  if (duals.members.size() > 0 && duals.members.arity() != subscripts.size()) {
+    workspace_.fail(
+        n.place, {quote(name), " takes ", counted(duals.members.arity(), "subscript", "subscripts"),
+                  ", not ", with_commas(subscripts.size())});
+  }
+  workspace_.fail(n.place, {"the index of ", quote(workspace_.show(name, subscripts)),
+                            " is out of range: ", quote(name), " is declared over ",
+                            outline(workspace_, duals.members)});
 }
 
 void Expander::check_setting(const std::string& name) {

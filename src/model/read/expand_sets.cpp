@@ -50,6 +50,7 @@ bool Expander::is_set(NodeId id) {
     const Entity* entity = find(n.word());
     return entity != nullptr && entity->declaration->role == Role::set;
   }
+  if (n.form == Form::choice) return n.link_count == 1 || is_set(operands(n)[1].node);
   return n.form == Form::range || n.form == Form::set_chain || n.form == Form::braces ||
          n.form == Form::binding ||
          (n.form == Form::iterated && (n.op == Op::setof || n.op == Op::set_union));
@@ -89,6 +90,14 @@ SharedSet Expander::build_set(NodeId id) {
   workspace_.spend(limits::graph_steps, n.place);
   if (n.form == Form::range) return range_set(n);
   if (n.form == Form::braces) return braces_set(id);
+  if (n.form == Form::choice) {
+    if (links.size() == 1) return holds(links[0].node) ? scalar_domain_ : std::make_shared<Set>(0);
+    const double outer_repeats = std::exchange(repeats_, 1);
+    const NodeId taken = branch(n);
+    SharedSet result = taken == none ? std::make_shared<Set>(1) : set(taken);
+    repeats_ = outer_repeats;
+    return result;
+  }
   if (n.form == Form::set_chain) {
     SharedSet result = set(links[0].node);
     for (const Link& link : links.subspan(1)) {

@@ -23,6 +23,16 @@ Value Expander::value(NodeId id) {
       return slots_[n.slot];
     case Form::name:
       return name_value(n);
+    case Form::dual:
+      return dual_value(n);
+    case Form::choice: {
+      if (links.size() == 1) refuse_as_value(n);
+      const double outer_repeats = std::exchange(repeats_, 1);
+      const NodeId taken = branch(n);
+      const Value result = taken == none ? Value::integer(0) : value(taken);
+      repeats_ = outer_repeats;
+      return result;
+    }
     case Form::call:
       return call_value(n);
     case Form::sum:
@@ -46,6 +56,12 @@ Value Expander::value(NodeId id) {
     default:
       refuse_as_value(n);
   }
+}
+
+NodeId Expander::branch(const Node& choice) {
+  const std::span<const Link> links = operands(choice);
+  const std::size_t taken = holds(links[0].node) ? 1 : 2;
+  return taken < links.size() ? links[taken].node : none;
 }
 
 void Expander::refuse_as_value(const Node& n) {
@@ -87,6 +103,10 @@ Value Expander::name_value(const Node& n) {
 int Expander::infinite_sign(NodeId id) {
   const Node& n = node(id);
   if (n.form == Form::sum && n.link_count == 1) return -infinite_sign(operands(n)[0].node);
+  if (n.form == Form::choice && n.link_count > 1) {
+    const NodeId taken = branch(n);
+    return taken == none ? 0 : infinite_sign(taken);
+  }
   const Value bound = n.form == Form::name ? value(id) : Value();
   return bound.is_infinite() ? static_cast<int>(bound.number()) : 0;
 }

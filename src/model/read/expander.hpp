@@ -31,6 +31,12 @@ struct Entity {
   std::size_t finished = 0;  ///< members worked out so far
 };
 
+/// The duals of one constraint of the follower, by the position of their subscripts in `members`.
+struct Duals {
+  Set members{0};
+  std::vector<Value> values;
+};
+
 class Expander {
  public:
   using Visitor = std::function<void(Tuple)>;
@@ -56,6 +62,9 @@ class Expander {
   void collect(NodeId id, bool negated, Terms& sum);
   /// +1 or -1 if the expression is an infinite bound, or else 0.
   int infinite_sign(NodeId id);
+
+  /// From now on `NAME.dual` has a value. Until then it is an error.
+  void provide_duals(std::unordered_map<Word, Duals> duals) { duals_ = std::move(duals); }
 
   Arithmetic& arithmetic() { return arithmetic_; }
 
@@ -88,6 +97,9 @@ class Expander {
 
   // Values.
   Value name_value(const Node& n);
+  Value dual_value(const Node& n);
+  /// The branch that an `if` takes, or `none` for an `else` that is left out.
+  NodeId branch(const Node& choice);
   Value sum_value(NodeId id);
   Value call_value(const Node& n);
   Value iterated_value(NodeId id);
@@ -114,6 +126,7 @@ class Expander {
   void declare(const Declaration& d);
   void attach(const DataStatement& statement, const Token& name, std::uint32_t column);
   void check_names(const Declaration& d);
+  void check_dual(const Node& n) const;
   void check_setting(const std::string& name);
   std::string nearest_name(std::string_view name) const;
   /// The position in its entity's domain of the member that a name and its subscripts refer to.
@@ -135,6 +148,8 @@ class Expander {
   std::vector<Value> subscripts_;  // a stack
   std::unordered_map<NodeId, SharedSet> known_sets_;
   std::unordered_map<NodeId, Value> known_values_;
+  std::unordered_map<Word, Duals> duals_;
+  std::vector<bool> has_dual_;  // by word
   SharedSet scalar_domain_;
   std::size_t depth_ = 0;
   std::size_t open_loops_ = 0;

@@ -40,6 +40,7 @@ class ExpressionParser {
   NodeId parse_prefix();
   NodeId parse_primary();
   NodeId parse_name();
+  NodeId parse_choice();
   NodeId parse_call(const Token& name);
   NodeId parse_iterated(const Token& name);
   NodeId parse_binding();

@@ -20,7 +20,7 @@ bool begins_statement(const Token& token) {
 
 /// The part of AMPL that begins with this token and is not supported, or nothing.
 std::string_view unsupported(const Token& token) {
-  if (token.is_among("if then else")) return "'if' expressions are";
+  if (token.is("if")) return "'if' statements and conditional constraints are";
   if (token.is("complements")) return "'complements' constraints are";
   if (token.is("<<")) return "piecewise-linear terms '<< >>' are";
   if (token.is("less")) return "the operator 'less' is";
@@ -62,8 +62,8 @@ void Lexer::unexpected(std::string_view wanted) const {
                 {"write ", token_.is("=<") ? "'<='" : "'>='", " in place of ", quote(token_.text)});
   }
   if (token_.is(".") && previous_.end == token_.place && ends_value(previous_)) {
-    source.fail(token_.place,
-                {"suffixes such as '.lb' and operators such as '.*' are not supported"});
+    source.fail(token_.place, {"suffixes such as '.lb' and operators such as '.*' are not "
+                               "supported; the only suffix is '.dual'"});
   }
   const std::string_view gap = source.text.substr(previous_.end, token_.place - previous_.end);
   const bool new_line = gap.find('\n') != gap.npos;
@@ -73,6 +73,10 @@ void Lexer::unexpected(std::string_view wanted) const {
   }
   const bool closing = wanted == "';'" || wanted == "')'" || wanted == "']'" || wanted == "'}'" ||
                        wanted.starts_with("'<='");
+  if (token_.is_among("then else")) {
+    source.fail(token_.place, {"expected ", wanted, ", found ", quote(token_.text),
+                               "; the form is 'if CONDITION then VALUE else VALUE'"});
+  }
   if (closing && ends_value(previous_) && begins_value(token_) && !begins_statement(token_)) {
     if (new_line) {
       source.fail(previous_.end, {"missing ", wanted == "';'" ? "semicolon" : wanted,

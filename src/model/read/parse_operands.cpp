@@ -81,7 +81,8 @@ NodeId ExpressionParser::parse_primary() {
   if (token.kind == Token::Kind::number || token.kind == Token::Kind::string) {
     return finish({.form = Form::literal, .place = place, .value = lexer_.advance().value}, mark);
   }
-  if (token.is_name() && !token.is("if")) return parse_name();
+  if (token.is("if")) return parse_choice();
+  if (token.is_name()) return parse_name();
   if (token.is("{")) {
     const std::size_t outer = scope_.size();
     const NodeId braces = parse_indexing();
@@ -94,6 +95,20 @@ NodeId ExpressionParser::parse_primary() {
   const NodeId inner = pending_.back().node;
   pending_.pop_back();
   return inner;
+}
+
+/// As in AMPL, a branch reaches as far as it can, up to a comparison.
+NodeId ExpressionParser::parse_choice() {
+  const std::size_t mark = pending_.size();
+  const bool in_braces = lexer_.previous().is("{");
+  const Place place = lexer_.advance().place;
+  push(parse());
+  if (!in_braces || !lexer_.token().is("}")) {
+    lexer_.expect("then");
+    push(parse(Precedence::set_union));
+    if (lexer_.accept("else")) push(parse(Precedence::set_union));
+  }
+  return finish({.form = Form::choice, .place = place}, mark);
 }
 
 void ExpressionParser::parse_list(std::string_view close) {
@@ -125,6 +140,11 @@ NodeId ExpressionParser::parse_name() {
     if (lexer_.token().is("[")) {
       workspace_.fail(lexer_.token().place, {"write several subscripts as a[i,j]"});
     }
+  }
+  if (node.form == Form::name && lexer_.token().is(".") && lexer_.peek().is("dual")) {
+    lexer_.advance();
+    lexer_.advance();
+    node.form = Form::dual;
   }
   return finish(node, mark);
 }

@@ -186,9 +186,8 @@ class StatementParser {
     const Op op = token.is("in")       ? Op::in
                   : token.is("within") ? Op::within
                                        : ExpressionParser::comparison(token);
-    if (variable && token.is_among("integer binary symbolic")) {
-      workspace_.fail(token.place, {token.text, " variables are not supported; ",
-                                    "every variable is continuous"});
+    if (variable && token.is("symbolic")) {
+      workspace_.fail(token.place, {"symbolic variables are not supported"});
     }
     if (variable && token.is_among("in within coeff cover obj suffix")) {
       workspace_.fail(token.place, {quote(token.text), " is not supported for a variable; ",
@@ -212,7 +211,7 @@ class StatementParser {
       }
       lexer_.advance();
       d.relations.push_back({expressions_.parse(Precedence::set_union), op, token.place});
-    } else if (d.role == Role::param && token.is_among("integer binary logical symbolic")) {
+    } else if (d.role != Role::set && token.is_among("integer binary logical symbolic")) {
       (token.is("integer") ? d.integer : token.is("symbolic") ? d.symbolic : d.binary) = true;
       lexer_.advance();
     } else if (d.role == Role::set && lexer_.accept("dimen")) {

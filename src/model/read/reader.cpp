@@ -2,6 +2,7 @@
 #include "model/read/reader.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <utility>
 
 #include "model/read/expander.hpp"
@@ -14,6 +15,15 @@ namespace {
 
 std::string_view level_name(Section section) {
   return section == Section::leader ? "leader" : "follower";
+}
+
+bool leader_uses_multipliers(const Problem& problem) {
+  std::vector<Expr> roots{problem.leader.objective};
+  for (const Row& row : problem.leader.rows) roots.push_back(row.value);
+  const Graph& graph = problem.graph;
+  return std::ranges::any_of(graph.reachable(roots), [&](Expr e) {
+    return graph.kind(e) == Kind::variable && graph.variable_index(e) >= problem.n() + problem.m();
+  });
 }
 
 class Assembler {
@@ -37,19 +47,70 @@ class Assembler {
     if (reading_.problem.m() == 0) {
       workspace_.fail(follower_place_, {"the follower has no variables"});
     }
+    if (std::ranges::count(syntax_.nodes, Form::dual, &Node::form) == 0) {
+      expand([](const Declaration&) { return true; });
+      add_duals();
+      return;
+    }
+    // A dual is made of multipliers, and those are numbered like the follower's rows.
+    const auto of_follower = [](const Declaration& d) {
+      return d.section == Section::follower && (d.role != Role::variable || d.is_decision());
+    };
+    expand(of_follower);
+    expander_.provide_duals(add_duals());
+    expand(std::not_fn(of_follower));
+    reading_.problem.uses_duals = leader_uses_multipliers(reading_.problem);
+  }
+
+ private:
+  /// One member of a constraint of the follower, and the sign in its dual of each row's multiplier.
+  struct Priced {
+    Word name;
+    std::vector<Value> subscripts;
+    std::size_t first_row;
+    std::vector<bool> negative;
+  };
+
+  void expand(const std::function<bool(const Declaration&)>& wanted) {
     for (const Declaration& d : syntax_.declarations) {
-      if (d.section == Section::dropped) continue;
+      if (d.section == Section::dropped || !wanted(d)) continue;
       if (d.role == Role::variable && !d.is_decision()) define_variable(d);
       if (d.role == Role::objective) set_objective(d);
       if (d.role == Role::constraint) add_constraint(d);
       if (d.role == Role::check) check(d);
     }
     for (const Declaration& d : syntax_.declarations) {
-      if (d.is_decision() && d.section != Section::dropped) add_variables(d);
+      if (d.is_decision() && d.section != Section::dropped && wanted(d)) add_variables(d);
     }
   }
 
- private:
+  std::unordered_map<Word, Duals> add_duals() {
+    Problem& problem = reading_.problem;
+    std::unordered_map<Word, Duals> duals;
+    for (const Declaration& d : syntax_.declarations) {
+      if (d.role == Role::constraint && d.section == Section::follower) duals[d.name];
+    }
+    for (const Priced& priced : priced_) {
+      workspace_.mind_deadline();
+      std::vector<Term> terms;
+      std::size_t multiplier = problem.n() + problem.m() + priced.first_row;
+      for (const bool negative : priced.negative) {
+        terms.push_back({negative != problem.follower.maximize ? Graph::minus_one : Graph::one,
+                         problem.graph.variable(multiplier++)});
+      }
+      const Expr value = problem.graph.sum(std::move(terms));
+      problem.duals.push_back(
+          {workspace_.show(workspace_.spelling(priced.name), priced.subscripts), value});
+      Duals& named = duals[priced.name];
+      if (named.values.empty()) named.members = Set(priced.subscripts.size());
+      if (named.members.arity() == priced.subscripts.size() &&
+          named.members.insert(priced.subscripts)) {
+        named.values.push_back(workspace_.from_node(value));
+      }
+    }
+    return duals;
+  }
+
   Level& level(const Declaration& d) {
     return d.section == Section::leader ? reading_.problem.leader : reading_.problem.follower;
   }
@@ -68,6 +129,17 @@ class Assembler {
         workspace_.fail(d.place, {quote(name_of(d)),
                                   " belongs to no level; put it after "
                                   "'leader:' or 'follower:'"});
+      }
+      if (d.role != Role::variable || (!d.integer && !d.binary)) continue;
+      if (!d.is_decision()) {
+        workspace_.fail(d.place, {"a variable defined with '=' cannot be integer or binary; write "
+                                  "its equation as a constraint"});
+      }
+      if (d.section != Section::leader) {
+        workspace_.fail(d.place,
+                        {"integer and binary variables are supported only for the leader: a best "
+                         "reply in whole numbers has no optimality conditions, on which the search "
+                         "and the proofs rest"});
       }
     }
     check_level(Section::leader);
@@ -150,6 +222,7 @@ class Assembler {
     const bool two_rows = d.relations.size() == 3;
     expander_.for_each(d.indexing, [&](Tuple subscripts) {
       const std::size_t rows_before = level(d).rows.size();
+      std::vector<bool> negative;
       for (std::size_t i = 1; i < d.relations.size(); ++i) {
         const Link& relation = d.relations[i];
         const bool reversed = relation.op == Op::at_least;
@@ -163,10 +236,15 @@ class Assembler {
         expander_.collect(low, false, sum);
         expander_.collect(high, true, sum);
         std::string name = workspace_.show(name_of(d), subscripts);
-        if (two_rows) name += (i == 1) != reversed ? ".lower" : ".upper";
+        const bool lower = two_rows ? (i == 1) != reversed : reversed;
+        if (two_rows) name += lower ? ".lower" : ".upper";
+        negative.push_back(!lower);
         add_row(d, std::move(name), std::move(sum), relation.op == Op::equal);
       }
       if (level(d).rows.size() == rows_before) keep_domain(d, subscripts);
+      if (d.section != Section::follower) return;
+      priced_.push_back(
+          {d.name, {subscripts.begin(), subscripts.end()}, rows_before, std::move(negative)});
     });
   }
 
@@ -189,6 +267,7 @@ class Assembler {
     expander_.for_each(d.indexing, [&](Tuple subscripts) {
       Variable& variable = level(d).variables[first_variable_[d.name] + member];
       variable.name = workspace_.show(name_of(d), subscripts);
+      variable.integer = d.integer || d.binary;
       workspace_.spend(variable.name.size(), d.place);
       if (starts[member].exists()) {
         variable.start = workspace_.to_node(starts[member], d.place);
@@ -203,15 +282,27 @@ class Assembler {
 
   void add_bound(const Declaration& d, Op side, std::string_view name, Value variable) {
     const auto bound = std::ranges::find(d.relations, side, &Link::op);
-    if (bound == d.relations.end()) return;
+    const bool written = bound != d.relations.end();
     const bool lower = side == Op::at_least;
-    const Value limit = expander_.value(bound->node);
-    if (limit == Value::infinity(lower ? -1 : 1)) return;
-    if (limit.is_infinite()) workspace_.fail(bound->place, {"no number meets this bound"});
-    Terms sum;
-    expander_.arithmetic().add(sum, variable, lower, bound->place);
-    expander_.arithmetic().add(sum, limit, !lower, bound->place);
-    add_row(d, join({name, lower ? ".lower" : ".upper"}), std::move(sum), false);
+    const Place place = written ? bound->place : d.place;
+    const Value no_bound = Value::infinity(lower ? -1 : 1);
+    Value limit = written ? expander_.value(bound->node) : no_bound;
+    if (limit.is_infinite() && limit != no_bound) {
+      workspace_.fail(place, {"no number meets this bound"});
+    }
+    const auto add = [&](Value to, std::string_view suffix) {
+      Terms sum;
+      expander_.arithmetic().add(sum, variable, lower, place);
+      expander_.arithmetic().add(sum, to, !lower, place);
+      add_row(d, join({name, suffix}), std::move(sum), false);
+    };
+    if (const Value end = Value::integer(lower ? 0 : 1);
+        d.binary && workspace_.is_constant(limit)) {
+      limit = expander_.arithmetic().combine(lower ? Op::max : Op::min, limit, end, place);
+    } else if (d.binary) {
+      add(end, lower ? ".zero" : ".one");
+    }
+    if (limit != no_bound) add(limit, lower ? ".lower" : ".upper");
   }
 
   void add_row(const Declaration& d, std::string name, Terms sum, bool equality) {
@@ -240,17 +331,20 @@ class Assembler {
   Expander expander_;
   Reading& reading_;
   std::unordered_map<Word, std::size_t> first_variable_;
+  std::vector<Priced> priced_;
   Place follower_place_ = 0;
 };
 
 }  // namespace
 }  // namespace notation
 
-Reading read_model(std::string_view text, const std::string& origin, const Settings& settings) {
+Reading read_model(std::string_view text, const std::string& origin, const Settings& settings,
+                   const std::vector<DataFile>& data, const numeric::Deadline& deadline) {
   const numeric::DefaultEnvironment environment;
+  if (!data.empty()) throw InputError(data[0].name + ": data files are not supported");
   const std::string decoded = decode_text(text, origin);
   Reading reading;
-  notation::Workspace workspace({decoded, origin}, reading.problem.graph);
+  notation::Workspace workspace({decoded, origin}, reading.problem.graph, deadline);
   notation::Syntax syntax = notation::parse(workspace);
   if (syntax.declarations.empty()) workspace.fail(0, {"the model is empty"});
   if (!syntax.labelled) {

@@ -8,18 +8,28 @@
 
 #include "model/input_error.hpp"
 #include "model/problem.hpp"
+#include "numeric/deadline.hpp"
 
 namespace bicert::model {
 
 /// Values that replace those of params, by name, as the user typed them.
 using Settings = std::map<std::string, std::string>;
 
+/// An AMPL data file or a CSV table. Its two strings are all that the reader looks at.
+struct DataFile {
+  std::string name;  ///< for messages; the extensions .dat, .csv and .tsv settle the format
+  std::string text;
+  friend bool operator==(const DataFile&, const DataFile&) = default;
+};
+
 struct Reading {
   Problem problem;
   std::vector<std::string> notices;  ///< what the user should know, such as dropped KKT rows
 };
 
-/// Reads UTF-8 text. `origin` names it in messages. Throws InputError.
-Reading read_model(std::string_view text, const std::string& origin, const Settings& settings = {});
+/// Reads UTF-8 text. `origin` names it in messages. Throws InputError, which is a TimeLimitError
+/// once the deadline has passed.
+Reading read_model(std::string_view text, const std::string& origin, const Settings& settings = {},
+                   const std::vector<DataFile>& data = {}, const numeric::Deadline& deadline = {});
 
 }  // namespace bicert::model

@@ -15,9 +15,9 @@ namespace {
 
 using namespace std::string_view_literals;
 
-[[noreturn]] void refuse_size(const std::string& origin) {
+[[noreturn]] void refuse_size(const std::string& origin, std::size_t max_size) {
   throw LimitError(origin + ": the file is larger than the limit of " +
-                   std::to_string(max_file_size >> 20U) + " MiB");
+                   std::to_string(max_size >> 20U) + " MiB");
 }
 
 struct Encoding {
@@ -135,19 +135,19 @@ void tidy(std::string& text) {
 
 }  // namespace
 
-std::string decode_text(std::string_view bytes, const std::string& origin) {
-  if (bytes.size() > max_file_size) refuse_size(origin);
+std::string decode_text(std::string_view bytes, const std::string& origin, std::size_t max_size) {
+  if (bytes.size() > max_size) refuse_size(origin, max_size);
   const std::optional<Encoding> wide = wide_encoding(bytes);
   std::string text = wide ? from_wide(bytes, *wide, origin) : from_narrow(bytes);
   tidy(text);
   if (text.find('\0') != std::string::npos) {
     throw InputError(origin + ": this is not a text file; save it as plain text");
   }
-  if (text.size() > max_file_size) refuse_size(origin);
+  if (text.size() > max_size) refuse_size(origin, max_size);
   return text;
 }
 
-std::string read_text_file(const std::filesystem::path& path) {
+std::string read_text_file(const std::filesystem::path& path, std::size_t max_size) {
   const std::string origin = path.string();
   const auto unreadable = [&](int code) {
     return InputError(origin + ": cannot read the file: " + std::generic_category().message(code));
@@ -157,18 +157,18 @@ std::string read_text_file(const std::filesystem::path& path) {
     throw InputError(origin + ": this is a folder, and a file is needed");
   }
   const std::uintmax_t size = std::filesystem::file_size(path, unknown);
-  if (!unknown && size > max_file_size) refuse_size(origin);
+  if (!unknown && size > max_size) refuse_size(origin, max_size);
   const auto close = [](std::FILE* file) { static_cast<void>(std::fclose(file)); };
   const std::unique_ptr<std::FILE, decltype(close)> file(std::fopen(path.c_str(), "rb"), close);
   if (!file) throw unreadable(errno);
   std::string bytes;
   std::array<char, 16384> block{};
   while (const std::size_t count = std::fread(block.data(), 1, block.size(), file.get())) {
-    if (bytes.size() + count > max_file_size) refuse_size(origin);
+    if (bytes.size() + count > max_size) refuse_size(origin, max_size);
     bytes.append(block.data(), count);
   }
   if (std::ferror(file.get()) != 0) throw unreadable(errno);
-  return decode_text(bytes, origin);
+  return decode_text(bytes, origin, max_size);
 }
 
 }  // namespace bicert::model

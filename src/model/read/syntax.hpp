@@ -19,6 +19,7 @@ inline constexpr std::uint32_t none = std::numeric_limits<std::uint32_t>::max();
 enum class Form : std::uint8_t {
   literal,    ///< `value`
   name,       ///< the word `value`, with its subscripts
+  dual,       ///< the same, for the dual of the follower's constraint of that name
   dummy,      ///< the word `value`, an index that is kept in `slot`
   new_dummy,  ///< the same, where it is introduced
   call,       ///< the function `op`, with its arguments
@@ -33,6 +34,7 @@ enum class Form : std::uint8_t {
   binding,    ///< new dummies and fixed values, then the set that they range over
   relation,   ///< two operands of `op`
   logic,      ///< conditions joined by `op`: all, any, or (for one) negation
+  choice,     ///< the condition of an `if`, then its branches; `{if condition}` has none
 };
 
 // clang-format off

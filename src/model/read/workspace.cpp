@@ -4,10 +4,14 @@
 #include <charconv>
 #include <cmath>
 
+#include "model/input_error.hpp"
 #include "model/read/unicode.hpp"
 
 namespace bicert::model::notation {
 namespace {
+
+/// A few milliseconds of work, against which a look at the clock costs nothing.
+constexpr std::size_t steps_between_looks = 100'000;
 
 bool is_small_integer(const Rational& number) {
   return numeric::is_integer(number) &&
@@ -21,6 +25,19 @@ Word Workspace::word(std::string_view spelling) {
   const auto fresh = static_cast<Word>(spellings_.size());
   words_.emplace(spellings_.emplace_back(spelling), fresh);
   return fresh;
+}
+
+void Workspace::look_at_limits(Place place) {
+  if (steps_ > limits::steps) refuse_work(place);
+  // A small model is always read, so that even a tiny time limit ends in a result.
+  if (next_look_ > 0) look_at_clock();
+  next_look_ = std::min(steps_ + steps_between_looks, limits::steps);
+}
+
+void Workspace::look_at_clock() const {
+  if (deadline_.expired()) {
+    throw TimeLimitError(join({origin, ": the time ran out while the model was being read"}));
+  }
 }
 
 void Workspace::refuse_work(Place place) const {

@@ -12,6 +12,7 @@
 #include "model/read/limits.hpp"
 #include "model/read/messages.hpp"
 #include "model/read/value.hpp"
+#include "numeric/deadline.hpp"
 
 namespace bicert::model::notation {
 
@@ -22,7 +23,8 @@ using Word = std::uint32_t;
 
 class Workspace : public Source {
  public:
-  Workspace(const Source& source, Graph& graph) : Source(source), graph(graph) {}
+  Workspace(const Source& source, Graph& graph, const numeric::Deadline& deadline)
+      : Source(source), graph(graph), deadline_(deadline) {}
 
   Graph& graph;
 
@@ -30,10 +32,14 @@ class Workspace : public Source {
   std::string_view spelling(Word word) const { return spellings_[word]; }
   std::size_t word_count() const { return spellings_.size(); }
 
-  /// Counts work, and refuses the model once there is too much.
+  /// Counts work, and refuses the model once there is too much or the time is up.
   void spend(std::size_t steps, Place place) {
     steps_ += steps;
-    if (steps_ > limits::steps) refuse_work(place);
+    if (steps_ > next_look_) look_at_limits(place);
+  }
+  /// For a step of work that does not count toward the limit.
+  void mind_deadline() {
+    if (++uncounted_ % 1024 == 0) look_at_clock();
   }
   std::size_t steps() const { return steps_; }
   [[noreturn]] void refuse_work(Place place) const;
@@ -61,6 +67,12 @@ class Workspace : public Source {
   std::string show(std::string_view name, Tuple subscripts) const;
 
  private:
+  void look_at_limits(Place place);
+  void look_at_clock() const;
+
+  numeric::Deadline deadline_;
+  std::size_t next_look_ = 0;
+  std::size_t uncounted_ = 0;
   std::deque<std::string> spellings_;
   std::unordered_map<std::string_view, Word> words_;
   std::array<Expr, 64> small_integers_{};

@@ -121,11 +121,11 @@ TEST(Errors, NameFaultsOfStructure) {
 
 TEST(Errors, RefuseUnsupportedAmplByName) {
   expect_errors({
-      {with_rest("var z integer;"), "4:7", "integer variables are not supported"},
-      {with_rest("var z >= 0, binary;"), "4:13", "binary variables are not supported"},
+      {with_rest("var z integer;"), "4:5", "only for the leader: a best reply"},
+      {with_rest("var z >= 0, binary;"), "4:5", "only for the leader"},
       {with_rest("var z in {0, 1};"), "4:7", "'in' is not supported"},
-      {model_with("if x > 0 then x else 0"), "2:1", "'if' expressions are not supported"},
-      {model_with("1 + (if (x > 0) then x)"), "2:6", "'if' expressions are not supported"},
+      {model_with("if x > 0 then x else 0"), "2:6", "cannot depend on a variable"},
+      {model_with("1 + (if (x > 0) then x)"), "2:12", "cannot depend on a variable"},
       {model_with("<<0; -1, 1>> x"), "2:1", "piecewise-linear"},
       {model_with("sinh(x)"), "2:1", "'sinh' is not supported"},
       {model_with("x.lb"), "2:2", "suffixes"},
@@ -137,7 +137,7 @@ TEST(Errors, RefuseUnsupportedAmplByName) {
       {with_rest("data; let x := 1;"), "4:7", "command 'let'"},
       {with_rest("data other.dat;"), "4:1", "another file is not supported"},
       {with_rest("end; c: y <= 1;"), "4:6", "more text after 'end;'"},
-      {"var x; var y; var l binary; minimize outer_obj: x; inner_obj: y = 0;", "1:21", "binary"},
+      {"var x; var y; var l binary; minimize outer_obj: x; inner_obj: y = 0;", "1:19", "binary"},
   });
 }
 

@@ -1,0 +1,124 @@
+// Integer variables, the follower's duals, and `if`.
+#include <gtest/gtest.h>
+
+#include "support/models.hpp"
+
+namespace bicert::test {
+namespace {
+
+model::Problem problem_of(const std::string& text) {
+  return model::read_model(text, "m.blp").problem;
+}
+
+std::string first_line_of_error(const std::string& text) {
+  const std::string message = error_of([&] { problem_of(text); });
+  return message.substr(0, message.find('\n'));
+}
+
+/// The duals where x = 2, y = 3 and the multipliers are 10, 100, 1000, ...
+std::string duals_of(const std::string& follower) {
+  const model::Problem problem =
+      problem_of("leader: var x; minimize F: x; follower: var y;" + follower);
+  std::vector<double> point{2, 3};
+  for (std::size_t j = 0; j < problem.q(); ++j) point.push_back(j == 0 ? 10 : 10 * point.back());
+  std::string text;
+  for (const model::Dual& dual : problem.duals) {
+    text += fmt::format("{}={:g} ", dual.name, value_at(problem.graph, dual.value, point));
+  }
+  EXPECT_FALSE(problem.uses_duals);
+  return text;
+}
+
+TEST(Integers, AreMarkedAndBinariesGetTheirBounds) {
+  const std::string text = R"(leader: var k integer, >= 0; var b {1..2} binary; var x;
+    var off binary <= 0, >= -5; var c binary, <= x; minimize F: k; follower: var y; minimize f: y;)";
+  const model::Problem problem = problem_of(text);
+  std::string marks;
+  for (const auto& variable : problem.leader.variables) marks += variable.integer ? 'i' : '-';
+  EXPECT_EQ(marks, "iii-ii");
+  EXPECT_EQ(
+      describe(problem, problem.leader),
+      "k:=1 b[1]:=1 b[2]:=1 x:=1 off:=1 c:=1 | F=2 | k.lower<=-2 b[1].lower<=-3 b[1].upper<=2 "
+      "b[2].lower<=-4 b[2].upper<=3 off.lower<=-6 off.upper<=6 c.lower<=-7 c.one<=6 c.upper<=2");
+  EXPECT_NE(first_line_of_error("leader: var x; var k integer = 2*x; minimize F: k;"
+                                "follower: var y; minimize f: y;")
+                .find("cannot be integer"),
+            std::string::npos);
+}
+
+TEST(Duals, HaveTheSignOfAChangeInTheRightSide) {
+  const std::string rows = "a: y <= x; b: y >= 0; c: y = x; d: 0 <= y <= 1;";
+  EXPECT_EQ(duals_of("minimize f: y;" + rows), "a=-10 b=100 c=-1000 d=-90000 ");
+  EXPECT_EQ(duals_of("maximize f: y;" + rows), "a=10 b=-100 c=1000 d=90000 ");
+  EXPECT_EQ(duals_of(rows + "maximize f: y;"), "a=10 b=-100 c=1000 d=90000 ");
+  EXPECT_EQ(duals_of("minimize f: y; a: 1 >= y >= 0; b: 0 <= y;"), "a=90 b=-1000 ");
+  EXPECT_EQ(duals_of("minimize f: y; a: -Infinity <= y <= 1; b: y <= Infinity;"
+                     "c: sqrt(y) <= Infinity; d {i in 1..2}: 0 <= y <= Infinity;"),
+            "a=-10 b=0 c=0 d[1]=1000 d[2]=10000 ");
+}
+
+TEST(Duals, StandInTheLeadersFunctions) {
+  const model::Problem problem = problem_of(R"(
+    var price {i in 1..2} = row[i,'a'].DUAL;
+    leader: var x <= cap.dual; maximize F: sum {i in 1..2} i*price[i]; cap: cap.dual >= 1;
+    follower: var y >= 0; var twice = 2*y; minimize f: y; cap: twice <= x;
+      row {i in 1..2, j in {'a'}}: y >= i;)");
+  EXPECT_TRUE(problem.uses_duals);
+  const std::vector<double> point{2, 3, 10, 100, 1000, 10000};
+  EXPECT_EQ(value_at(problem.graph, problem.leader.objective, point), -2100);
+  EXPECT_EQ(value_at(problem.graph, problem.leader.rows.at(0).value, point), 11);
+  EXPECT_EQ(value_at(problem.graph, problem.leader.rows.at(1).value, point), 12);
+  EXPECT_EQ(problem.follower.rows.back().name, "y.lower");
+  EXPECT_FALSE(problem_of(model_with("x + 0*c.dual", "c: y >= 0;")).uses_duals);
+}
+
+TEST(Duals, AreRefusedElsewhere) {
+  for (const auto& [text, cause] : std::vector<std::pair<std::string, std::string>>{
+           {model_with("x", "c: y >= 0; d: y <= c.dual;"), "only in the leader's"},
+           {model_with("x", "c: y >= 0; var z <= c.dual;"), "only in the leader's"},
+           {model_with("p", "c: y >= 0; var p = c.dual; d: y <= p;"), "only in the leader's"},
+           {model_with("p", "c: y >= 0; param p := c.dual;"), "only in the leader's"},
+           {model_with("y.dual"), "write the bound as a named constraint"},
+           {model_with("c.dual; c: x >= 0"), "only a constraint of the follower"},
+           {model_with("balanse.dual", "balance: y = 0;"), "did you mean 'balance'"},
+           {model_with("c[3].dual", "c {1..2}: y = 0;"), "out of range"},
+           {model_with("c.dual", "c {1..2}: y = 0;"), "takes 1 subscript"}}) {
+    EXPECT_NE(first_line_of_error(text).find(cause), std::string::npos)
+        << first_line_of_error(text);
+  }
+}
+
+TEST(Choices, TakeOneBranchAndLeaveTheOtherUnread) {
+  const std::string rest = R"(param c {i in 1..3} := if i = 1 then 5 else c[i-1] + 1;
+    param then := 1; param else := 7; param binary := 2; param integer := 3; param dual := 4;
+    set S := if then > 1 then {1} else {2, 3}; param w symbolic := if 1 then 'a' else 'b';)";
+  for (const auto& [expression, expected] : std::vector<std::pair<std::string, double>>{
+           {"c[3]", 7},
+           {"if 1 > 2 then x", 0},
+           {"if 1 < 2 then x else y + 10", 2},
+           {"(if 1 < 2 then x else y) + 10", 12},
+           {"2*if 0 then 1/0 else if 0 then 1 else y", 6},
+           {"sum {i in S} (if i in {3} and w = 'a' then 10 else 1)*x", 22},
+           {"if then then else else then", 7},
+           {"binary*integer*dual", 24}}) {
+    const model::Problem problem = problem_of(model_with(expression, rest));
+    EXPECT_EQ(value_at(problem.graph, problem.leader.objective, {2, 3}), expected) << expression;
+  }
+}
+
+TEST(Choices, StandInBoundsAndSwitchRows) {
+  EXPECT_EQ(describe(model_with("x", R"(var z {i in 1..2} <= if i = 1 then Infinity else 4;
+      a {i in 1..2}: y <= if i = 2 then Infinity else 1; on {if 1 < 2}: y = 0; off {if 0}: y = 1;)")),
+            "x:=1 | F=2 |\ny:=1 z[1]:=1 z[2]:=1 | f=3 | a[1]<=2 on==3 z[2].upper<=1");
+}
+
+TEST(Reading, StopsAtTheDeadline) {
+  const std::string text = model_with("x", "var z {1..100000};");
+  EXPECT_THROW(model::read_model(text, "m.blp", {}, {}, numeric::Deadline(0)),
+               model::TimeLimitError);
+  EXPECT_EQ(model::read_model(model_with("x"), "m.blp", {}, {}, numeric::Deadline(0)).problem.m(),
+            1U);
+}
+
+}  // namespace
+}  // namespace bicert::test
