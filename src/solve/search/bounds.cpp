@@ -92,7 +92,8 @@ Box implied_bounds(const model::Problem& problem) {
   Box box = stated_bounds(problem);
   const std::size_t size = box.lower.size();
   if (size > 40 || problem.graph.size() > 5000) return box;
-  std::vector<model::Row> all_rows = problem.leader.rows;
+  std::vector<model::Row> all_rows =
+      problem.uses_duals ? std::vector<model::Row>() : problem.leader.rows;
   all_rows.insert(all_rows.end(), problem.follower.rows.begin(), problem.follower.rows.end());
   Refuter for_x(problem.graph, all_rows);
   Refuter for_y(problem.graph, problem.follower.rows);

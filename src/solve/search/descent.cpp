@@ -2,6 +2,7 @@
 #include <utility>
 
 #include "solve/search/explorer.hpp"
+#include "solve/search/whole_numbers.hpp"
 
 namespace bicert::solver::search {
 namespace {
@@ -68,8 +69,8 @@ void Explorer::descend(Piece piece, std::vector<Reply> rivals, Task& task) {
     }
     if (!has_point(ending) && ending != Ending::unbounded) return;
     const Reply reached = reply_on(piece);
-    if (task.known.has_local_solution_at(reached.point) ||
-        task.found.has_local_solution_at(reached.point)) {
+    if (task.known.has_local_solution_at(reached.point, piece.value) ||
+        task.found.has_local_solution_at(reached.point, piece.value)) {
       return;
     }
     const bool at_rest = !previous.empty() && distance(previous, reached.point) <= 1e-12;
@@ -109,6 +110,53 @@ void Explorer::descend(Piece piece, std::vector<Reply> rivals, Task& task) {
   }
 }
 
+void Explorer::descend_relaxed(Piece piece, const Indices& held, Task& task) {
+  const auto walk = [&](Vector& unknowns, const Indices& fixed) -> std::optional<double> {
+    Piece next = piece;
+    next.unknowns = unknowns;
+    next.held = fixed;
+    if (!has_point(pieces_.walk(next, {}, task.budget))) {
+      // The value just fixed may lie on another piece.
+      std::optional<Reply> reply = follower_.local_reply(
+          {unknowns.data(), unknowns.data() + landscape_.n + landscape_.m}, task.budget);
+      if (!reply) return {};
+      next = Piece::of(*reply);
+      next.held = fixed;
+      if (!has_point(pieces_.walk(next, {}, task.budget))) return {};
+    }
+    unknowns = next.unknowns;
+    piece = next;
+    return next.value;
+  };
+  Vector unknowns = piece.unknowns;
+  dive(landscape_.integers, held, unknowns, walk);
+  unknowns.resize(landscape_.n + landscape_.m);
+  const Replies replies = ask_follower(unknowns, {}, Effort::quick, task);
+  offer_best_replies(replies, task);
+  if (!replies.found.empty()) descend(Piece::of(replies.found[0]), {}, task);
+}
+
+void Explorer::descend_from(const Reply& reply, Task& task) {
+  descend(Piece::of(reply), {}, task);
+  if (!landscape_.integers.empty()) descend_relaxed(Piece::of(reply), {}, task);
+}
+
+/// Moves each integer by one in turn, and lets the others adapt. Returns whether that led below the
+/// candidate.
+bool Explorer::step_integers(const Candidate& candidate, Task& task) {
+  for (const std::size_t i : landscape_.integers) {
+    for (const double step : {1.0, -1.0}) {
+      Piece piece = Piece::of(candidate.reply);
+      const double value = piece.unknowns[i] += step;
+      if (landscape_.bounds.nearest(i, value) != value || task.budget.spent()) continue;
+      descend_relaxed(std::move(piece), {i}, task);
+      const double best = task.found.best_value();
+      if (best + value_tolerance(best) < candidate.value) return true;
+    }
+  }
+  return false;
+}
+
 /// A compass search in x, for where no piece is smooth enough to descend on.
 void Explorer::poll(const Candidate& candidate, Task& task) {
   const std::size_t n = landscape_.n;
@@ -123,7 +171,7 @@ void Explorer::poll(const Candidate& candidate, Task& task) {
     x += (direction % 2 == 0 ? step : -step) * std::max(1.0, std::abs(x));
     x = landscape_.bounds.nearest(direction / 2, x);
     std::optional<Candidate> found;
-    if (point != best.point()) {
+    if (point != best.point() && !landscape_.is_integer(direction / 2)) {
       const std::vector<Candidate> tied =
           best_replies(ask_follower(point, {}, Effort::quick, task), task);
       if (!tied.empty() && tied[0].feasible()) found = tied[0];
@@ -141,7 +189,10 @@ void Explorer::poll(const Candidate& candidate, Task& task) {
 
 void Explorer::explore(const Candidate& candidate, Task& task) {
   const Piece centre = Piece::of(candidate.reply);
-  if (landscape_.curved_set) descend(abnormal_piece(centre, landscape_.n + landscape_.m), {}, task);
+  if (step_integers(candidate, task)) return;
+  if (landscape_.curved_set && !landscape_.problem.uses_duals) {
+    descend(abnormal_piece(centre, landscape_.n + landscape_.m), {}, task);
+  }
   if (!candidate.local && candidate.feasible()) poll(candidate, task);
   // Releasing a row is what a pivot of the simplex method does, so those come first.
   if (switch_each(centre, Side::active, candidate, task)) return;

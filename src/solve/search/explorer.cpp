@@ -1,6 +1,9 @@
 // The moves that turn a start into a feasible point, and that check one.
 #include "solve/search/explorer.hpp"
 
+#include <numeric>
+#include <tuple>
+
 namespace bicert::solver::search {
 namespace {
 
@@ -23,8 +26,9 @@ Explorer::Explorer(const Landscape& landscape)
 
 std::optional<Candidate> Explorer::assess(Reply reply, Task& task) {
   Obstacles& obstacles = task.found.obstacles;
-  landscape_.form.redefine_leader(reply.point);
-  leader_.run(reply.point.data());
+  landscape_.form.redefine_leader(reply.point, reply.multipliers);
+  leader_.run(landscape_.problem.uses_duals ? Piece::of(reply).unknowns.data()
+                                            : reply.point.data());
   Candidate candidate{std::move(reply), leader_[0], 0, task.origin};
   ++obstacles.replies;
   for (std::size_t i = 0; i < landscape_.p; ++i) {
@@ -39,8 +43,9 @@ std::optional<Candidate> Explorer::assess(Reply reply, Task& task) {
   return {};
 }
 
-Replies Explorer::ask_follower(const Vector& point, std::span<const Vector> hints, Effort effort,
+Replies Explorer::ask_follower(Vector point, std::span<const Vector> hints, Effort effort,
                                Task& task) {
+  landscape_.round_integers(point);
   Replies replies = follower_.replies(point, hints, effort, task.random, task.budget);
   if (task.budget.spent()) return {};  // the multistart was cut short, and shows nothing
   Obstacles& obstacles = task.found.obstacles;
@@ -75,6 +80,48 @@ void Explorer::reply_at(Vector point, Task& task) {
   offer_best_replies(ask_follower(point, {}, Effort::quick, task), task);
 }
 
+void Explorer::accept(Vector point, Vector multipliers, Task& task) {
+  Reply reply = follower_.as_reply(std::move(point), std::move(multipliers), task.budget);
+  if (std::optional<Candidate> candidate = assess(std::move(reply), task)) {
+    if (candidate->violation <= resolution) candidate->violation = 0;
+    task.found.add(std::move(*candidate));
+  }
+}
+
+void Explorer::break_ties(const Reply& reply, Task& task) {
+  const Landscape& l = landscape_;
+  if (!l.convex) return;  // its multistart has listed the tied replies
+  Piece piece = Piece::of(reply);
+  for (std::size_t j = 0; j < l.q && l.problem.uses_duals; ++j) {
+    if (reply.active[j]) piece.sides[j] = Side::active;
+  }
+  piece.held.emplace(l.form.written_n());
+  std::iota(piece.held->begin(), piece.held->end(), 0);
+  if (!has_point(pieces_.walk(piece, {}, task.budget))) return;
+  const Reply tied = reply_on(piece);
+  if (tied.value <= reply.value + tolerance_ratio * reply.tolerance) {
+    task.found.add({tied, piece.value, 0, task.origin});
+  }
+}
+
+std::vector<Vector> Explorer::ranked_replies(const Vector& point, Effort effort, Task& task) {
+  const Replies replies = follower_.replies(point, {}, effort, task.random, task.budget);
+  std::vector<std::tuple<double, double, double, Vector>> ranking;
+  for (const Reply& reply : replies.found) {
+    const std::optional<Candidate> leader = assess(reply, task);
+    Vector z = landscape_.form.drop(reply.point);
+    z.erase(z.begin(), z.begin() + static_cast<std::ptrdiff_t>(landscape_.form.written_n()));
+    ranking.emplace_back(replies.admit(reply.value) ? replies.found[0].value : reply.value,
+                         leader ? leader->violation : INFINITY, leader ? leader->value : 0,
+                         std::move(z));
+  }
+  std::ranges::sort(ranking);
+  std::vector<Vector> result;
+  result.reserve(ranking.size());
+  for (auto& entry : ranking) result.push_back(std::move(std::get<3>(entry)));
+  return result;
+}
+
 void Explorer::settle(Vector point, bool minimize, Task& task) {
   const Vector start = point;
   const Ending ending = pieces_.relax(point, minimize, task.budget);
@@ -89,6 +136,7 @@ bool Explorer::is_on_a_cliff(const Candidate& candidate, Task& task) {
   const std::size_t n = landscape_.n;
   if (!landscape_.moving_set || !landscape_.curved_set || n > 20) return false;
   for (std::size_t k = 0; k < 2 * n; ++k) {
+    if (landscape_.is_integer(k / 2)) continue;
     Vector point = candidate.point();
     double& x = point[k / 2];
     x = landscape_.bounds.nearest(k / 2,
@@ -119,6 +167,7 @@ bool Explorer::withstands_probes(const Candidate& candidate, Task& task) {
   const Effort effort = landscape_.convex ? Effort::quick : Effort::thorough;
   if (!ask_follower(candidate.point(), {}, effort, task).admit(candidate.reply)) return false;
   for (std::size_t k = 0; k < 2 * std::min<std::size_t>(landscape_.n, 8); ++k) {
+    if (landscape_.is_integer(k / 2)) continue;
     Vector point = candidate.point();
     point[k / 2] += (k % 2 == 0 ? 1e-5 : -1e-5) * std::max(1.0, std::abs(point[k / 2]));
     const std::optional<Reply> reply = follower_.local_reply(point, task.budget);

@@ -28,6 +28,18 @@ class Explorer {
   /// Moves a start to where G and g hold, and lets the follower reply there.
   void settle(Vector point, bool minimize, Task& task);
 
+  /// Takes a point that is bilevel-feasible to rounding as a candidate.
+  void accept(Vector point, Vector multipliers, Task& task);
+
+  /// Lets the leader pick among the replies and multipliers that tie with the given ones.
+  void break_ties(const Reply& reply, Task& task);
+
+  /// Descends with the integers relaxed, but for those `held`, and makes them whole by a dive.
+  void descend_relaxed(Piece piece, const Indices& held, Task& task);
+
+  /// Descends from a reply, first with the integers fixed and then with them free.
+  void descend_from(const Reply& reply, Task& task);
+
   /// From a piece to a local solution. Whenever the follower would leave the point reached, the
   /// better reply becomes a cut, and the walk is repeated.
   void descend(Piece piece, std::vector<Reply> rivals, Task& task);
@@ -56,14 +68,17 @@ class Explorer {
   /// F and the violation of G at a reply; nothing if they are undefined there.
   std::optional<Candidate> assess(Reply reply, Task& task);
 
+  /// The follower's replies as y of the original problem: see LocalSearch::replies.
+  std::vector<Vector> ranked_replies(const Vector& point, Effort effort, Task& task);
+
   Follower& follower() { return follower_; }
 
  private:
-  Replies ask_follower(const Vector& point, std::span<const Vector> hints, Effort effort,
-                       Task& task);
+  Replies ask_follower(Vector point, std::span<const Vector> hints, Effort effort, Task& task);
   std::vector<Candidate> best_replies(const Replies& replies, Task& task);
   void offer_best_replies(const Replies& replies, Task& task);
   bool switch_each(const Piece& centre, Side side, const Candidate& candidate, Task& task);
+  bool step_integers(const Candidate& candidate, Task& task);
   void poll(const Candidate& candidate, Task& task);
   bool is_on_a_cliff(const Candidate& candidate, Task& task);
   Reply reply_on(const Piece& piece);

@@ -25,13 +25,29 @@ std::optional<Reply> Follower::local_reply(Vector point, Budget& budget) {
               solver_.objective()};
   double uncertainty = 1e-11;  // of y, relative to its size
   for (std::size_t j = 0; j < landscape_.q; ++j) {
-    reply.multipliers[j] = solver_.multiplier(j);
+    reply.multipliers[j] = std::isfinite(solver_.multiplier(j)) ? solver_.multiplier(j) : 0;
     const double slope = solver_.row_slope(j);
     reply.active[j] = slope > 0 && solver_.row(j) >= -1e-9 * slope;
     if (slope > 0 && solver_.row(j) > 0) uncertainty += std::min(4 * solver_.row(j) / slope, 1e-6);
   }
   reply.tolerance = 1e-11 * landscape_.follower_unit + uncertainty * solver_.objective_slope() +
                     1e-13 * std::abs(reply.value);
+  return reply;
+}
+
+Reply Follower::as_reply(Vector point, Vector multipliers, Budget& budget) {
+  if (multipliers.empty()) {
+    const std::optional<Reply> solved = local_reply(point, budget);
+    multipliers = solved ? solved->multipliers : Vector(landscape_.q);
+  }
+  Reply reply{std::move(point), std::move(multipliers), {}};
+  reply.value = value_and_violation(reply.point).first;
+  for (std::size_t j = 0; j < landscape_.q; ++j) {
+    // Of a row and its multiplier, the smaller is the one that is meant to be zero.
+    reply.active.push_back(!landscape_.follower.usable ||
+                           landscape_.follower_senses[j] == Sense::zero ||
+                           -values_[j + 1] <= std::max(reply.multipliers[j], tolerance));
+  }
   return reply;
 }
 

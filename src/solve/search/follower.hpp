@@ -44,6 +44,9 @@ class Follower {
   /// The local minimizer reached from the y of `point`, if any.
   std::optional<Reply> local_reply(Vector point, Budget& budget);
 
+  /// A point that is known to be a reply. Without multipliers it takes those of a local solve.
+  Reply as_reply(Vector point, Vector multipliers, Budget& budget);
+
   /// f at a point, and the sum of the violations of g there.
   std::pair<double, double> value_and_violation(const Vector& point);
 

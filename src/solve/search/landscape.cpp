@@ -112,6 +112,12 @@ Landscape::Landscape(const model::Problem& original, const numeric::Deadline& de
       leader_values(problem.graph, values_of(problem.leader)),
       follower(follower_program(problem, deadline)),
       deadline_(deadline) {
+  for (std::size_t i = 0; i < n; ++i) {
+    if (!is_integer(i)) continue;
+    integers.push_back(i);
+    bounds.lower[i] = std::ceil(bounds.lower[i] - tolerance);
+    bounds.upper[i] = std::floor(bounds.upper[i] + tolerance);
+  }
   for (const model::Row& row : problem.follower.rows) {
     follower_senses.push_back(row.equality ? Sense::zero : Sense::at_most_zero);
     const std::vector<std::size_t> variables = problem.graph.variables(row.value);
@@ -124,9 +130,23 @@ Landscape::Landscape(const model::Problem& original, const numeric::Deadline& de
   probe_follower();
 }
 
+Vector Landscape::point_at(std::span<const double> x, std::span<const double> y,
+                           std::span<const double> multipliers) const {
+  Vector point = form.drop(start);
+  std::ranges::copy(x, point.begin());
+  std::ranges::copy(y, point.data() + x.size());
+  round_integers(point);
+  return form.lift(std::move(point), multipliers);
+}
+
+void Landscape::round_integers(Vector& point) const {
+  for (const std::size_t i : integers) point[i] = bounds.nearest(i, std::round(point[i])) + 0.0;
+}
+
 void Landscape::probe_follower() {
   Random random(1);
-  const std::vector<Vector> points = sample(bounds, start, n + m <= 200 ? 32 : 4, random);
+  std::vector<Vector> points = sample(bounds, start, n + m <= 200 ? 32 : 4, random);
+  for (Vector& point : points) point = form.lift(form.drop(point));
   model::Evaluator<double> values(follower.values);
   Vector changes;
   for (std::size_t k = 1; k < points.size(); ++k) {

@@ -7,6 +7,7 @@
 #include "solve/search/local/local_solver.hpp"
 #include "solve/search/sampling.hpp"
 #include "solve/search/smooth_form.hpp"
+#include "solve/search/tolerances.hpp"
 
 namespace bicert::solver::search {
 
@@ -23,12 +24,22 @@ class Landscape {
   const Program& kkt(bool with_cuts) const;
   static constexpr std::size_t cut_slots = 5;
 
+  /// The point with these x and y of the original problem, its integers rounded. If y is empty it
+  /// is the model's start.
+  Vector point_at(std::span<const double> x, std::span<const double> y,
+                  std::span<const double> multipliers = {}) const;
+
+  /// Rounds the leader's integers, within their bounds.
+  void round_integers(Vector& point) const;
+  bool is_integer(std::size_t i) const { return problem.leader.variables[i].integer; }
+
   SmoothForm form;
   const model::Problem& problem;
   std::size_t n, m, p, q;
+  Indices integers;
   Box bounds;
   Vector start;
-  model::Tape leader_values;  ///< F, then G
+  model::Tape leader_values;  ///< F, then G; with duals, of x, y and w
   Program follower;           ///< in y, with x as its parameters
   std::vector<Sense> follower_senses;
   bool moving_set = false;  ///< x occurs in g

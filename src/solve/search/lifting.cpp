@@ -1,7 +1,7 @@
 #include "solve/search/lifting.hpp"
 
 #include <algorithm>
-#include <unordered_map>
+#include <unordered_set>
 
 #include "numeric/interval.hpp"
 
@@ -38,45 +38,82 @@ std::optional<model::Rational> root_exponent(const Graph& graph, Expr e) {
   return exponent;
 }
 
-/// Its square would have hundreds of thousands of second derivatives.
-bool is_long_sum(const Graph& graph, Expr e) {
-  constexpr std::size_t length = 500;
-  return graph.kind(e) == Kind::sum && graph.terms(e).size() > length &&
-         graph.variables(e).size() > length;
+/// The square of a longer sum would have over a hundred thousand second derivatives.
+constexpr std::size_t longest_sum = 500;
+/// A shorter sum costs less inside a function than its variable and its row would.
+constexpr std::size_t shortest_named_sum = 9;
+/// Sums in between get variables if that divides the number of matrix entries by this.
+constexpr double worthwhile_thinning = 4;
+
+/// The sums of at least `length` variables that are squared, multiplied by another such sum or
+/// passed to a function.
+std::unordered_set<Expr> nonlinear_sums(const Graph& graph, const std::vector<Expr>& nodes,
+                                        std::size_t length) {
+  std::unordered_set<Expr> sums;
+  std::vector<Expr> operands;
+  for (const Expr e : nodes) {
+    if (graph.kind(e) == Kind::sum) continue;
+    operands.clear();
+    graph.for_each_operand(e, [&](Expr a) {
+      if (graph.kind(a) != Kind::sum || graph.terms(a).size() < length) return;
+      if (graph.variables(a).size() >= length) operands.push_back(a);
+    });
+    if (operands.size() >= (is_call(graph, e, Binary::multiply) ? 2 : 1)) {
+      sums.insert(operands.begin(), operands.end());
+    }
+  }
+  return sums;
 }
 
-/// Whether a long sum is squared, multiplied by another or passed to a function here.
-bool is_dense(const Graph& graph, Expr e) {
-  if (graph.kind(e) == Kind::sum) return false;
-  int long_sums = 0;
-  graph.for_each_operand(e,
-                         [&](Expr operand) { long_sums += is_long_sum(graph, operand) ? 1 : 0; });
-  return long_sums >= (is_call(graph, e, Binary::multiply) ? 2 : 1);
+/// Naming pays when the sums have few variables in common, as the loads of a network's links do.
+/// The residuals of a regression share all of theirs, and its Hessian is smaller than its data.
+std::unordered_set<Expr> sums_to_name(const Graph& graph, const std::vector<Expr>& nodes,
+                                      bool for_follower) {
+  std::unordered_set<Expr> sums;
+  if (for_follower) sums = nonlinear_sums(graph, nodes, shortest_named_sum);
+  std::erase_if(sums, [&](Expr sum) { return graph.degree(sum) > 1; });
+  std::unordered_set<std::size_t> variables;
+  double entries = 0;
+  double squares = 0;
+  for (const Expr sum : sums) {
+    const Indices own = graph.variables(sum);
+    variables.insert(own.begin(), own.end());
+    entries += static_cast<double>(own.size());
+    squares += static_cast<double>(own.size() * own.size());
+  }
+  squares = std::min(squares, static_cast<double>(variables.size() * variables.size()));
+  if (sums.size() < shortest_named_sum || squares / 2 < worthwhile_thinning * entries) sums.clear();
+  sums.merge(nonlinear_sums(graph, nodes, longest_sum + 1));
+  return sums;
 }
 
 class Lifter {
  public:
-  Lifter(Graph& graph, Level& level, const Box& bounds, std::size_t first_own, std::size_t next)
-      : graph_(graph), level_(level), bounds_(bounds), first_own_(first_own), next_(next) {}
+  Lifter(Graph& graph, Level& level, const Box& bounds, std::size_t first_own, std::size_t next,
+         NamedSums& named)
+      : graph_(graph),
+        level_(level),
+        bounds_(bounds),
+        first_own_(first_own),
+        next_(next),
+        named_(named) {}
 
   /// Returns what each added variable stands for.
   std::vector<Expr> run() {
     const std::vector<Expr> roots = values_of(level_);
     const std::vector<Expr> nodes = graph_.reachable(roots);
+    const std::unordered_set<Expr> sums = sums_to_name(graph_, nodes, first_own_ > 0);
     const auto special = [&](Expr e) {
-      return is_kink(graph_, e) || root_exponent(graph_, e) || is_dense(graph_, e);
+      return is_kink(graph_, e) || root_exponent(graph_, e) || named_.contains(e);
     };
-    if (std::ranges::none_of(nodes, special)) return {};
+    if (sums.empty() && std::ranges::none_of(nodes, special)) return {};
 
     survey(nodes);
     facts_[level_.objective].response |= rises;
     for (const model::Row& row : level_.rows) {
       facts_[row.value].response |= row.equality ? rises | falls : rises;
     }
-    for (const Expr e : nodes) {
-      if (!is_dense(graph_, e)) continue;
-      graph_.for_each_operand(e, [&](Expr sum) { facts_[sum].named = is_long_sum(graph_, sum); });
-    }
+    for (const Expr sum : sums) facts_[sum].named = true;
     for (auto e = nodes.rbegin(); e != nodes.rend(); ++e) pass_response_down(*e);
     for (const Expr e : nodes) facts_[e].image = rewrite(e);
     level_.objective = image(level_.objective);
@@ -150,9 +187,11 @@ class Lifter {
 
   Expr rewrite(Expr e) {
     if (!facts_[e].own) return e;
+    if (const auto known = named_.find(e); known != named_.end()) return known->second;
     if (facts_[e].named) {
       const Expr total = add_variable(e);
       add_row(graph_.subtract(total, with_new_operands(e)), true);
+      if (!facts_[e].kinked) named_.emplace(e, total);
       return total;
     }
     const bool minimum = is_call(graph_, e, Binary::min);
@@ -202,6 +241,7 @@ class Lifter {
   Level& level_;
   const Box& bounds_;
   std::size_t first_own_, next_;
+  NamedSums& named_;
   std::unordered_map<Expr, Facts> facts_;
   std::vector<Expr> definitions_;
 };
@@ -221,8 +261,8 @@ std::vector<Expr> values_of(const Level& level) {
 }
 
 std::vector<Expr> lift_level(Graph& graph, Level& level, const Box& bounds, std::size_t first_own,
-                             std::size_t next) {
-  return Lifter(graph, level, bounds, first_own, next).run();
+                             std::size_t next, NamedSums& named) {
+  return Lifter(graph, level, bounds, first_own, next, named).run();
 }
 
 }  // namespace bicert::solver::search

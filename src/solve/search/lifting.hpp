@@ -6,6 +6,8 @@
 // which keeps the Hessian sparse. None of this changes the solutions. Other kinks stay.
 #pragma once
 
+#include <unordered_map>
+
 #include "solve/search/bounds.hpp"
 
 namespace bicert::solver::search {
@@ -16,9 +18,12 @@ bool is_kink(const model::Graph& graph, model::Expr e);
 /// A level's objective, then its rows.
 std::vector<model::Expr> values_of(const model::Level& level);
 
+/// Sums that have a variable of their own. The leader uses those of the follower too.
+using NamedSums = std::unordered_map<model::Expr, model::Expr>;
+
 /// Rewrites a level whose own variables are those from `first_own` on. The added variables get the
 /// graph's indices from `next` on. Returns what each of them stands for.
 std::vector<model::Expr> lift_level(model::Graph& graph, model::Level& level, const Box& bounds,
-                                    std::size_t first_own, std::size_t next);
+                                    std::size_t first_own, std::size_t next, NamedSums& named);
 
 }  // namespace bicert::solver::search

@@ -2,6 +2,8 @@
 
 #include <set>
 
+#include "solve/search/whole_numbers.hpp"
+
 namespace bicert::solver::search {
 
 Piece Piece::of(const Reply& reply) {
@@ -30,9 +32,19 @@ void Pieces::prepare(bool with_cuts) {
 Ending Pieces::relax(Vector& point, bool minimize, Budget& budget) {
   const Landscape& l = landscape_;
   prepare(false);
-  std::fill_n(senses_.data() + l.p + l.q, l.q, Sense::zero);
+  for (std::size_t j = 0; j < l.q; ++j) {
+    const Sense sign = l.follower_senses[j] == Sense::zero ? Sense::off : Sense::at_most_zero;
+    senses_[l.p + l.q + j] = l.problem.uses_duals ? sign : Sense::zero;
+  }
   point.resize(l.n + l.m + l.q + 1);
-  const Ending ending = last_->minimize(point, senses_, budget, minimize ? 1 : 0);
+  Ending ending = Ending::undefined;
+  const bool whole = dive(l.integers, {}, point, [&](Vector& trial, const Indices& held) {
+    const Vector before = trial;
+    ending = last_->minimize(trial, senses_, budget, minimize ? 1 : 0, held);
+    const double cost = minimize ? last_->objective() : distance(before, trial);
+    return has_point(ending) ? std::optional(cost) : std::nullopt;
+  });
+  if (whole != has_point(ending)) ending = whole ? Ending::feasible : Ending::infeasible;
   point.resize(l.n + l.m);
   return ending;
 }
@@ -55,7 +67,9 @@ Ending Pieces::solve(Piece& piece, std::span<const Reply> rivals, Budget& budget
   }
   point.push_back(piece.abnormal ? 0 : 1);
   if (piece.abnormal) senses_[first_cut() - 1] = Sense::zero;
-  const Ending ending = last_->minimize(point, senses_, budget);
+  if (!piece.held) l.round_integers(point);
+  const Ending ending =
+      last_->minimize(point, senses_, budget, 1, piece.held ? *piece.held : l.integers);
   point.resize(l.n + l.m + l.q);
   piece.value = last_->objective();
   return ending;

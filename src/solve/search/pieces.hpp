@@ -22,6 +22,9 @@ struct Piece {
   /// to a point or has a cusp, its reply may be one of these and no KKT point.
   bool abnormal = false;
 
+  /// The leader's variables that keep their values. Unless it is set, the integers do.
+  std::optional<Indices> held{};
+
   /// The piece on which a reply lies.
   static Piece of(const Reply& reply);
 };
@@ -38,7 +41,7 @@ class Pieces {
   Ending walk(Piece& piece, std::span<const Reply> rivals, Budget& budget);
 
   /// Moves (x, y) to a point where G and g hold, whatever the follower wants: one nearby, or with
-  /// `minimize` the leader's favourite.
+  /// `minimize` the leader's favourite. Its integers are whole, if a dive finds such a point.
   Ending relax(Vector& point, bool minimize, Budget& budget);
 
   /// After `solve`: -g_j relative to its slope, and g_j itself.

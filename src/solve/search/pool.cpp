@@ -5,17 +5,21 @@
 namespace bicert::solver::search {
 namespace {
 
-bool same_point(std::span<const double> a, std::span<const double> b) {
-  return std::ranges::equal(a, b, [](double s, double t) {
-    return std::abs(s - t) <= 1e-8 * std::max(1.0, std::abs(s));
-  });
+/// With duals, F tells apart the points that differ only in their multipliers.
+bool is_at(const Candidate& candidate, std::span<const double> point, double value) {
+  const auto same = [](double within) {
+    return
+        [=](double s, double t) { return std::abs(s - t) <= within * std::max(1.0, std::abs(s)); };
+  };
+  return same(nudge)(candidate.value, value) &&
+         std::ranges::equal(candidate.point(), point, same(1e-8));
 }
 
 }  // namespace
 
 void Pool::add(Candidate candidate) {
   for (Candidate& known : candidates_) {
-    if (!same_point(known.point(), candidate.point())) continue;
+    if (!is_at(known, candidate.point(), candidate.value)) continue;
     if (std::pair(candidate.feasible(), candidate.local) >
         std::pair(known.feasible(), known.local)) {
       std::swap(known, candidate);
@@ -49,17 +53,22 @@ std::vector<Candidate>& Pool::ranked() {
   return candidates_;
 }
 
-double Pool::best_value() const {
-  double best = std::numeric_limits<double>::infinity();
-  for (const Candidate& candidate : candidates_) {
-    if (candidate.feasible()) best = std::min(best, candidate.value);
+const Candidate* Pool::best() const {
+  const Candidate* best = nullptr;
+  for (const Candidate& c : candidates_) {
+    if (c.feasible() && (best == nullptr || c.value < best->value)) best = &c;
   }
   return best;
 }
 
-bool Pool::has_local_solution_at(std::span<const double> point) const {
-  return std::ranges::any_of(
-      candidates_, [&](const Candidate& c) { return c.local && same_point(c.point(), point); });
+double Pool::best_value() const {
+  const Candidate* lowest = best();
+  return lowest != nullptr ? lowest->value : std::numeric_limits<double>::infinity();
+}
+
+bool Pool::has_local_solution_at(std::span<const double> point, double value) const {
+  return std::ranges::any_of(candidates_,
+                             [&](const Candidate& c) { return c.local && is_at(c, point, value); });
 }
 
 }  // namespace bicert::solver::search

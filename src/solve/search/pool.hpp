@@ -51,9 +51,11 @@ class Pool {
   /// that only rounding makes better.
   std::vector<Candidate>& ranked();
 
+  /// The feasible candidate with the lowest F, if there is one.
+  const Candidate* best() const;
   /// The lowest F of a feasible candidate; infinite if there is none.
   double best_value() const;
-  bool has_local_solution_at(std::span<const double> point) const;
+  bool has_local_solution_at(std::span<const double> point, double value) const;
 
   Obstacles obstacles;
 

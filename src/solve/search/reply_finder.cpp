@@ -1,7 +1,6 @@
 #include "solve/search/reply_finder.hpp"
 
 #include <future>
-#include <tuple>
 
 #include "solve/search/explorer.hpp"
 #include "solve/search/solve_bilevel.hpp"
@@ -13,29 +12,10 @@ using namespace search;
 ReplyFinder search::reply_finder(std::shared_ptr<const Landscape> landscape, std::uint64_t seed,
                                  const numeric::Deadline& deadline) {
   return [landscape = std::move(landscape), seed, deadline](const Vector& x, const Vector& y) {
-    Vector point = landscape->form.drop(landscape->start);
-    std::ranges::copy(x, point.begin());
-    std::ranges::copy(y, point.data() + x.size());
+    constexpr double work = 1e10;  // a proof depends on the reply, so it may take long
     const Pool nothing;
-    Task task{nothing, Random(seed), {1e10, deadline}, {}, {}};
-    Explorer explorer(*landscape);
-    Replies replies = explorer.follower().replies(landscape->form.lift(point), {}, Effort::thorough,
-                                                  task.random, task.budget);
-    std::vector<std::tuple<double, double, double, Vector>> ranking;
-    for (const Reply& reply : replies.found) {
-      const bool tied = replies.admit(reply.value);
-      const std::optional<Candidate> leader = explorer.assess(reply, task);
-      Vector z = landscape->form.drop(reply.point);
-      z.erase(z.begin(), z.begin() + static_cast<std::ptrdiff_t>(x.size()));
-      ranking.emplace_back(tied ? replies.found[0].value : reply.value,
-                           leader ? leader->violation : INFINITY, leader ? leader->value : 0,
-                           std::move(z));
-    }
-    std::ranges::sort(ranking);
-    std::vector<Vector> result;
-    result.reserve(ranking.size());
-    for (auto& entry : ranking) result.push_back(std::move(std::get<3>(entry)));
-    return result;
+    Task task{nothing, Random(seed), {work, deadline}, {}, {}};
+    return Explorer(*landscape).ranked_replies(landscape->point_at(x, y), Effort::thorough, task);
   };
 }
 

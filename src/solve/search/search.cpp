@@ -21,7 +21,28 @@ constexpr std::size_t wave = 4;
 }  // namespace
 
 Search::Search(const Landscape& landscape, std::uint64_t seed, const numeric::Deadline& deadline)
-    : landscape_(landscape), random_(seed), deadline_(deadline), work_left_(total_work) {}
+    : landscape_(landscape),
+      seed_(seed),
+      random_(seed),
+      deadline_(deadline),
+      work_left_(total_work) {}
+
+void Search::watch(const numeric::Deadline& deadline, std::function<void(double)> on_better) {
+  deadline_ = deadline;
+  on_better_ = std::move(on_better);
+}
+
+void Search::with_explorer(const std::function<void(Explorer&)>& use) const {
+  std::unique_ptr<Explorer> explorer;
+  if (const std::lock_guard lock(mutex_); !idle_.empty()) {
+    explorer = std::move(idle_.back());
+    idle_.pop_back();
+  }
+  if (!explorer) explorer = std::make_unique<Explorer>(landscape_);
+  use(*explorer);
+  const std::lock_guard lock(mutex_);
+  idle_.push_back(std::move(explorer));
+}
 
 void Search::make_moves(std::size_t count, double work, const Move& move) {
   std::vector<Task> tasks;
@@ -31,20 +52,61 @@ void Search::make_moves(std::size_t count, double work, const Move& move) {
   }
   in_parallel(count, [&](std::size_t k) {
     if (tasks[k].budget.spent()) return;
-    std::unique_ptr<Explorer> explorer;
-    if (const std::lock_guard lock(mutex_); !idle_.empty()) {
-      explorer = std::move(idle_.back());
-      idle_.pop_back();
-    }
-    if (!explorer) explorer = std::make_unique<Explorer>(landscape_);
-    move(k, *explorer, tasks[k]);
-    const std::lock_guard lock(mutex_);
-    idle_.push_back(std::move(explorer));
+    with_explorer([&](Explorer& explorer) { move(k, explorer, tasks[k]); });
   });
+  const double before = pool_.best_value();
   for (Task& task : tasks) {
     work_left_ -= work - task.budget.left;
     pool_.merge(std::move(task.found));
   }
+  if (on_better_ && pool_.best_value() < before) on_better_(pool_.best_value());
+}
+
+double Search::try_point(const Vector& point, const Vector& multipliers, Offer how,
+                         Pool& found) const {
+  const Pool nothing;
+  Task task{nothing, Random(seed_), {total_work, deadline_}, {}, {}};
+  with_explorer([&](Explorer& explorer) {
+    if (how == Offer::as_it_is) return explorer.accept(point, multipliers, task);
+    explorer.reply_at(point, task);
+    if (how == Offer::descend && task.found.ranked().empty()) explorer.settle(point, false, task);
+    if (task.found.ranked().empty()) return;
+    const Reply reply = task.found.ranked()[0].reply;
+    if (how == Offer::reply) return explorer.break_ties(reply, task);
+    explorer.descend_from(reply, task);
+  });
+  found = std::move(task.found);
+  return total_work - task.budget.left;
+}
+
+void Search::record(Pool found) {
+  // A tree offers thousands of points, of which only those that beat the best are of use.
+  const double best = pool_.best_value();
+  if (std::isfinite(best) || pool_.ranked().size() >= wave) {
+    std::erase_if(found.ranked(), [&](const Candidate& c) {
+      return !c.feasible() || c.value > best + value_tolerance(best);
+    });
+  }
+  pool_.merge(std::move(found));
+  drop_rejected();
+}
+
+std::vector<Vector> Search::replies(const Vector& point, Effort effort) const {
+  const Pool nothing;
+  Task task{nothing, Random(seed_), {total_work, deadline_}, {}, {}};
+  std::vector<Vector> found;
+  with_explorer([&](Explorer& explorer) { found = explorer.ranked_replies(point, effort, task); });
+  return found;
+}
+
+void Search::conclude() {
+  if (moves_ == 0 && pool_.ranked().empty()) begin();
+  if (pool_.ranked().empty() || std::exchange(pool_.ranked()[0].descended, true)) return;
+  const Candidate best = pool_.ranked()[0];
+  make_moves(1, total_work, [&](std::size_t, Explorer& explorer, Task& task) {
+    task.origin = best.origin;
+    explorer.descend(Piece::of(best.reply), {}, task);
+  });
 }
 
 void Search::begin() {
@@ -53,7 +115,7 @@ void Search::begin() {
   });
 }
 
-void Search::settle_starts(const std::vector<Vector>& zeros) {
+void Search::settle_starts(const std::vector<Vector>& zeros, Breadth breadth) {
   // The leader's favourite point, and the zeros.
   std::vector<std::optional<std::size_t>> origins{std::nullopt};
   for (std::size_t k = 0; k < zeros.size(); ++k) {
@@ -66,6 +128,8 @@ void Search::settle_starts(const std::vector<Vector>& zeros) {
     task.origin = origins[k];
     explorer.settle(task.origin ? zeros[*task.origin] : landscape_.start, k == 0, task);
   });
+
+  if (breadth == Breadth::brief && pool_.best() != nullptr) return;
 
   // Random points: more of them while none is feasible.
   const std::size_t size = landscape_.n + landscape_.m;
@@ -80,7 +144,7 @@ void Search::settle_starts(const std::vector<Vector>& zeros) {
 }
 
 /// The best candidate on each piece, and those that are far from any better one.
-std::vector<Candidate> Search::take_diverse_starts() {
+std::vector<Candidate> Search::take_diverse_starts(Breadth breadth) {
   std::vector<Candidate>& ranked = pool_.ranked();
   std::set<std::size_t> chosen;
   std::set<std::vector<Side>> pieces;
@@ -94,6 +158,7 @@ std::vector<Candidate> Search::take_diverse_starts() {
   for (const std::size_t k : most_isolated(points, 16)) chosen.insert(k);
   std::vector<Candidate> starts;
   for (const std::size_t k : chosen) {
+    if (breadth == Breadth::brief && starts.size() == wave) break;
     if (!std::exchange(ranked[k].descended, true)) starts.push_back(ranked[k]);
   }
   return starts;
@@ -106,7 +171,7 @@ void Search::descend_from(const std::vector<Candidate>& starts) {
     const double work = first == 0 ? essential_work : work_left_ / wave;
     make_moves(count, work, [&](std::size_t k, Explorer& explorer, Task& task) {
       task.origin = starts[first + k].origin;
-      explorer.descend(Piece::of(starts[first + k].reply), {}, task);
+      explorer.descend_from(starts[first + k].reply, task);
     });
     first += count;
   }
@@ -129,7 +194,7 @@ void Search::shake_best() {
       task.origin = best.origin;
       explorer.settle(point, false, task);
       if (task.found.ranked().empty()) return;
-      explorer.descend(Piece::of(task.found.ranked()[0].reply), {}, task);
+      explorer.descend_from(Reply(task.found.ranked()[0].reply), task);
     });
     if (pool_.best_value() < best.value - 1e3 * value_tolerance(best.value)) idle = 0;
   }
@@ -161,15 +226,21 @@ void Search::improve_best() {
 }
 
 void Search::remove(const Candidate& candidate) {
-  std::erase_if(pool_.ranked(), [&](const Candidate& c) { return c.point() == candidate.point(); });
+  std::erase_if(pool_.ranked(), [&](const Candidate& c) {
+    return c.point() == candidate.point() && c.value == candidate.value;
+  });
+}
+
+void Search::drop_rejected() {
+  std::erase_if(pool_.ranked(), [&](const Candidate& c) {
+    return std::ranges::any_of(rejected_,
+                               [&](const Vector& v) { return distance(v, c.point()) <= 1e-8; });
+  });
 }
 
 void Search::confirm_best() {
   for (int round = 0; round < 100 && !deadline_.expired(); ++round) {
-    std::erase_if(pool_.ranked(), [&](const Candidate& c) {
-      return std::ranges::any_of(rejected_,
-                                 [&](const Vector& v) { return distance(v, c.point()) <= 1e-8; });
-    });
+    drop_rejected();
     std::vector<Candidate>& ranked = pool_.ranked();
     if (ranked.empty() || !ranked[0].feasible() || ranked[0].confirmed) return;
     // It leaves the pool meanwhile, or a descent from it would stop at once.
@@ -189,10 +260,11 @@ void Search::confirm_best() {
   }
 }
 
-void Search::run(const std::vector<Vector>& zeros) {
-  settle_starts(zeros);
-  descend_from(take_diverse_starts());
+void Search::run(const std::vector<Vector>& zeros, Breadth breadth) {
+  settle_starts(zeros, breadth);
+  descend_from(take_diverse_starts(breadth));
   confirm_best();
+  if (breadth == Breadth::brief) return;
   shake_best();
   // With hundreds of complementarities a tree seldom gets anywhere.
   const double branching = branching_work / (landscape_.q > 150 ? 4 : 1);

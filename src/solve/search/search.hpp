@@ -5,6 +5,7 @@
 #include <mutex>
 
 #include "solve/search/explorer.hpp"
+#include "solve/search/local_search.hpp"
 
 namespace bicert::solver::search {
 
@@ -16,7 +17,17 @@ class Search {
   void begin();
 
   /// The whole search. `zeros[k]` is the end of Newton run k, or empty.
-  void run(const std::vector<Vector>& zeros);
+  void run(const std::vector<Vector>& zeros, Breadth breadth);
+
+  /// Makes the moves of an offer, and returns their work. The multipliers may be empty.
+  double try_point(const Vector& point, const Vector& multipliers, Offer how, Pool& found) const;
+  void record(Pool found);
+
+  /// See LocalSearch::replies.
+  std::vector<Vector> replies(const Vector& point, Effort effort) const;
+
+  /// Descends from the best candidate, unless that was done.
+  void conclude();
 
   /// The feasible candidates, best first. The first has withstood a thorough search for a better
   /// reply, if there was time.
@@ -34,10 +45,10 @@ class Search {
   /// f at each point, less the value of the best reply found at its x.
   std::vector<std::optional<double>> follower_gaps(const std::vector<Vector>& points);
 
-  const Obstacles& obstacles() const { return pool_.obstacles; }
+  const Pool& pool() const { return pool_; }
 
-  /// Allows the steps after `run` more time.
-  void extend(const numeric::Deadline& deadline) { deadline_ = deadline; }
+  /// Sets the deadline of the next steps, and who is told when they lower F.
+  void watch(const numeric::Deadline& deadline, std::function<void(double)> on_better);
 
  private:
   using Move = std::function<void(std::size_t, Explorer&, Task&)>;
@@ -45,15 +56,20 @@ class Search {
   /// Makes `count` moves side by side, each with at most `work`, and pools what they find.
   void make_moves(std::size_t count, double work, const Move& move);
 
-  void settle_starts(const std::vector<Vector>& zeros);
+  /// Lends `use` an explorer, whose past leaves no trace in what it finds.
+  void with_explorer(const std::function<void(Explorer&)>& use) const;
+  void drop_rejected();
+
+  void settle_starts(const std::vector<Vector>& zeros, Breadth breadth);
   void descend_from(const std::vector<Candidate>& starts);
-  std::vector<Candidate> take_diverse_starts();
+  std::vector<Candidate> take_diverse_starts(Breadth breadth);
   void shake_best();
   void improve_best();
   void confirm_best();
   void remove(const Candidate& candidate);
 
   const Landscape& landscape_;
+  std::uint64_t seed_;
   Random random_;
   numeric::Deadline deadline_;
   std::uint64_t moves_ = 0;
@@ -62,8 +78,10 @@ class Search {
   std::vector<Vector> rejected_;
   std::vector<Vector> better_replies_;
 
-  std::mutex mutex_;
-  std::vector<std::unique_ptr<Explorer>> idle_;
+  std::function<void(double)> on_better_;
+
+  mutable std::mutex mutex_;
+  mutable std::vector<std::unique_ptr<Explorer>> idle_;
 };
 
 }  // namespace bicert::solver::search

@@ -38,29 +38,42 @@ Selection::Selection(const model::Problem& problem, const Landscape& landscape, 
       values_(objectives_) {}
 
 /// Nothing if an objective is undefined there.
-std::optional<Solution> Selection::solution_at(const Vector& point) {
+std::optional<Solution> Selection::solution_at(Vector point, const Vector& multipliers) {
+  const auto y = point.begin() + static_cast<std::ptrdiff_t>(problem_.n());
+  Solution solution{{point.begin(), y}, {y, point.end()}, 0, 0, {}, multipliers};
+  point.insert(point.end(), multipliers.begin(), multipliers.end());
   values_.run(point.data());
   if (!std::isfinite(values_[0]) || !std::isfinite(values_[1])) return {};
-  const auto y = point.begin() + static_cast<std::ptrdiff_t>(problem_.n());
-  return Solution{{point.begin(), y}, {y, point.end()}, values_[0] + 0.0, values_[1] + 0.0, {}};
+  solution.leader_objective = values_[0] + 0.0;
+  solution.follower_objective = values_[1] + 0.0;
+  return solution;
 }
 
 /// A solution on the edge of a root's domain may have been rounded to just outside it.
-std::optional<Solution> Selection::solution_near(const Vector& point) {
-  if (auto solution = solution_at(point)) return solution;
+std::optional<Solution> Selection::solution_near(const Vector& point, const Vector& multipliers) {
+  if (auto solution = solution_at(point, multipliers)) return solution;
   for (int exponent = -52; exponent <= -30 && point.size() <= 1000; ++exponent) {
     for (std::size_t k = 2 * point.size(); k-- > 0;) {
       Vector moved = point;
       moved[k / 2] += std::ldexp(k % 2 == 0 ? 1 : -1, exponent) * (std::abs(moved[k / 2]) + 1e-3);
-      if (auto solution = solution_at(moved)) return solution;
+      if (auto solution = solution_at(moved, multipliers)) return solution;
     }
   }
   return {};
 }
 
+std::optional<Solution> Selection::solution_of(const Candidate& candidate) {
+  const SmoothForm& form = landscape_.form;
+  return solution_near(form.drop(candidate.point()),
+                       form.drop_multipliers(candidate.reply.multipliers));
+}
+
 /// Nothing if the candidate turns out not to be feasible; the search then learns why.
 std::optional<Selection::Answer> Selection::prove(const Candidate& candidate) {
-  std::optional<Solution> solution = solution_near(landscape_.form.drop(candidate.point()));
+  for (const auto& [known, answer] : proved_) {
+    if (known.point() == candidate.point() && known.value == candidate.value) return answer;
+  }
+  std::optional<Solution> solution = solution_of(candidate);
   if (!solution) {
     search_.reject(candidate, {});
     return {};
@@ -70,6 +83,7 @@ std::optional<Selection::Answer> Selection::prove(const Candidate& candidate) {
   if (!certify_ || deadline_.expired()) return answer;
 
   model::Point start = exact(solution->x, solution->y);
+  start.multipliers.assign(solution->multipliers.begin(), solution->multipliers.end());
   if (answer.zero && answer.zero->zero.point) start.zero = answer.zero->zero.point->zero;
   Certified certified = certify_solution(problem_, start, *certify_);
   const verifier::Status feasible = status_of(certified, "bilevel_feasible");
@@ -86,8 +100,16 @@ std::optional<Selection::Answer> Selection::prove(const Candidate& candidate) {
     const bool local = status_of(certified, "local_minimum") == verifier::Status::proved;
     answer.proof = local ? Proof::local : Proof::feasible;
   }
-  if (auto moved = solution_near(rounded(certified.point))) answer.solution = std::move(*moved);
+  Vector multipliers = solution->multipliers;
+  if (certified.point.multipliers.size() == multipliers.size()) {
+    std::ranges::transform(certified.point.multipliers, multipliers.begin(),
+                           [](const numeric::Rational& w) { return numeric::to_double(w); });
+  }
+  if (auto moved = solution_near(rounded(certified.point), multipliers)) {
+    answer.solution = std::move(*moved);
+  }
   answer.solution.certified = std::move(certified);
+  proved_.emplace_back(candidate, answer);
   return answer;
 }
 
@@ -188,7 +210,7 @@ std::vector<Solution> Selection::other_solutions(const Solution& best) {
     listed.push_back(point);
     if (listed.size() > 4 * max_others) break;
     if (!search_.is_local_solution(candidate)) continue;
-    if (auto solution = solution_near(point)) others.push_back(std::move(*solution));
+    if (auto solution = solution_of(candidate)) others.push_back(std::move(*solution));
   }
   return others;
 }

@@ -24,8 +24,9 @@ class Selection {
     std::optional<std::size_t> origin;
   };
 
-  std::optional<Solution> solution_at(const Vector& point);
-  std::optional<Solution> solution_near(const Vector& point);
+  std::optional<Solution> solution_at(Vector point, const Vector& multipliers);
+  std::optional<Solution> solution_near(const Vector& point, const Vector& multipliers);
+  std::optional<Solution> solution_of(const Candidate& candidate);
   std::optional<Answer> prove(const Candidate& candidate);
   static bool is_final(const Answer& answer);
   std::optional<Answer> judge(const Candidate& candidate);
@@ -43,6 +44,7 @@ class Selection {
   model::Tape objectives_;
   model::Evaluator<double> values_;
   std::vector<Vector> tried_;
+  std::vector<std::pair<Candidate, Answer>> proved_;  // so that no proof is repeated
 };
 
 }  // namespace bicert::solver::search

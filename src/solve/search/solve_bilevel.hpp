@@ -39,6 +39,7 @@ struct Solution {
   /// The exact point, of which x and y are the roundings, and its verdicts. `bilevel_feasible` is
   /// never refuted here. Empty if no proof was tried.
   std::optional<Certified> certified;
+  std::vector<double> multipliers{};  ///< the follower's at y, one for each row as written
 };
 
 /// One run of the semismooth Newton method.

@@ -9,17 +9,8 @@ using numeric::Rational;
 
 bool converged(const SweepRun& run) { return run.zero.status == ZeroStatus::converged; }
 
-/// An equality's negative multiplier belongs to the opposite row.
 void unmerge(std::vector<Rational>& multipliers, const model::MergedRows& rows, std::size_t count) {
-  std::vector<Rational> written(count);
-  for (std::size_t k = 0; k < multipliers.size(); ++k) {
-    if (const auto& opposite = rows.opposite[k]; opposite && multipliers[k] < 0) {
-      written[opposite->row] = multipliers[k] / opposite->factor;
-    } else {
-      written[rows.source[k]] = multipliers[k];
-    }
-  }
-  multipliers = std::move(written);
+  multipliers = unmerged(multipliers, rows, count, std::identity());
 }
 
 }  // namespace
@@ -69,7 +60,7 @@ SweepRun Sweep::run_one(const Rational& lambda, const ZeroOptions& options) cons
 }
 
 void Sweep::run(const Landscape& landscape, const numeric::Deadline& deadline) {
-  if (deadline.expired()) return;
+  if (deadline.expired() || problem_.uses_duals || problem_.has_integers()) return;
   system_.emplace(merged_ ? *merged_ : problem_);
   // The paper's values, from 1/2 to 128. A large model gets three of them and no random start.
   const std::size_t n = problem_.n();

@@ -45,7 +45,7 @@ double LocalSolver::slope_of(std::size_t function) const {
 }
 
 /// Splits the rows into bounds and general ones. False if the bounds contradict each other.
-bool LocalSolver::read_bounds() {
+bool LocalSolver::read_bounds(const Indices& fixed) {
   // A bound is read at zero, where its row's value is its constant term without rounding.
   for (std::size_t i = 0; i < program_.unknowns; ++i) origin_[i] = std::exchange(unknown(i), 0.0);
   general_.clear();
@@ -67,6 +67,12 @@ bool LocalSolver::read_bounds() {
     if ((both || derivative_[k] > 0) && limit < upper_[i].value) upper_[i] = {limit + 0.0, j};
   }
   bool consistent = true;
+  for (const std::size_t i : fixed) {
+    const double margin = accepted_violation * std::max(1.0, std::abs(origin_[i]));
+    consistent = consistent && lower_[i].value <= origin_[i] + margin &&
+                 upper_[i].value >= origin_[i] - margin;
+    lower_[i] = upper_[i] = {origin_[i], no_row};
+  }
   for (std::size_t i = 0; i < program_.unknowns; ++i) {
     unknown(i) = std::min(std::max(origin_[i], lower_[i].value), upper_[i].value);
     if (lower_[i].value <= upper_[i].value) continue;
@@ -133,7 +139,7 @@ double LocalSolver::violation(bool with_complementarity) const {
 void LocalSolver::recover_bound_multipliers() {
   for (std::size_t i = 0; i < program_.unknowns; ++i) {
     const Limit& limit = gradient_[i] > 0 ? lower_[i] : upper_[i];
-    if (unknown(i) != limit.value) continue;
+    if (unknown(i) != limit.value || limit.row == no_row) continue;
     multiplier_[limit.row] = -gradient_[i] / derivative_[program_.start[limit.row + 1]];
   }
 }
@@ -153,7 +159,7 @@ bool LocalSolver::at_pole() const {
 }
 
 Ending LocalSolver::minimize(Vector& point, std::span<const Sense> senses, Budget& budget,
-                             double weight) {
+                             double weight, const Indices& fixed) {
   if (!program_.usable) return Ending::undefined;
   if (!matrix_) matrix_ = make_step_matrix(program_);
   senses_ = senses;
@@ -162,7 +168,7 @@ Ending LocalSolver::minimize(Vector& point, std::span<const Sense> senses, Budge
   std::ranges::copy(point, at_.begin());
   for (Vector* v : {&multiplier_, &penalty_, &active_penalty_}) std::ranges::fill(*v, 0.0);
   std::ranges::fill(norm_, 1.0);
-  if (!read_bounds()) return Ending::infeasible;
+  if (!read_bounds(fixed)) return Ending::infeasible;
   if (!enter_domain()) return Ending::undefined;
 
   weigh_rows(1);

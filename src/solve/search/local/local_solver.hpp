@@ -43,8 +43,10 @@ class LocalSolver {
   explicit LocalSolver(const Program& program);
 
   /// Moves the unknowns of `point`, which has the program's width. With `weight` zero the objective
-  /// is ignored, and the result is a feasible point near the start.
-  Ending minimize(Vector& point, std::span<const Sense> senses, Budget& budget, double weight = 1);
+  /// is ignored, and the result is a feasible point near the start. The unknowns in `fixed` keep
+  /// their values.
+  Ending minimize(Vector& point, std::span<const Sense> senses, Budget& budget, double weight = 1,
+                  const Indices& fixed = {});
 
   /// At the last point: the objective, a row's value and its multiplier.
   double objective() const { return value_[0]; }
@@ -57,14 +59,16 @@ class LocalSolver {
  private:
   static constexpr double endless = std::numeric_limits<double>::infinity();
 
+  static constexpr std::size_t no_row = -1;
+
   struct Limit {
     double value;
-    std::size_t row;
+    std::size_t row;  // or `no_row`
   };
   enum class Progress : std::uint8_t { converged, stopped, diverged };
 
   // local_solver.cpp: the outer iteration.
-  bool read_bounds();
+  bool read_bounds(const Indices& fixed);
   bool enter_domain();
   double objective_size() const;
   void weigh_rows(double strength);

@@ -11,6 +11,7 @@
 namespace bicert::solver::search {
 
 using Vector = std::vector<double>;
+using Indices = std::vector<std::size_t>;
 
 /// What a row asks in one solve. One program serves every piece of a complementarity system.
 enum class Sense : std::uint8_t { off, at_most_zero, zero };

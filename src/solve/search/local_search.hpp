@@ -1,0 +1,87 @@
+// The search for good feasible points, as an object that a branch and bound can feed and consult.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <span>
+
+#include "solve/search/solve_bilevel.hpp"
+
+namespace bicert::solver {
+
+namespace search {
+class Pool;
+}
+
+/// A point that is bilevel-feasible to rounding, as far as the search knows. Nothing is proved.
+struct FeasiblePoint {
+  std::vector<double> x, y;
+  std::vector<double> multipliers;  ///< the follower's, one for each row as written
+  double value = 0;                 ///< F as minimized
+};
+
+/// What to make of a point of a relaxation. The leader's integers are rounded in each case.
+enum class Offer : std::uint8_t {
+  as_it_is,  ///< it is bilevel-feasible to rounding
+  reply,     ///< find the follower's reply at x that is best for the leader
+  descend,   ///< and go on from there to a local solution
+};
+
+enum class Breadth : std::uint8_t {
+  brief,  ///< the Newton runs and a few descents
+  whole,
+};
+
+/// The outcome of an offer that is not recorded yet.
+struct Trial {
+  std::optional<FeasiblePoint> best;
+  double work = 0;  ///< counted, in units of a nanosecond or two
+  std::shared_ptr<const search::Pool> found;
+};
+
+/// The const members may run side by side, but not beside the others. Every result depends only on
+/// the seed and on the calls of non-const members before it, unless the deadline passes.
+class LocalSearch {
+ public:
+  using Values = std::span<const double>;
+
+  /// Compiles nothing yet. The problem must outlive the object.
+  LocalSearch(const model::Problem& problem, BilevelOptions options);
+  ~LocalSearch();
+
+  /// The search of docs/search.md, for at most `share` of the time that is left. `on_better` gets
+  /// each new best F, on the calling thread.
+  void run(Breadth breadth = Breadth::whole, double share = 1,
+           const std::function<void(double)>& on_better = {});
+
+  /// y and w may be empty; w has one entry for each of the follower's rows as written. The outcome
+  /// depends on the arguments and the seed alone.
+  Trial try_point(Values x, Values y, Values w, Offer how) const;
+
+  /// Both return whether the best F fell.
+  bool record(const Trial& trial);
+  bool offer(Values x, Values y, Values w, Offer how) { return record(try_point(x, y, w, how)); }
+
+  /// After `finish` it may be worse than before, since points that are refuted are dropped.
+  std::optional<FeasiblePoint> best() const;
+
+  /// The follower's local minimizers at x, best first, and among tied ones the leader's favourite
+  /// first. y is one of the starts, and may be empty. `thorough` takes eight times the samples.
+  std::vector<std::vector<double>> replies(Values x, Values y, bool thorough = false) const;
+
+  /// Descends from the best point if that is still to do, and certifies it. It may be called again
+  /// after further offers, and proves no point twice.
+  BilevelResult finish();
+
+ private:
+  struct State;
+  State& state() const;
+
+  const model::Problem& problem_;
+  BilevelOptions options_;
+  mutable std::once_flag compiled_;
+  mutable std::unique_ptr<State> state_;
+};
+
+}  // namespace bicert::solver
