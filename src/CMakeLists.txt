@@ -14,7 +14,7 @@ bicert_layer(api ${src}/api PUBLIC bicert_solve PRIVATE nlohmann_json::nlohmann_
 target_include_directories(bicert_api PUBLIC ${src}/api/include)
 target_compile_definitions(bicert_api PRIVATE BICERT_VERSION="${PROJECT_VERSION}")
 bicert_glue(bicert_api)
-set_source_files_properties(api/result_from_json.cpp cli/main.cpp PROPERTIES
+set_source_files_properties(api/result_from_json.cpp cli/program.cpp PROPERTIES
                             SKIP_UNITY_BUILD_INCLUSION ON)
 add_library(bicert::bicert ALIAS bicert_api)
 

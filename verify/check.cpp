@@ -1,5 +1,8 @@
 // Checking a certificate is judging its witness again and comparing.
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <cmath>
 
 #include "verify/certificate.hpp"
 #include "verify/judge.hpp"
@@ -10,7 +13,7 @@ namespace {
 
 void check_enclosure(const model::Problem& problem, const Certificate& certificate,
                      std::vector<std::string>& faults) {
-  const auto blocks = enclosure_blocks(problem, certificate.witness.shape);
+  const auto blocks = enclosure_blocks(problem, certificate.witness->shape);
   for (const char* needed : {"x", "y"}) {
     if (!certificate.findings.enclosure.contains(needed)) {
       faults.push_back(std::string("the enclosure has no ") + needed);
@@ -23,7 +26,7 @@ void check_enclosure(const model::Problem& problem, const Certificate& certifica
       continue;
     }
     for (std::size_t i = 0; i < bounds.size(); ++i) {
-      const auto [low, high] = bounds_of(certificate.witness, block->second.first + i);
+      const auto [low, high] = bounds_of(*certificate.witness, block->second.first + i);
       const std::optional<Rational> stated_low = numeric::parse_rational(bounds[i][0]);
       const std::optional<Rational> stated_high = numeric::parse_rational(bounds[i][1]);
       if (stated_low && stated_high && *stated_low <= low && high <= *stated_high) continue;
@@ -61,37 +64,183 @@ void compare(const std::string& name, const Verdict& claim, const Verdict* found
   }
 }
 
-}  // namespace
+/// The least precision that is tried, and the factor between one try and the next.
+constexpr int least_check_bits = 256;
+constexpr int check_bits_factor = 4;
+/// Work that is estimated to take more seconds than this is announced.
+constexpr double long_work = 5;
 
-CheckOutcome check_certificate(const Certificate& certificate, const numeric::Deadline& deadline) {
-  CheckOutcome outcome;
-  const model::Reading reading =
-      model::read_model(certificate.model, "model", certificate.settings);
-  Request request;
-  request.deadline = deadline;
-  request.keys.insert("");  // so that no claims does not mean all keys
-  for (const auto& [key, claim] : certificate.findings.verdicts) {
-    if (makes_claims(claim)) request.keys.insert(key);
+/// A precision at which the witness's box is still wide against the rounding.
+int bits_for_box(const Witness& witness) {
+  constexpr std::size_t guard_bits = 128;
+  const std::size_t top = mpz_sizeinbase(witness.radius.get_num_mpz_t(), 2);
+  const std::size_t bottom = mpz_sizeinbase(witness.radius.get_den_mpz_t(), 2);
+  const std::size_t own = guard_bits + (bottom > top ? bottom - top : 0);
+  return std::max({least_check_bits, static_cast<int>(std::min<std::size_t>(own, witness.bits)),
+                   witness.lifted.empty() ? 0 : bits_for_box(witness.lifted.front())});
+}
+
+int highest_bits(const Witness& witness) {
+  return std::max(witness.bits, witness.lifted.empty() ? 0 : highest_bits(witness.lifted.front()));
+}
+
+Witness with_at_most(Witness witness, int bits) {
+  witness.bits = std::min(witness.bits, bits);
+  for (Witness& lifted : witness.lifted) lifted = with_at_most(std::move(lifted), bits);
+  return witness;
+}
+
+/// Roughly how many seconds the evaluations at one precision take.
+double estimate_work(const model::Graph& graph, int bits) {
+  constexpr double passes = 8;  // over the model and its derivatives, at the centre and on the box
+  constexpr double products_in_a_function = 30;
+  const double product = 5e-7 + 1e-8 * std::pow(bits / 64.0, 1.5);
+  double products = 0;
+  for (std::uint32_t i = 0; i < graph.size(); ++i) {
+    const Expr e{i};
+    const bool function =
+        graph.kind(e) == model::Kind::unary
+            ? graph.unary(e) < model::Unary::abs
+            : graph.kind(e) == model::Kind::binary && graph.binary(e) == model::Binary::power;
+    products += function ? products_in_a_function : 1;
   }
-  const Judgement judgement = judge(reading.problem, certificate.witness, request);
-  if (!judgement.fault.empty()) {
-    outcome.faults.push_back("its witness defines no point: " + judgement.fault);
-    return outcome;
+  return passes * products * product;
+}
+
+void announce(double seconds, const CheckOptions& options) {
+  if (seconds > options.max_work) {
+    throw model::LimitError(
+        fmt::format("its check would take about {:.0f} s, past the limit of {:g} s on the work; "
+                    "--max-work raises it",
+                    std::ceil(seconds), options.max_work));
   }
-  check_enclosure(reading.problem, certificate, outcome.faults);
-  for (const auto& [key, claim] : certificate.findings.verdicts) {
-    const auto entry = judgement.findings.verdicts.find(key);
-    const Verdict* found = entry != judgement.findings.verdicts.end() ? &entry->second : nullptr;
-    compare(key, claim, found, outcome.faults);
-    if (found != nullptr && !claim.undecided() && found->status == claim.status) {
-      outcome.confirmed[key] = *found;
+  if (seconds > long_work && options.on_long_work) options.on_long_work(seconds);
+}
+
+/// Whether more digits might confirm a claim that these did not.
+bool is_open(const Verdict& claim, const Verdict& found) {
+  if (!claim.undecided() && found.undecided()) return true;
+  return std::ranges::any_of(claim.hypotheses, [&](const Hypothesis& part) {
+    const auto own = std::ranges::find(found.hypotheses, part.name, &Hypothesis::name);
+    return is_open(part.verdict, own == found.hypotheses.end() ? Verdict() : own->verdict);
+  });
+}
+
+class Check {
+ public:
+  Check(const Certificate& certificate, const CheckOptions& options)
+      : certificate_(certificate), claims_(certificate.findings.verdicts), options_(options) {
+    outcome_.settings = certificate.settings;
+  }
+
+  CheckOutcome run() {
+    std::vector<std::string>& faults = outcome_.faults;
+    try {
+      outcome_.problem = std::make_shared<const model::Problem>(
+          model::read_model(certificate_.model, "model", certificate_.settings, certificate_.data,
+                            options_.deadline)
+              .problem);
+    } catch (const model::TimeLimitError&) {
+      faults.emplace_back("the time limit was reached before its model was read");
+      return std::move(outcome_);
+    }
+    if (certificate_.format > 1 && certificate_.maximize != problem().leader.maximize) {
+      faults.emplace_back("its sense is not that of its model's leader");
+    }
+    if (certificate_.witness) {
+      judge_point();
+      if (!judgement_.fault.empty()) {
+        faults.push_back("its witness defines no point: " + judgement_.fault);
+        return std::move(outcome_);
+      }
+      check_enclosure(problem(), certificate_, faults);
+    }
+    if (certificate_.global) judge_bound();
+    compare_claims();
+    if (!certificate_.digest.empty() && certificate_.digest != digest_of(certificate_)) {
+      faults.emplace_back("its model, settings or point were changed after it was written");
+    }
+    outcome_.accepted = faults.empty();
+    state_what_was_checked();
+    return std::move(outcome_);
+  }
+
+ private:
+  const model::Problem& problem() const { return *outcome_.problem; }
+
+  /// The file's precision is only the highest that is tried.
+  void judge_point() {
+    const Witness& witness = *certificate_.witness;
+    Request request;
+    request.deadline = options_.deadline;
+    request.search = certificate_.format == 1;
+    request.keys.insert("");  // so that no claims does not mean all keys
+    for (const auto& [key, claim] : claims_) {
+      if (!makes_claims(claim)) continue;
+      request.keys.insert(is_global_key(key) ? "bilevel_feasible" : key);
+    }
+    const int highest = highest_bits(witness);
+    for (int bits = bits_for_box(witness);; bits *= check_bits_factor) {
+      announce(estimate_work(problem().graph, std::min(bits, highest)), options_);
+      judgement_ = judge(problem(), with_at_most(witness, bits), request);
+      if (bits >= highest || options_.deadline.expired() || is_settled()) return;
     }
   }
-  if (!certificate.digest.empty() && certificate.digest != digest_of(certificate)) {
-    outcome.faults.emplace_back("its model, settings or point were changed after it was written");
+
+  bool is_settled() const {
+    if (!judgement_.fault.empty()) return false;
+    return std::ranges::none_of(judgement_.findings.verdicts, [&](const auto& found) {
+      const auto claim = claims_.find(found.first);
+      return claim != claims_.end() && is_open(claim->second, found.second);
+    });
   }
-  outcome.accepted = outcome.faults.empty();
-  return outcome;
+
+  void judge_bound() {
+    if (certificate_.global->bound != Bound())
+      outcome_.faults.emplace_back("its bound is not proved");
+  }
+
+  void compare_claims() {
+    const Verdicts& verdicts = judgement_.findings.verdicts;
+    for (const auto& [key, claim] : claims_) {
+      const auto entry = verdicts.find(key);
+      const Verdict* found = entry != verdicts.end() ? &entry->second : nullptr;
+      compare(key, claim, found, outcome_.faults);
+      if (found != nullptr && !claim.undecided() && found->status == claim.status) {
+        outcome_.confirmed[key] = *found;
+      }
+    }
+  }
+
+  void state_what_was_checked() {
+    constexpr int digits = 20;
+    if (outcome_.confirmed.contains("global_within_gap")) outcome_.gap = certificate_.global->gap;
+    if (!certificate_.witness) return;
+    outcome_.enclosure = judgement_.findings.enclosure;
+    outcome_.lambda = certificate_.witness->shape.lambda;
+    if (outcome_.confirmed.contains("residual")) {
+      outcome_.tolerance = certificate_.witness->tolerance;
+    }
+    const std::optional<Real>& minimized = judgement_.findings.objective;
+    if (!minimized) return;
+    const Real objective = problem().leader.maximize ? -*minimized : *minimized;
+    const std::optional<Rational> low = objective.lower();
+    const std::optional<Rational> high = objective.upper();
+    outcome_.objective = {low ? numeric::to_decimal(*low, digits, numeric::Rounding::down) : "-inf",
+                          high ? numeric::to_decimal(*high, digits, numeric::Rounding::up) : "inf"};
+  }
+
+  const Certificate& certificate_;
+  const Verdicts& claims_;
+  const CheckOptions& options_;
+  Judgement judgement_;
+  CheckOutcome outcome_;
+};
+
+}  // namespace
+
+CheckOutcome check_certificate(const Certificate& certificate, const CheckOptions& options) {
+  return Check(certificate, options).run();
 }
 
 }  // namespace bicert::verifier

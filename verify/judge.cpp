@@ -21,7 +21,8 @@ void add_enclosure(const model::Problem& problem, const Witness& witness, int di
       const auto [low, high] = bounds_of(witness, i);
       bounds.push_back({numeric::to_decimal(low, digits, numeric::Rounding::down),
                         numeric::to_decimal(high, digits, numeric::Rounding::up)});
-      if (i < problem.n() + problem.m() && low != high) findings.rational = false;
+      const bool of_point = i < problem.n() + problem.m() || problem.uses_duals;
+      if (of_point && low != high) findings.rational = false;
     }
   }
 }
@@ -63,6 +64,9 @@ bool is_too_large(const model::Problem& problem) {
 std::map<std::string, std::pair<std::size_t, std::size_t>> enclosure_blocks(
     const model::Problem& problem, const Shape& shape) {
   const Layout at(problem, shape);
+  if (problem.uses_duals) {
+    return {{"x", {0, at.n}}, {"y", {at.y, at.m}}, {"multipliers", {at.omega, at.q}}};
+  }
   if (!shape.lambda) return {{"x", {0, at.n}}, {"y", {at.y, at.m}}};
   return {{"x", {0, at.n}},    {"y", {at.y, at.m}}, {"z", {at.z, at.m}},
           {"u", {at.u, at.p}}, {"v", {at.v, at.q}}, {"w", {at.w, at.q}}};
@@ -74,6 +78,9 @@ Judgement judge(const model::Problem& problem, const Witness& witness, const Req
       "bilevel_feasible", "local_minimum", "strict_local_minimum", "ulicq", "llicq", "lscc"};
   ExactPoint point(problem, witness, request.deadline);
   Judgement result{point.fault(), {}};
+  if (problem.uses_duals && (!witness.shape.follower || witness.shape.lambda)) {
+    result.fault = "the leader uses duals, so it needs the follower's multipliers and no lambda";
+  }
   Findings& findings = result.findings;
   const std::string obstacle =
       !result.fault.empty() ? "no exact point is established: " + result.fault
@@ -82,6 +89,7 @@ Judgement judge(const model::Problem& problem, const Witness& witness, const Req
           : "";
   for (const std::string_view name : verdict_keys) {
     const std::string key(name);
+    if (is_global_key(key) || key == "unique_reply") continue;
     if (!request.keys.empty() && !request.keys.contains(key)) continue;
     if (witness.shape.lambda || without_lambda.contains(key)) {
       findings.verdicts[key] = undecided(obstacle);
@@ -89,15 +97,20 @@ Judgement judge(const model::Problem& problem, const Witness& witness, const Req
       findings.omitted[key] = "it concerns a zero of the penalized system, and there is no lambda";
     }
   }
-  if (findings.verdicts.contains("residual") && find_malformation(point.layout, witness).empty()) {
+  if (findings.verdicts.contains("residual") && !problem.uses_duals &&
+      find_malformation(point.layout, witness).empty()) {
     findings.verdicts["residual"] = decide_residual(point.equations, witness, request.deadline);
   }
   if (result.fault.empty()) add_enclosure(problem, witness, request.digits, findings);
   if (!obstacle.empty()) return result;
   decide_open_keys(point, first_work, findings);
-  if (!request.thorough) return result;
-  point.set_bits(witness.bits);
-  decide_open_keys(point, second_work, findings);
+  if (request.thorough) {
+    point.set_bits(witness.bits);
+    decide_open_keys(point, second_work, findings);
+  }
+  if (const Real& objective = point.value(problem.leader.objective); objective.is_defined()) {
+    findings.objective = objective;
+  }
   return result;
 }
 

@@ -21,6 +21,7 @@ struct Request {
   int digits = 35;             ///< significant digits of the enclosure's ends
   bool thorough = true;        ///< else: one pass in double precision, with little search
   numeric::Deadline deadline;
+  bool search = true;  ///< whether a branch and bound that the witness does not store may be run
 };
 
 struct Judgement {

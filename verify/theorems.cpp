@@ -1,5 +1,7 @@
 #include "verify/theorems.hpp"
 
+#include <cmath>
+
 #include "verify/follower/feasibility.hpp"
 #include "verify/follower/follower.hpp"
 #include "verify/local/local_minimum.hpp"
@@ -8,6 +10,32 @@
 #include "verify/zero/second_order.hpp"
 
 namespace bicert::verifier {
+namespace {
+
+Verdict integers_hold(ExactPoint& point) {
+  Verdict verdict = proved("the integer variables are whole numbers");
+  for (std::size_t i = 0; i < point.layout.n; ++i) {
+    const model::Variable& variable = point.problem.leader.variables[i];
+    if (!variable.integer) continue;
+    const Real& value = point.coordinate(i);
+    const double nearest = std::round(value.approximate());
+    if (value.is_exact() && numeric::is_integer(value.exact())) continue;
+    Verdict own = undecided(variable.name + " is not proved a whole number");
+    if (std::isfinite(nearest)) {
+      const Real off = apply(numeric::Unary::abs, value - Real(Rational(nearest)));
+      const Real distance = apply(numeric::Binary::min, off, 1 - off);
+      if (distance.is_positive()) own.evidence.violation = distance;
+    }
+    if (value.is_exact() || own.evidence.violation) {
+      own.status = Status::refuted;
+      own.reason = variable.name + " is not a whole number";
+    }
+    verdict = worse_of(verdict, own);
+  }
+  return verdict;
+}
+
+}  // namespace
 
 Theorems::Theorems(ExactPoint& point, long work, const Verdicts& earlier)
     : point_(point), layout_(point.layout), work_(work) {
@@ -91,6 +119,8 @@ Verdict Theorems::bilevel_feasible() {
   if (leader.proved() && !point_.value(point_.problem.leader.objective).is_defined()) {
     leader = undecided("the leader's objective is not proved defined");
   }
+  leader = worse_of(leader, integers_hold(point_));
+  if (point_.problem.uses_duals) leader = worse_of(leader, decide_own_multipliers(point_));
   return worse_of(decide("y_is_best"), leader);
 }
 
@@ -98,6 +128,9 @@ Verdict Theorems::local_minimum(const std::string& key) {
   const Verdict& feasible = decide("bilevel_feasible");
   if (feasible.refuted()) return refuted("the point is not bilevel-feasible");
   if (feasible.undecided()) return undecided("the point is not proved bilevel-feasible");
+  if (point_.problem.uses_duals || point_.problem.has_integers()) {
+    return undecided("local minimality is not decided with duals or integers");
+  }
   LocalVerdicts verdicts = decide_local_minimum(point_);
   if (verdicts.strict.undecided() && layout_.shape.lambda && decide("penalized_minimum").proved()) {
     verdicts.minimum = verdicts.strict =

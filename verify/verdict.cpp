@@ -1,7 +1,5 @@
 #include "verify/verdict.hpp"
 
-#include "numeric/rational.hpp"
-
 namespace bicert::verifier {
 namespace {
 
@@ -23,13 +21,9 @@ Verdict refuted(std::string reason) { return with_status(Status::refuted, std::m
 Verdict undecided(std::string reason) { return with_status(Status::undecided, std::move(reason)); }
 
 double margin_of(const Verdict& verdict) {
-  for (const char* name : {"violation", "gain"}) {
-    const auto entry = verdict.values.find(name);
-    if (entry == verdict.values.end()) continue;
-    if (const auto margin = numeric::parse_rational(entry->second))
-      return numeric::to_double(*margin);
-  }
-  return 0;
+  const Evidence& evidence = verdict.evidence;
+  const std::optional<Real>& margin = evidence.violation ? evidence.violation : evidence.gain;
+  return margin ? margin->to_interval().lower() : 0;
 }
 
 Verdict worse_of(const Verdict& a, const Verdict& b) {

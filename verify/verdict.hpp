@@ -3,9 +3,13 @@
 
 #include <array>
 #include <map>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include "verify/evidence.hpp"
+#include "verify/witness.hpp"
 
 namespace bicert::verifier {
 
@@ -19,11 +23,8 @@ struct Hypothesis;
 struct Verdict {
   Status status = Status::undecided;
   std::string reason;
-  /// Evidence, by name: single values such as a bound on an eigenvalue, lists such as an index set
-  /// or a direction, and the hypotheses of a theorem, each with its own status.
-  std::map<std::string, std::string> values;
-  std::map<std::string, std::vector<std::string>> lists;
-  std::vector<Hypothesis> hypotheses;
+  Evidence evidence;
+  std::vector<Hypothesis> hypotheses;  ///< of a theorem, each with its own status
 
   bool proved() const { return status == Status::proved; }
   bool refuted() const { return status == Status::refuted; }
@@ -45,19 +46,22 @@ Verdict all_of(std::vector<Hypothesis> hypotheses);
 /// How far a refutation says that the point is from feasible: its `violation` or its `gain`.
 double margin_of(const Verdict& verdict);
 
-/// The evidence of a local verdict that is undecided because its search used all its work.
-inline constexpr const char* pieces_visited = "pieces_visited";
+/// Whether a local verdict is undecided because its search used all its work.
 inline bool ran_out_of_pieces(const Verdict& verdict) {
-  return verdict.values.contains(pieces_visited);
+  return verdict.evidence.pieces_visited.has_value();
 }
 
 /// The conjunction, with the reason of the one that fails, or that fails by more; else with a's.
 Verdict worse_of(const Verdict& a, const Verdict& b);
 
 /// Every key, in the order of a report.
-inline constexpr std::array<std::string_view, 16> verdict_keys = {"bilevel_feasible",
+inline constexpr std::array<std::string_view, 20> verdict_keys = {"bilevel_feasible",
+                                                                  "global_minimum",
+                                                                  "global_within_gap",
+                                                                  "infeasible",
                                                                   "local_minimum",
                                                                   "strict_local_minimum",
+                                                                  "unique_reply",
                                                                   "residual",
                                                                   "stationary",
                                                                   "ulicq",
@@ -72,6 +76,11 @@ inline constexpr std::array<std::string_view, 16> verdict_keys = {"bilevel_feasi
                                                                   "robinson",
                                                                   "penalized_minimum"};
 
+/// Whether the verdict rests on the tree, so that `judge_globally` gives it and `judge` does not.
+inline bool is_global_key(std::string_view key) {
+  return key.starts_with("global_") || key == "infeasible";
+}
+
 using Verdicts = std::map<std::string, Verdict>;
 
 /// Decimal bounds, rounded outward.
@@ -81,10 +90,16 @@ struct Findings {
   Verdicts verdicts;
   /// The keys that have no meaning at this point, each with the reason.
   std::map<std::string, std::string> omitted;
-  /// Bounds on the exact point: "x" and "y", and at a zero "z", "u", "v" and "w".
+  /// Bounds on the exact point: "x" and "y"; with duals the follower's "multipliers"; and at a zero
+  /// "z", "u", "v" and "w".
   std::map<std::string, std::vector<Bounds>> enclosure;
-  /// Whether x and y are rational, so that the witness states them exactly.
+  /// Whether x and y, and with duals the multipliers, are rational, so that the witness states them
+  /// exactly.
   bool rational = false;
+  /// F at the exact point, as minimized, where it is proved defined.
+  std::optional<Real> objective{};
+  /// The runs of the follower's branch and bound on which a verdict rests.
+  Searches searches{};
 };
 
 }  // namespace bicert::verifier

@@ -1,6 +1,7 @@
 // The definition of one exact point, as the solver hands it over and a certificate stores it.
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -38,6 +39,10 @@ struct EquationName {
   friend bool operator==(const EquationName&, const EquationName&) = default;
 };
 
+/// Runs of the follower's branch and bound, as the steps that replay them: "y" for the reply y, "z"
+/// for z, and "unique" for the run that leaves no tie. proofs/branch-and-bound.md
+using Searches = std::map<std::string, std::vector<std::string>>;
+
 /// The point is the only zero of `equations` whose unknowns lie within `radius` * max(1, |value|)
 /// of their values. Nothing here is trusted: the verifier proves that this zero exists, and then
 /// decides every statement about it anew.
@@ -50,6 +55,11 @@ struct Witness {
   /// For `residual`: the printed (x, y, z, u, v, w) and the tolerance. Empty without lambda.
   std::vector<Rational> printed;
   Rational tolerance;
+  /// None or one: the point in the problem with its kinks lifted. Then that witness defines the
+  /// point, and this one only repeats its coordinates. proofs/kinks.md
+  std::vector<Witness> lifted{};
+  /// What is stored here is replayed, and not searched for again.
+  Searches searches{};
 };
 
 }  // namespace bicert::verifier

@@ -41,6 +41,16 @@ const char* symbol(Constraint::Relation relation) {
 Expression LevelBuilder::variable(const std::string& name, const VariableOptions& options) {
   std::string line = "  var " + checked(name);
   const char* separator = " ";
+  if (options.integer || options.binary) {
+    if (role_ != "leader") {
+      throw InputError(fmt::format(
+          "the follower's variable {} cannot be an integer: such a follower has no optimality "
+          "conditions to prove a reply with",
+          name));
+    }
+    line += options.binary ? " binary" : " integer";
+    separator = ", ";
+  }
   const auto add = [&](const char* sign, const std::optional<Number>& value, const char* absent) {
     if (!value || (absent != nullptr && value->text() == absent)) return;
     line += fmt::format("{}{} {}", separator, sign, Expression(*value).text());
@@ -84,6 +94,11 @@ void LevelBuilder::subject_to(const Constraint& constraint, const std::string& n
       name.empty() ? fmt::format("{}_row_{}", role_, constraint_count_ + 1) : checked(name),
       text_of(constraint.left), symbol(constraint.relation), text_of(constraint.right));
   ++constraint_count_;
+}
+
+Expression LevelBuilder::dual(const std::string& constraint) const {
+  if (role_ != "follower") throw InputError("only the follower's constraints have duals");
+  return named_expression(checked(constraint) + ".dual", owner_);
 }
 
 std::string LevelBuilder::text_of(const Expression& expression) const {

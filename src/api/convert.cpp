@@ -1,57 +1,24 @@
 #include "api/convert.hpp"
 
-#include <array>
+#include <algorithm>
 #include <cmath>
 
+#include "api/objectives.hpp"
 #include "api/result_json.hpp"
-#include "model/tape.hpp"
-#include "numeric/real.hpp"
-#include "verify/certificate.hpp"
 
 namespace bicert {
 namespace {
 
 using numeric::Rational;
-using numeric::Real;
 
 constexpr std::size_t max_embedded_model = std::size_t{64} << 10U;
-/// Longer objectives are evaluated in double.
-constexpr std::size_t max_wide_operations = 50'000;
-
-/// Exact where it can be and otherwise wide, so that an objective's double is right to its last
-/// digit however much cancels in it.
-struct Wide {
-  static constexpr int bits = 192;
-  Real value;
-  friend Wide operator+(const Wide& a, const Wide& b) { return {a.value + b.value}; }
-  friend Wide operator-(const Wide& a, const Wide& b) { return {a.value - b.value}; }
-  friend Wide operator*(const Wide& a, const Wide& b) { return {a.value * b.value}; }
-};
-
-// Real's functions are found only by argument-dependent lookup, which a member of their name stops.
-Real applied(auto function, const auto&... operands) { return apply(function, operands...); }
-Real raised(const Real& a, int exponent) { return integer_power(a, exponent); }
-
-}  // namespace
-
-template <>
-struct numeric::Scalar<Wide> {
-  static Wide from_rational(const Rational& value) { return {Real(value, Wide::bits)}; }
-  static Wide pi() { return {Real::pi(Wide::bits)}; }
-  static Wide apply(Unary f, const Wide& a) { return {applied(f, a.value)}; }
-  static Wide apply(Binary f, const Wide& a, const Wide& b) {
-    return {applied(f, a.value, b.value)};
-  }
-  static Wide integer_power(const Wide& a, int k) { return {raised(a.value, k)}; }
-};
-
-namespace {
 
 Verdict plain_verdict(const verifier::Verdict& verdict) {
   const Status status = verdict.proved()    ? Status::proved
                         : verdict.refuted() ? Status::refuted
                                             : Status::undecided;
-  Verdict plain{status, verdict.reason, verdict.values, verdict.lists, {}};
+  verifier::EvidenceText text = text_of(verdict.evidence);
+  Verdict plain{status, verdict.reason, std::move(text.values), std::move(text.lists), {}};
   for (const auto& [name, hypothesis] : verdict.hypotheses) {
     plain.hypotheses.push_back({name, plain_verdict(hypothesis)});
   }
@@ -76,10 +43,11 @@ Point from_blocks(const model::Point& source, const std::vector<std::span<const 
     targets.insert(targets.end(), {&zero.z, &zero.u, &zero.v, &zero.w});
   }
   for (std::size_t k = 0; k < blocks.size(); ++k) {
+    const int shown =
+        digits == 0 && std::ranges::any_of(blocks[k], is_past_doubles) ? double_digits : digits;
     for (const Rational& value : blocks[k]) {
       targets[k]->push_back(numeric::to_double(value));
-      if (digits > 0)
-        point.decimals[block_names.at(k)].push_back(numeric::to_decimal(value, digits));
+      if (shown > 0) point.decimals[block_names.at(k)].push_back(numeric::to_decimal(value, shown));
     }
   }
   return point;
@@ -95,38 +63,7 @@ int digits_to_print(const std::vector<Rational>& values) {
                                 value, static_cast<int>(numeric::bit_size(value)))) == value;
     digits = std::max<std::size_t>(digits, terminates ? numeric::bit_size(value) : 0);
   }
-  return digits == 0 ? 0 : std::max(static_cast<int>(digits), 17);
-}
-
-/// The two outputs of the tape at (x, y), computed in T.
-template <class T>
-std::array<T, 2> outputs_at(const model::Tape& tape, const model::Point& at) {
-  std::vector<T> variables;
-  for (const auto* block : {&at.x, &at.y}) {
-    for (const Rational& value : *block)
-      variables.push_back(numeric::Scalar<T>::from_rational(value));
-  }
-  model::Evaluator<T> evaluator(tape);
-  evaluator.run(variables.data());
-  return {evaluator[0], evaluator[1]};
-}
-
-double nearest(const Wide& wide) {
-  if (!wide.value.is_defined()) return std::nan("");
-  return wide.value.is_exact() ? numeric::to_double(wide.value.exact()) : wide.value.approximate();
-}
-
-void set_objectives(Point& point, const model::Problem& problem, const model::Point& at) {
-  const model::Tape tape(problem.graph,
-                         std::array{problem.leader.objective, problem.follower.objective});
-  std::array<double, 2> values{};
-  if (tape.instructions().size() > max_wide_operations) {
-    values = outputs_at<double>(tape, at);
-  } else {
-    std::ranges::transform(outputs_at<Wide>(tape, at), values.begin(), nearest);
-  }
-  point.F = as_written(problem.leader, values[0]);
-  point.f = as_written(problem.follower, values[1]);
+  return digits == 0 ? 0 : std::max(static_cast<int>(digits), double_digits);
 }
 
 }  // namespace
@@ -153,6 +90,7 @@ Point convert(const model::Problem& problem, const solver::ZeroResult& run) {
   point.F = as_written(problem.leader, run.leader_objective);
   point.f = as_written(problem.follower, run.follower_objective);
   set_residual(point, run.residual);
+  if (run.point->zero) set_duals(point, problem, run.point->zero->w);
   return point;
 }
 
@@ -168,7 +106,8 @@ Point convert(const model::Problem& problem, const solver::Certified& certified)
     rest = rest.subspan(block.size());
   }
   Point point = from_blocks(certified.point, blocks, digits_to_print(chosen));
-  set_objectives(point, problem, certified.point);
+  set_objectives(point, problem, certified);
+  set_duals(point, problem, multipliers_of(problem, certified));
   if (certified.findings.rational) {
     for (const auto& [key, block] :
          {std::pair{"x", &certified.point.x}, {"y", &certified.point.y}}) {
@@ -182,10 +121,10 @@ Point convert(const model::Problem& problem, const solver::Certified& certified)
   }
   point.verdicts = convert(certified.findings.verdicts);
   point.omitted = certified.findings.omitted;
-  if (const auto verdict = point.verdicts.find("residual"); verdict != point.verdicts.end()) {
-    const auto norm = verdict->second.values.find("norm");
-    const auto residual =
-        numeric::parse_rational(norm == verdict->second.values.end() ? "" : norm->second);
+  const verifier::Verdicts& verdicts = certified.findings.verdicts;
+  if (const auto verdict = verdicts.find("residual"); verdict != verdicts.end()) {
+    const std::optional<Real>& norm = verdict->second.evidence.norm;
+    const auto residual = numeric::parse_rational(norm ? verifier::upper_text(*norm) : "");
     if (residual) set_residual(point, *residual);
   }
   return point;
@@ -212,13 +151,13 @@ Result blank_result(const Model& model, const Options& options) {
   if (data.text.size() <= max_embedded_model) result.model = data.text;
   result.settings = data.settings;
   result.options = recorded(options);
+  result.maximize = data.problem.leader.maximize;
+  result.uses_duals = data.problem.uses_duals;
+  for (const auto& [name, text] : data.data_files) {
+    result.data.push_back({name, text.size() <= max_embedded_model ? text : ""});
+  }
+  result.digest = data.digest;
   return result;
-}
-
-std::string certificate_of(const Model& model, const solver::Certified& certified) {
-  const Model::Data& data = model.data();
-  return verifier::write_certificate(
-      {data.name, data.text, data.settings, certified.witness, certified.findings});
 }
 
 }  // namespace bicert

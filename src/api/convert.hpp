@@ -27,6 +27,4 @@ void describe_run(Result& result, const solver::ZeroResult& run, bool trace);
 /// A result with no point yet, that says what was asked.
 Result blank_result(const Model& model, const Options& options);
 
-std::string certificate_of(const Model& model, const solver::Certified& certified);
-
 }  // namespace bicert

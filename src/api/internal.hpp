@@ -21,7 +21,12 @@ struct Model::Data {
   model::Problem problem;
   Names names;
   std::vector<std::string> notices;
+  std::vector<DataFile> data_files;
+  std::string digest;
 };
+
+/// A checksum that tells whether a model's text or data have changed. No proof rests on it.
+std::string digest_of(std::string_view text, const std::vector<DataFile>& data);
 
 /// What messages call a model: its file, if it has one.
 inline const std::string& origin_of(const Model& model) {
@@ -52,6 +57,8 @@ void for_each_index(std::size_t count, const std::function<void(std::size_t)>& w
 /// The value of an option that must be a positive number. Throws InputError.
 numeric::Rational positive_number(const char* field, const Number& value);
 
+numeric::Rational gap_of(const Options& options);
+
 solver::ZeroOptions zero_options(const Options& options, const numeric::Deadline& deadline);
 solver::CertifyOptions certify_options(const Options& options, const numeric::Deadline& deadline);
 
@@ -59,8 +66,12 @@ solver::CertifyOptions certify_options(const Options& options, const numeric::De
 std::map<std::string, std::string> recorded(const Options& options);
 Options options_of(const Result& result);
 
+/// `solve`, with what messages call the entries of `options.from`.
+Result solve(const Model& model, const Options& options, std::span<const std::string> origins);
+
 /// `solve` without lambda, on the threads of an enclosing `with_threads`.
-Result solve_problem(const Model& model, const Options& options);
+Result solve_problem(const Model& model, const Options& options,
+                     std::span<const std::string> origins = {});
 
 /// `solve` for each lambda, likewise. `ready` gets each result with its index, on any thread. A
 /// result does not depend on the other values in the list.

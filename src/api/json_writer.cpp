@@ -6,25 +6,9 @@
 #include <charconv>
 #include <cmath>
 
+#include "model/read/unicode.hpp"
+
 namespace bicert {
-namespace {
-
-/// The length of the well-formed UTF-8 character that begins a text past ASCII, or 0.
-std::size_t character_length(std::string_view text) {
-  const auto first = static_cast<unsigned char>(text[0]);
-  const std::size_t length = first >= 0xF0 ? 4 : first >= 0xE0 ? 3 : 2;
-  if (first < 0xC2 || first > 0xF4 || text.size() < length) return 0;
-  unsigned code = first & (0x7FU >> length);
-  for (const unsigned char next : text.substr(1, length - 1)) {
-    if ((next & 0xC0U) != 0x80U) return 0;
-    code = code << 6U | (next & 0x3FU);
-  }
-  constexpr std::array<unsigned, 3> smallest = {0x80, 0x800, 0x10000};
-  const bool surrogate = code >= 0xD800 && code < 0xE000;
-  return code < smallest[length - 2] || code > 0x10FFFF || surrogate ? 0 : length;
-}
-
-}  // namespace
 
 void JsonWriter::separate() {
   if (!text_.empty() && text_.back() != '{' && text_.back() != '[' && text_.back() != ':') {
@@ -55,7 +39,7 @@ void JsonWriter::value(std::string_view text) {
     const auto c = static_cast<unsigned char>(text.front());
     std::size_t length = 1;
     if (c >= 0x80) {
-      length = character_length(text);
+      length = model::character_at(text, 0).length;
       text_ += length == 0 ? "\\ufffd" : text.substr(0, length);
     } else if (c == '\n') {
       text_ += "\\n";

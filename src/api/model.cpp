@@ -1,5 +1,7 @@
 #include "bicert/model.hpp"
 
+#include <fmt/core.h>
+
 #include "api/internal.hpp"
 #include "model/read/reader.hpp"
 #include "model/read/source.hpp"
@@ -22,12 +24,29 @@ std::shared_ptr<const Model::Data> read(std::string text, const std::string& nam
   const model::Level& follower = reading.problem.follower;
   Names names{names_of(leader.variables), names_of(follower.variables), names_of(leader.rows),
               names_of(follower.rows),    leader.objective_name,        follower.objective_name};
+  for (const model::Variable& variable : leader.variables) {
+    if (variable.integer) names.integers.push_back(variable.name);
+  }
+  names.duals = names_of(reading.problem.duals);
+  std::string digest = digest_of(text, {});
   return std::make_shared<const Model::Data>(
       Model::Data{name, file, std::move(text), settings, std::move(reading.problem),
-                  std::move(names), std::move(reading.notices)});
+                  std::move(names), std::move(reading.notices), {}, std::move(digest)});
 }
 
 }  // namespace
+
+std::string digest_of(std::string_view text, const std::vector<DataFile>& data) {
+  constexpr std::uint64_t prime = 0x100000001b3U;  // FNV-1a
+  std::uint64_t hash = 0xcbf29ce484222325U;
+  const auto add = [&hash](std::string_view part) {
+    for (const unsigned char c : part) hash = (hash ^ c) * prime;
+    hash *= prime;  // a zero byte ends each part
+  };
+  add(text);
+  for (const DataFile& file : data) add(file.text);
+  return fmt::format("{:016x}", hash);
+}
 
 std::string read_file(const std::filesystem::path& file) {
   return guarded([&] { return model::read_text_file(file); });

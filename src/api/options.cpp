@@ -52,6 +52,14 @@ numeric::Rational positive_number(const char* field, const Number& value) {
   return *number;
 }
 
+numeric::Rational gap_of(const Options& options) {
+  const auto gap = numeric::parse_rational(options.gap.text());
+  if (!gap || *gap < 0) {
+    refuse("gap", "'" + options.gap.text() + "'", "a number such as 1e-4, at least 0");
+  }
+  return *gap;
+}
+
 void validate(const Options& options) {
   const numeric::DefaultEnvironment environment;
   if (options.lambda) {
@@ -72,6 +80,20 @@ void validate(const Options& options) {
     refuse("time_limit", options.time_limit, "a positive number of seconds");
   }
   if (options.jobs < 0) refuse("jobs", options.jobs, "at least 1, or 0 for one on each core");
+  gap_of(options);
+  const auto exclude = [](bool both, const char* message) {
+    if (both) throw InputError(message);
+  };
+  exclude(options.global && options.local, "global cannot go with local");
+  exclude(options.global && options.lambda, "global cannot go with lambda, which finds one zero");
+  exclude(!options.from.empty() && (options.local || options.lambda || !options.verify),
+          "from continues a proof of the bound, so it cannot go with local, with lambda or "
+          "without verification");
+  if (options.shard < 1 || options.shard > options.shards) {
+    refuse("shard", options.shard, fmt::format("from 1 to shards, which is {}", options.shards));
+  }
+  exclude(options.shards > 1 && options.from.empty(),
+          "shard needs from: it is a share of the open leaves of a certificate");
 }
 
 solver::ZeroOptions zero_options(const Options& options, const numeric::Deadline& deadline) {
@@ -100,7 +122,13 @@ std::map<std::string, std::string> recorded(const Options& options) {
       {"method", name_of(options.method)},        {"precision", options.precision},
       {"digits", std::to_string(options.digits)}, {"tolerance", options.tolerance.text()},
       {"seed", std::to_string(options.seed)},     {"verify", options.verify ? "true" : "false"}};
-  if (options.lambda) record["lambda"] = options.lambda->text();
+  if (options.lambda) {
+    record["lambda"] = options.lambda->text();
+  } else {
+    record["global"] = options.global ? "true" : "false";
+    record["local"] = options.local ? "true" : "false";
+    record["gap"] = options.gap.text();
+  }
   return record;
 }
 
@@ -114,6 +142,9 @@ Options options_of(const Result& result) {
     if (key == "tolerance") options.tolerance = value;
     if (key == "seed") read_integer(value, options.seed);
     if (key == "verify") options.verify = value == "true";
+    if (key == "global") options.global = value == "true";
+    if (key == "local") options.local = value == "true";
+    if (key == "gap") options.gap = value;
   }
   validate(options);
   return options;

@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <cmath>
 #include <nlohmann/json.hpp>
 
 #include "api/result_json.hpp"
@@ -9,9 +11,23 @@
 namespace bicert {
 namespace {
 
+/// The library's ordered map searches all its keys for each new one, which would take minutes for
+/// the duals of a large model. Past the size of any fixed object, this one only appends.
+template <class Key, class Value, class... Rest>
+struct AppendingMap : nlohmann::ordered_map<Key, Value, Rest...> {
+  using Base = nlohmann::ordered_map<Key, Value, Rest...>;
+  using Base::Base;
+
+  Value& operator[](const Key& key) {
+    constexpr std::size_t largest_searched = 100;
+    if (this->size() < largest_searched) return Base::operator[](key);
+    return this->emplace_back(key, Value{}).second;
+  }
+};
+
 /// Ordered, so that hypotheses keep their order; long double, so that a residual of 1e-900
 /// survives.
-using Json = nlohmann::basic_json<nlohmann::ordered_map, std::vector, std::string, bool,
+using Json = nlohmann::basic_json<AppendingMap, std::vector, std::string, bool,
                                   std::int64_t, std::uint64_t, long double>;
 
 constexpr int max_depth = 32;
@@ -53,6 +69,30 @@ void read(const Json& object, const char* key, int& count) {
   count = static_cast<int>(value);
 }
 
+void read(const Json& object, const char* key, std::size_t& count) {
+  const Json& field = at(object, key);
+  if (!field.is_null() && !field.is_number_unsigned()) {
+    throw InputError(fmt::format("the field \"{}\" is no count", key));
+  }
+  count = field.is_null() ? 0 : field.get<std::size_t>();
+}
+
+void read(const Json& object, const char* key, std::optional<double>& value) {
+  if (!at(object, key).is_null()) read(object, key, value.emplace());
+}
+
+/// Keeps the digits of the numbers under `key` if a double cannot hold one of them.
+void read_decimals(const Json& object, const char* key, Point& point) {
+  const auto is_lost = [](const Json& number) {
+    return number.is_number() && number != 0 && !std::isnormal(number.get<double>());
+  };
+  const Json& numbers = at(object, key);
+  if (std::none_of(numbers.begin(), numbers.end(), is_lost)) return;
+  for (const Json& number : numbers) {
+    point.decimals[key].push_back(fmt::format("{:.17g}", number.get<long double>()));
+  }
+}
+
 std::string short_decimal(const Json& number) {
   return number.is_number() ? fmt::format("{:.6g}", number.get<long double>()) : "";
 }
@@ -80,6 +120,10 @@ Point read_point(const Json& json) {
   read(json, "y", point.y);
   read(json, "F", point.F);
   read(json, "f", point.f);
+  for (const char* key : {"x", "y", "F", "f"}) read_decimals(json, key, point);
+  for (const auto& [name, dual] : at(json, "duals").items()) {
+    point.duals[name] = dual.is_null() ? std::nan("") : dual.get<double>();
+  }
   if (!at(json, "lambda").is_null()) {
     Zero& zero = point.zero.emplace();
     read(json, "lambda", zero.lambda);
@@ -112,7 +156,7 @@ Run read_run(const Json& json) {
   read(json, "iterations", run.iterations);
   read(json, "restarts", run.restarts);
   read(json, "full_last_step", run.full_last_step);
-  if (!at(json, "eoc").is_null()) read(json, "eoc", run.eoc.emplace());
+  read(json, "eoc", run.eoc);
   read(json, "precision", run.precision);
   read(json, "escalated", run.escalated);
   return run;
@@ -136,7 +180,25 @@ Names read_names(const Json& json) {
   read(json, "f", names.f);
   read(json, "G", names.G);
   read(json, "g", names.g);
+  read(json, "integers", names.integers);
+  read(json, "duals", names.duals);
   return names;
+}
+
+void read_global(const Json& json, Result& result) {
+  read(json, "bound", result.bound);
+  read(json, "gap", result.gap);
+  read(json, "leaves", result.leaves);
+  read(json, "open_leaves", result.open_leaves);
+  if (json.contains("better")) result.better = read_point(at(json, "better"));
+  for (const Json& entry : at(json, "history")) {
+    Progress& state = result.history.emplace_back();
+    read(entry, "stage", state.stage);
+    read(entry, "seconds", state.seconds);
+    read(entry, "best", state.best);
+    read(entry, "bound", state.bound);
+    read(entry, "gap", state.gap);
+  }
 }
 
 Result read_result(const Json& json) {
@@ -162,6 +224,16 @@ Result read_result(const Json& json) {
   for (const Json& point : at(json, "other_solutions")) {
     result.other_solutions.push_back(read_point(point));
   }
+  read_global(json, result);
+  read(json, "interrupted", result.interrupted);
+  read(json, "maximize", result.maximize);
+  read(json, "uses_duals", result.uses_duals);
+  for (const Json& entry : at(json, "data")) {
+    DataFile& file = result.data.emplace_back();
+    read(entry, "name", file.name);
+    read(entry, "text", file.text);
+  }
+  read(json, "digest", result.digest);
   read(json, "file", result.file);
   read(json, "model", result.model);
   read(json, "set", result.settings);

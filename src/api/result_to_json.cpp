@@ -7,6 +7,10 @@ namespace {
 
 using Raw = JsonWriter::Raw;
 
+double or_null(const std::optional<double>& value) {
+  return value.value_or(std::numeric_limits<double>::quiet_NaN());
+}
+
 void write_verdict(JsonWriter& json, const Verdict& verdict) {
   json.object([&] {
     json.field("status", name_of(verdict.status));
@@ -38,22 +42,25 @@ void write_vector(JsonWriter& json, const Point& point, const char* key,
   json.key(key).array(longer->second, [&](const std::string& text) { json.value(Raw{text}); });
 }
 
+void write_number(JsonWriter& json, const Point& point, const char* key, double value) {
+  const auto longer = point.decimals.find(key);
+  if (longer == point.decimals.end()) return json.field(key, value);
+  json.field(key, Raw{longer->second.at(0)});
+}
+
 void write_numbers(JsonWriter& json, const Point& point) {
   write_vector(json, point, "x", point.x);
   write_vector(json, point, "y", point.y);
-  json.field("F", point.F);
-  json.field("f", point.f);
+  write_number(json, point, "F", point.F);
+  write_number(json, point, "f", point.f);
+  json.field("duals", point.duals);
   if (!point.zero) return;
   json.field("lambda", point.zero->lambda);
   write_vector(json, point, "z", point.zero->z);
   write_vector(json, point, "u", point.zero->u);
   write_vector(json, point, "v", point.zero->v);
   write_vector(json, point, "w", point.zero->w);
-  if (const auto tiny = point.decimals.find("residual"); tiny != point.decimals.end()) {
-    json.field("residual", Raw{tiny->second.at(0)});
-  } else {
-    json.field("residual", point.has_point() ? point.zero->residual : point.F);
-  }
+  write_number(json, point, "residual", point.has_point() ? point.zero->residual : point.F);
 }
 
 void write_findings(JsonWriter& json, const Point& point) {
@@ -84,7 +91,7 @@ void write_run(JsonWriter& json, const Run& run) {
   json.field("iterations", run.iterations);
   json.field("restarts", run.restarts);
   json.flag("full_last_step", run.full_last_step);
-  json.field("eoc", run.eoc.value_or(std::numeric_limits<double>::quiet_NaN()));
+  json.field("eoc", or_null(run.eoc));
   json.field("precision", run.precision);
   json.flag("escalated", run.escalated);
 }
@@ -97,6 +104,8 @@ void write_names(JsonWriter& json, const Names& names) {
     json.field("f", names.f);
     json.field("G", names.G);
     json.field("g", names.g);
+    if (!names.integers.empty()) json.field("integers", names.integers);
+    if (!names.duals.empty()) json.field("duals", names.duals);
   });
 }
 
@@ -110,12 +119,39 @@ void write_iterate(JsonWriter& json, const Iterate& iterate) {
   });
 }
 
+void write_state(JsonWriter& json, const Progress& state) {
+  json.object([&] {
+    json.field("stage", state.stage);
+    json.field("seconds", state.seconds);
+    json.field("best", or_null(state.best));
+    json.field("bound", or_null(state.bound));
+    json.field("gap", or_null(state.gap));
+  });
+}
+
+void write_bound(JsonWriter& json, const Result& result) {
+  json.field("bound", result.bound);
+  json.field("gap", or_null(result.gap));
+  json.field("leaves", Raw{std::to_string(result.leaves)});
+  json.field("open_leaves", Raw{std::to_string(result.open_leaves)});
+}
+
+void write_data(JsonWriter& json, const std::vector<DataFile>& data) {
+  json.key("data").array(data, [&](const DataFile& file) {
+    json.object([&] {
+      json.field("name", file.name);
+      if (!file.text.empty()) json.field("text", file.text);
+    });
+  });
+}
+
 void write_other_points(JsonWriter& json, const Result& result) {
   if (result.source_zero) {
     write_point(json.key("source_zero"), *result.source_zero,
                 "the zero of Phi^lambda that the returned point came from; its verdicts do not "
                 "concern the returned point");
   }
+  if (result.better) write_point(json.key("better"), *result.better);
   if (result.best_proved) write_point(json.key("best_proved"), *result.best_proved);
   if (!result.other_solutions.empty()) {
     json.key("other_solutions").array(result.other_solutions, [&](const Point& point) {
@@ -133,7 +169,11 @@ std::string to_json(const Result& result) {
     json.field("name", result.name);
     json.field("status", result.status);
     json.field("message", result.message);
+    if (result.interrupted) json.flag("interrupted", true);
     write_numbers(json, result);
+    if (!result.bound.empty()) write_bound(json, result);
+    json.flag("maximize", result.maximize);
+    if (result.uses_duals) json.flag("uses_duals", true);
     if (result.run) write_run(json, *result.run);
     if (result.moved) json.field("moved", *result.moved);
     write_names(json.key("names"), result.names);
@@ -142,11 +182,16 @@ std::string to_json(const Result& result) {
     if (!result.trace.empty()) {
       json.key("trace").array(result.trace, [&](const Iterate& at) { write_iterate(json, at); });
     }
+    if (!result.history.empty()) {
+      json.key("history").array(result.history, [&](const Progress& at) { write_state(json, at); });
+    }
     if (!result.notices.empty()) json.field("notices", result.notices);
     json.field("options", result.options);
     if (!result.settings.empty()) json.field("set", result.settings);
     if (!result.file.empty()) json.field("file", result.file);
     if (!result.model.empty()) json.field("model", result.model);
+    if (!result.data.empty()) write_data(json, result.data);
+    if (!result.digest.empty()) json.field("digest", result.digest);
     json.field("seconds", result.seconds);
   });
   return json.take();

@@ -1,9 +1,10 @@
-// The report for a person: the answer first, then the evidence.
+// The long report for a person: the answer first, then the evidence.
 #include <fmt/core.h>
 
 #include <algorithm>
 
 #include "api/result_json.hpp"
+#include "api/short_report.hpp"
 #include "api/text.hpp"
 #include "api/wording.hpp"
 #include "numeric/environment.hpp"
@@ -38,19 +39,38 @@ std::string aligned(const Rows& rows) {
   return text;
 }
 
+std::string sentences(const std::vector<Statement>& list) {
+  std::string text;
+  for (const Statement& statement : list) {
+    text += wrapped(statement.label + ": ", statement.text, 2);
+    if (!statement.advice.empty()) text += wrapped("  Try: ", statement.advice + ".", 4);
+  }
+  return text;
+}
+
 std::string answer(const Point& point, const Names& names, std::size_t most) {
   Rows rows;
   for (const auto& [block, values] : {std::pair{"x", &point.x}, {"y", &point.y}}) {
     add_rows(rows, names, block, values->size(), most,
              [&, key = block](std::size_t i) { return "= " + entry_value(point, key, i); });
   }
-  rows.emplace_back(names.F, fmt::format("= {}  (the leader's objective)", show(point.F)));
-  rows.emplace_back(names.f, fmt::format("= {}  (the follower's objective)", show(point.f)));
-  std::string text = aligned(rows);
-  for (const Statement& statement : statements(point)) {
-    text += wrapped(statement.label + ": ", statement.text, 2);
+  rows.emplace_back(names.F,
+                    fmt::format("= {}  (the leader's objective)", objective_value(point, "F")));
+  rows.emplace_back(names.f,
+                    fmt::format("= {}  (the follower's objective)", objective_value(point, "f")));
+  return aligned(rows);
+}
+
+std::string duals(const Result& result) {
+  Rows rows;
+  const std::vector<std::string> names = dual_names(result, result.names);
+  for (std::size_t i = 0; i < std::min(names.size(), full_rows); ++i) {
+    rows.emplace_back(names[i], "= " + show(result.duals.at(names[i])));
   }
-  return text;
+  if (names.size() > full_rows) {
+    rows.emplace_back("...", fmt::format("{} more, all in the JSON form", names.size() - full_rows));
+  }
+  return rows.empty() ? "" : "\nThe follower's duals\n" + aligned(rows);
 }
 
 /// The enclosure or, without one, the numbers that the answer at the top left out.
@@ -136,25 +156,35 @@ std::string run(const Result& result) {
     if (result.zero) text += ", residual " + show_residual(result);
     text += "\n";
   }
+  if (result.leaves > 0) {
+    text += fmt::format("  bound {}; leaves of its tree: {}, of which {} open\n",
+                        printable(result.bound), result.leaves, result.open_leaves);
+  }
   return text;
 }
 
 }  // namespace
 
-std::string to_text(const Result& result) {
+std::string to_text(const Result& result) { return to_text(result, false); }
+
+std::string to_text(const Result& result, bool verbose) {
   const numeric::DefaultEnvironment environment;
-  std::string text = wrapped(printable(result.name) + ": ", headline(result), 2);
+  if (!verbose) return short_report(result) + trace(result.trace);
+  std::string text = first_lines(result);
   if (!result.has_point()) {
-    return text + wrapped("Status: ", result.status + ": " + result.message, 2) +
-           trace(result.trace);
+    return text + sentences(statements(result)) + verdicts(result, "Verdicts") +
+           trace(result.trace) + run(result);
   }
-  text += answer(result, result.names, brief_rows);
-  if (result.best_proved) {
-    text += "\nThe best point that is proved feasible\n";
-    text += answer(*result.best_proved, result.names, brief_rows);
+  text += answer(result, result.names, brief_rows) + sentences(statements(result));
+  for (const auto& [title, point] : {std::pair{"A better point", &result.better},
+                                     {"The best point that is proved feasible", &result.best_proved}}) {
+    if (!*point) continue;
+    text += fmt::format("\n{}\n{}{}", title, answer(**point, result.names, full_rows),
+                        sentences(statements(**point)));
   }
-  return text + numbers(result, result.names) + verdicts(result, "Verdicts at this point") +
-         other_points(result) + trace(result.trace) + run(result);
+  return text + numbers(result, result.names) + duals(result) +
+         verdicts(result, "Verdicts at this point") + other_points(result) + trace(result.trace) +
+         run(result);
 }
 
 }  // namespace bicert

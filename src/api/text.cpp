@@ -1,6 +1,9 @@
 #include "api/text.hpp"
 
 #include <algorithm>
+#include <array>
+
+#include "model/read/unicode.hpp"
 
 namespace bicert {
 
@@ -36,6 +39,36 @@ std::string wrapped(std::string lead, std::string_view text, std::size_t indent)
     column += width_of(word);
   }
   return lead + "\n";
+}
+
+namespace {
+
+/// TRUE and SEPT2 are names that a spreadsheet turns into a truth value and a date.
+bool reads_as_value(std::string_view text) {
+  if (model::same_word(text, "true") || model::same_word(text, "false")) return true;
+  const std::string_view word = text.substr(0, text.find_last_not_of("0123456789") + 1);
+  if (word.size() == text.size() || word.size() < 3) return false;
+  constexpr auto months = std::to_array<std::string_view>(
+      {"january", "february", "march", "april", "may", "june", "july", "august", "september",
+       "october", "november", "december"});
+  return std::ranges::any_of(months, [&](std::string_view month) {
+    return model::same_word(word, month.substr(0, word.size()));
+  });
+}
+
+}  // namespace
+
+std::string csv_text(std::string text) {
+  // A spreadsheet runs a field that begins like a formula; after an apostrophe it is text.
+  const std::size_t first = text.find_first_not_of(' ');
+  if ((first != text.npos && std::string_view("=+-@\t\r\n").find(text[first]) != text.npos) ||
+      reads_as_value(text)) {
+    text.insert(0, "'");
+  }
+  if (text.find_first_of(",;\"\t\r\n") == text.npos) return text;
+  std::string quoted = "\"";
+  for (const char c : text) quoted.append(c == '"' ? 2 : 1, c);
+  return quoted + '"';
 }
 
 std::string counted(std::size_t count, const std::string& noun) {

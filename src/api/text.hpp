@@ -16,6 +16,9 @@ std::size_t width_of(std::string_view text);
 /// others with `indent` spaces.
 std::string wrapped(std::string lead, std::string_view text, std::size_t indent);
 
+/// A field of CSV that a spreadsheet keeps as text.
+std::string csv_text(std::string text);
+
 /// "1 model" or "3 models".
 std::string counted(std::size_t count, const std::string& noun);
 

@@ -1,9 +1,11 @@
 // `verify` and `check`: verdicts on a point from anywhere, and on a certificate.
 #include <fmt/core.h>
 
+#include "api/certificates.hpp"
 #include "api/convert.hpp"
+#include "api/global.hpp"
 #include "api/json_writer.hpp"
-#include "api/stopwatch.hpp"
+#include "api/wording.hpp"
 #include "model/read/point_file.hpp"
 #include "model/read/source.hpp"
 #include "solve/search/solve_bilevel.hpp"
@@ -30,6 +32,14 @@ std::string point_file(const GivenPoint& point) {
   return json.take();
 }
 
+std::string message_on(double moved) {
+  if (moved == 0) return "the point is judged as given";
+  return fmt::format(
+      "the point was moved: the verdicts concern an exact point next to the given one, and each "
+      "entry t moved by up to {} * max(1, |t|)",
+      show_above(moved));
+}
+
 }  // namespace
 
 Result verify(const Model& model, const GivenPoint& point, const Options& options) {
@@ -40,29 +50,38 @@ Result verify_json(const Model& model, std::string_view point, const Options& op
                    const std::string& origin) {
   validate(options);
   if (options.lambda) throw InputError("verify takes lambda from the point, not from the options");
+  if (!options.from.empty()) throw InputError("only solve continues a certificate");
   Result result = blank_result(model, options);
   with_threads(options.jobs, [&] {
-    const Stopwatch stopwatch;
-    const numeric::Deadline deadline(options.time_limit, options.cancel);
+    Supervisor supervisor(options, "proof");
+    const numeric::Deadline& deadline = supervisor.deadline();
     const model::Problem& problem = model.data().problem;
     const model::Point given =
         model::read_point(model::decode_text(point, origin), origin, problem);
     solver::CertifyOptions certify = certify_options(options, deadline);
     certify.replies = solver::make_reply_finder(problem, options.seed, deadline);
     const solver::Certified certified = solver::certify_given(problem, given, certify);
+    std::optional<solver::GlobalResult> global;
+    if (options.global) {
+      solver::BilevelOptions bilevel = bilevel_options(options, deadline);
+      bilevel.verify = true;
+      global = solver::verify_globally(problem, certified, bilevel,
+                                       global_options(model, options, supervisor));
+    }
+    const bool cut_short =
+        deadline.expired() || (global && global->found.status == solver::BilevelStatus::time_limit);
+    supervisor.finish();
 
     static_cast<Point&>(result) = convert(problem, certified);
-    result.status = deadline.expired() ? "time_limit" : "judged";
+    result.status = cut_short ? "time_limit" : "judged";
+    result.interrupted = cut_short && supervisor.interrupted();
     result.moved = certified.moved;
-    result.message =
-        certified.moved == 0
-            ? "the point is judged as given"
-            : fmt::format(
-                  "the verdicts concern an exact point next to the given one: each entry t "
-                  "moved by up to {:.3g} * max(1, |t|)",
-                  certified.moved);
-    if (options.certificate) result.certificate = certificate_of(model, certified);
-    result.seconds = stopwatch.seconds();
+    result.message = message_on(certified.moved);
+    if (global) add_global(result, problem, *global, options);
+    if (options.certificate) {
+      result.certificate = certificate_of(model, &certified, global ? &*global : nullptr);
+    }
+    result.seconds = supervisor.seconds();
   });
   return result;
 }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "numeric/rational.hpp"
 #include "verify/verdict.hpp"
 
 namespace bicert {
@@ -12,29 +13,16 @@ namespace {
 
 constexpr std::size_t longest_list = 12;
 
-const Verdict* find(const Point& point, const char* key) {
-  const auto found = point.verdicts.find(key);
-  return found == point.verdicts.end() ? nullptr : &found->second;
-}
+constexpr int shown_digits = 12;
 
-bool refuted(const Point& point, const char* key) {
-  const Verdict* verdict = find(point, key);
-  return verdict != nullptr && verdict->status == Status::refuted;
-}
-
-/// Adds what the verdict `key` says, if the point has it: that it `holds`, or that it `fails`.
-void state(std::vector<Statement>& list, const Point& point, const char* key, const char* holds,
-           const char* fails) {
-  const Verdict* verdict = find(point, key);
-  if (verdict == nullptr) return;
-  if (verdict->status == Status::proved) {
-    list.push_back({Status::proved, "Proved", fmt::format("{}.", holds)});
-  } else if (verdict->status == Status::refuted) {
-    list.push_back({Status::refuted, "Refuted", fmt::format("{} ({}).", fails, verdict->reason)});
-  } else {
-    list.push_back(
-        {Status::undecided, "Not proved", fmt::format("that {} ({}).", holds, verdict->reason)});
+/// Entry i of the numbers under `key`, from its decimal text if a double cannot hold it.
+std::string show_entry(const Point& point, const std::string& key, std::size_t i, double value) {
+  const auto longer = point.decimals.find(key);
+  if (std::isnormal(value) || longer == point.decimals.end() || i >= longer->second.size()) {
+    return show(value);
   }
+  const auto exact = numeric::parse_rational(longer->second[i]);
+  return exact ? numeric::to_decimal(*exact, shown_digits) : show(value);
 }
 
 }  // namespace
@@ -50,8 +38,8 @@ const std::vector<std::string>& verdict_keys() {
 }
 
 bool Point::proved(const std::string& key) const {
-  const Verdict* verdict = find(*this, key.c_str());
-  return verdict != nullptr && verdict->status == Status::proved;
+  const auto found = verdicts.find(key);
+  return found != verdicts.end() && found->second.status == Status::proved;
 }
 
 std::string show(double value) {
@@ -66,48 +54,35 @@ std::string show_residual(const Point& point) {
              : "unknown";
 }
 
-std::string headline(const Result& result) {
-  if (result.status == "error") return "error";
-  if (!result.has_point()) return "no feasible point was found";
-  if (result.moved) return result.message;
-  if (result.options.contains("lambda") && result.zero) {
-    const std::string system = fmt::format("Phi^lambda at lambda = {}", show(result.zero->lambda));
-    return result.status == "converged"
-               ? "converged to a zero of " + system
-               : fmt::format("did NOT reach a zero of {} ({}); this is the best attempt", system,
-                             result.status);
-  }
-  if (result.status == "unbounded") return "F seems unbounded, so this point is no optimum";
-  const char* what = result.proved("strict_local_minimum") ? "a proved strict local solution"
-                     : result.proved("local_minimum")      ? "a proved local solution"
-                     : result.proved("bilevel_feasible")   ? "a proved feasible point"
-                                                           : "a candidate, not proved feasible";
-  return fmt::format("the best point found{} is {}",
-                     result.status == "time_limit" ? " within the time limit" : "", what);
+std::string show_above(double value) {
+  if (!std::isfinite(value)) return show(value);
+  const numeric::Rational exact(value);
+  return numeric::to_decimal(exact, 3, numeric::Rounding::up);
 }
 
-std::vector<Statement> statements(const Point& point) {
-  if (!point.has_point()) return {};
-  if (point.verdicts.empty()) {
-    return {{Status::undecided, "Not verified", "nothing about this point is proved."}};
+std::string show_bound(const std::string& bound, bool maximize) {
+  const auto value = numeric::parse_rational(bound);
+  if (!value) return bound;
+  return numeric::to_decimal(*value, shown_digits,
+                             maximize ? numeric::Rounding::up : numeric::Rounding::down);
+}
+
+std::string show(const Settings& settings) {
+  std::string text;
+  for (const auto& [name, value] : settings) {
+    text += fmt::format("{}{} = {}", text.empty() ? "" : ", ", name, value);
   }
-  std::vector<Statement> list;
-  state(list, point, "bilevel_feasible",
-        "the point is feasible: all constraints hold, and the follower has no better reply",
-        "that the point is feasible. It is NOT feasible, so it is no solution of the bilevel "
-        "problem");
-  if (point.proved("strict_local_minimum")) {
-    state(list, point, "strict_local_minimum",
-          "every other feasible point nearby is worse for the leader", "");
-  } else if (!refuted(point, "bilevel_feasible")) {
-    state(list, point, "local_minimum", "no feasible point nearby is better for the leader",
-          "that the point is locally optimal. The leader can do better nearby");
-  }
-  state(list, point, "stationary", "the point is an exact zero of Phi^lambda",
-        "that the point is an exact zero of Phi^lambda");
-  if (point.proved("local_minimum") || point.proved("strict_local_minimum")) {
-    list.push_back({Status::undecided, "Not proved", "that no better solution lies farther away."});
-  }
+  return text.empty() ? "no overrides" : text;
+}
+
+std::string objective_value(const Point& point, const std::string& key) {
+  return show_entry(point, key, 0, key == "F" ? point.F : point.f);
+}
+
+std::vector<std::string> dual_names(const Point& point, const Names& names) {
+  std::vector<std::string> list;
+  std::ranges::copy_if(names.duals, std::back_inserter(list),
+                       [&](const std::string& name) { return point.duals.contains(name); });
   return list;
 }
 
@@ -175,7 +150,7 @@ std::string entry_name(const Names& names, const std::string& block, std::size_t
 }
 
 std::string entry_value(const Point& point, const std::string& block, std::size_t i) {
-  std::string text = show((block == "x" ? point.x : point.y).at(i));
+  std::string text = show_entry(point, block, i, (block == "x" ? point.x : point.y).at(i));
   const auto exact = point.exact.find(block);
   if (exact == point.exact.end() || i >= exact->second.size()) return text;
   const std::string& fraction = exact->second[i];
@@ -184,7 +159,7 @@ std::string entry_value(const Point& point, const std::string& block, std::size_
 }
 
 std::string in_brief(const Point& point, const Names& names) {
-  std::string text = fmt::format("F = {}, f = {} at", show(point.F), show(point.f));
+  std::string text = fmt::format("F = {}, f = {} at", objective_value(point, "F"), objective_value(point, "f"));
   const char* separator = " ";
   for (const auto& [block, values] : {std::pair{"x", &point.x}, {"y", &point.y}}) {
     for (std::size_t i = 0; i < std::min(values->size(), longest_list); ++i) {

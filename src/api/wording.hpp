@@ -17,9 +17,16 @@ struct Statement {
   Status status;
   std::string label;  ///< "Proved", "Refuted", "Not proved" or "Not verified"
   std::string text;
+  std::string advice{};  ///< what to try, if it is undecided
 };
 
+/// On the point by itself.
 std::vector<Statement> statements(const Point& point);
+/// On the point and on the whole problem.
+std::vector<Statement> statements(const Result& result);
+
+/// The warning that the follower has other best replies; empty unless that is proved.
+std::string tie_warning(const Result& result);
 
 /// The verdicts that a point has, in the order of a report.
 std::vector<std::pair<std::string, const Verdict*>> ordered(const Verdicts& verdicts);
@@ -42,7 +49,19 @@ std::string entry_value(const Point& point, const std::string& block, std::size_
 /// "F = 1.5, f = 2 at x = 1, y = 2", with at most a few variables.
 std::string in_brief(const Point& point, const Names& names);
 
+/// "F" or "f".
+std::string objective_value(const Point& point, const std::string& key);
+
+/// The names of the point's duals, in the model's order.
+std::vector<std::string> dual_names(const Point& point, const Names& names);
+
 std::string show(double value);
+/// Three digits, rounded up: for a gap or a distance that must not be understated.
+std::string show_above(double value);
+/// The text of a bound with few digits, rounded outward.
+std::string show_bound(const std::string& bound, bool maximize);
+/// "a = 1, b = 2", or "no overrides".
+std::string show(const Settings& settings);
 std::string show_residual(const Point& point);
 
 }  // namespace bicert

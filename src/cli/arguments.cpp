@@ -99,6 +99,9 @@ Options read_options(const Reader& reader) {
   options.verify = !reader.has("no-verify");
   options.certificate = reader.has("certificate");
   options.trace = reader.has("trace");
+  options.global = reader.has("global");
+  options.local = reader.has("local");
+  options.gap = reader.text("gap", options.gap.text());
   validate_options(options);
   return options;
 }
@@ -140,6 +143,15 @@ Arguments read_arguments(const std::string& command, const Words& words) {
   reader.exclude("no-verify", "require", "nothing would be proved");
   reader.exclude("resume", "overwrite", "one keeps the file's lines and the other drops them");
   reader.exclude("rerun", "lambda", "each line keeps its own lambda");
+  reader.exclude("global", "local", "one closes the gap and the other proves no bound");
+  reader.exclude("global", "lambda", "a zero of Phi^lambda has no bound");
+  reader.exclude("json", "csv", "there is one standard output");
+  for (const char* other : {"local", "lambda", "no-verify"}) {
+    reader.exclude("from", other, "it continues the proof of a bound");
+  }
+  if (command == "solve" && reader.has("shard") && !reader.has("from")) {
+    throw InputError("--shard needs --from CERTIFICATE, whose open leaves it shares out");
+  }
 
   Arguments arguments;
   for (const std::string& input : reader.all("inputs")) arguments.inputs.emplace_back(input);
@@ -152,6 +164,9 @@ Arguments read_arguments(const std::string& command, const Words& words) {
     }
   }
   arguments.json = reader.has("json");
+  arguments.verbose = reader.has("verbose");
+  arguments.progress = reader.has("progress");
+  for (const std::string& file : reader.all("from")) arguments.from.emplace_back(file);
   arguments.certificate = reader.text("certificate");
   arguments.point = reader.text("point");
   arguments.lambdas = read_lambdas(reader);

@@ -2,8 +2,6 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
-#include <atomic>
-#include <csignal>
 #include <mutex>
 
 #include "api/internal.hpp"
@@ -11,27 +9,13 @@
 #include "api/text.hpp"
 #include "cli/batch_plan.hpp"
 #include "cli/output_file.hpp"
+#include "cli/process.hpp"
 #include "cli/results_file.hpp"
 
 namespace bicert::cli {
 namespace {
 
 namespace fs = std::filesystem;
-
-/// Set by a signal or by a failed write. What is in flight then is dropped, not written cut short.
-std::atomic<bool> stopping = false;
-std::atomic<int> stopping_signal = 0;
-
-/// The first signal lets the line being written end; a second one ends the process at once.
-void stop_on_signals() {
-  struct sigaction action {};
-  action.sa_handler = [](int number) {
-    stopping_signal = number;
-    stopping = true;
-  };
-  action.sa_flags = SA_RESETHAND;
-  for (const int number : {SIGINT, SIGTERM}) ::sigaction(number, &action, nullptr);
-}
 
 /// Counts the lines, and shows the count on a terminal.
 class Tally {
@@ -94,11 +78,15 @@ class BatchRun {
         plan_(arguments),
         tally_(arguments),
         out_(checked_out(), existing(), [this](const Result& earlier) {
-          plan_.strike(earlier);
-          tally_.count(earlier);
+          const bool kept = plan_.strike(earlier);
+          if (kept) tally_.count(earlier);
+          return kept;
         }) {}
 
   int run() {
+    for (const fs::path& file : plan_.changed()) {
+      tell(file.string() + " or its data have changed, so its lines are made again");
+    }
     std::size_t missing = 0;
     for (const Task& task : plan_.tasks()) missing += task.lines();
     tally_.expect(missing);
@@ -115,8 +103,8 @@ class BatchRun {
       return exit_bad_input;
     }
     tally_.clear_progress();
-    tell(tally_.summary() + (stopping ? "; interrupted, and --resume completes the rest" : ""));
-    return stopping ? exit_by_signal + stopping_signal : tally_.exit_status();
+    tell(tally_.summary() + (stopping() ? "; interrupted, and --resume completes the rest" : ""));
+    return stopping() ? signal_status() : tally_.exit_status();
   }
 
  private:
@@ -139,13 +127,13 @@ class BatchRun {
   }
 
   void run_task(const Task& task) {
-    if (task.done || stopping) return;
+    if (task.done || stopping()) return;
     std::vector<char> delivered(task.lambdas.size());
     try {
       const Stopwatch reading;
       const Model model = Model::load(task.file, task.settings);
       Options options = after(reading.seconds(), arguments_.options);
-      options.cancel = &stopping;
+      options.cancel = &stopping();
       if (task.lambdas.empty()) return deliver(solve_problem(model, options));
       solve_zeros(model, task.lambdas, options, [&](std::size_t i, const Result& result) {
         deliver(result);
@@ -154,12 +142,14 @@ class BatchRun {
     } catch (const WriteError&) {
       throw;
     } catch (const std::exception& error) {
-      deliver_error(task, delivered, error.what());
+      const bool names_model = dynamic_cast<const InputError*>(&error) != nullptr;
+      deliver_error(task, delivered,
+                    (names_model ? "" : task.file.string() + ": ") + message_of(error));
     }
   }
 
   /// One line stands for all that the model did not give.
-  void deliver_error(const Task& task, const std::vector<char>& delivered, const char* message) {
+  void deliver_error(const Task& task, const std::vector<char>& delivered, const std::string& message) {
     Result result;
     result.name = task.file.stem();
     result.status = "error";
@@ -167,6 +157,7 @@ class BatchRun {
     result.file = task.file;
     result.settings = task.settings;
     result.options = recorded(arguments_.options);
+    result.digest = task.digest_now();
     std::size_t lost = 0;
     for (std::size_t i = 0; i < task.lambdas.size(); ++i) {
       if (delivered[i] != 0) continue;
@@ -178,13 +169,13 @@ class BatchRun {
   void deliver(const Result& result, std::size_t replaced_lines = 0) {
     const std::string line = to_json(result) + "\n";
     const std::scoped_lock lock(mutex_);
-    if (stopping) return;
+    if (stopping()) return;  // what is in flight then is dropped, not written cut short
     try {
       if (!result.certificate.empty()) write_certificate(result);  // first: a line means all done
       if (arguments_.out.empty() || result.status == "error") tally_.clear_progress();
       out_.append(line);
     } catch (const InputError& error) {
-      stopping = true;
+      stopping() = true;
       throw WriteError(error.what());
     }
     if (result.status == "error") tell(result.message);

@@ -68,14 +68,38 @@ std::vector<Rational> lambdas_of(const Result& result) {
   return lambdas;
 }
 
-bool is_settled(const Result& result, const std::vector<std::string>& required) {
+/// Whether a rerun with these arguments has nothing to gain.
+bool is_settled(const Result& result, const Arguments& arguments) {
+  if (!arguments.required.empty() && !unmet(arguments.required, result.verdicts).empty()) {
+    return false;
+  }
+  if (result.proved("infeasible")) return true;
   if (result.status != "converged") return false;
-  if (!required.empty()) return unmet(required, result.verdicts).empty();
-  return std::ranges::none_of(
-      result.verdicts, [](const auto& entry) { return entry.second.status == Status::undecided; });
+  if (!arguments.required.empty()) return true;
+  if (arguments.options.global && !result.proved("global_within_gap")) return false;
+  return std::ranges::none_of(result.verdicts, [](const auto& entry) {
+    return entry.second.status == Status::undecided && !entry.first.starts_with("global") &&
+           entry.first != "unique_reply";
+  });
+}
+
+/// A line of the first release has the model's text in place of a digest, unless that was long.
+std::string digest_then(const Result& result) {
+  return result.digest.empty() && !result.model.empty() ? digest_of(result.model, {})
+                                                        : result.digest;
 }
 
 }  // namespace
+
+std::string Task::digest_now() const {
+  std::error_code ignored;
+  if (!fs::is_regular_file(file, ignored)) return "";
+  try {
+    return digest_of(read_file(file), {});
+  } catch (const InputError&) {
+    return "unreadable";
+  }
+}
 
 BatchPlan::BatchPlan(const Arguments& arguments)
     : inputs_(find_models(arguments.inputs)), options_(recorded(arguments.options)) {
@@ -110,7 +134,7 @@ void BatchPlan::plan_rerun(const Arguments& arguments) {
     }
     Settings settings = arguments.settings;
     settings.insert(result.settings.begin(), result.settings.end());
-    settled[{file, settings, lambdas_of(result)}] = is_settled(result, arguments.required);
+    settled[{file, settings, lambdas_of(result)}] = is_settled(result, arguments);
   });
   for (const auto& [line, is_done] : settled) {
     const auto& [file, settings, lambdas] = line;
@@ -139,7 +163,7 @@ bool BatchPlan::has_namesakes() const {
   return std::ranges::any_of(files_named_, [](const auto& entry) { return entry.second > 1; });
 }
 
-void BatchPlan::strike(const Result& earlier) {
+bool BatchPlan::strike(const Result& earlier) {
   const auto refuse = [&](const std::string& difference) {
     throw InputError(fmt::format(
         "cannot resume: the line for {} was made with {}. Use the same options, or --rerun",
@@ -156,10 +180,17 @@ void BatchPlan::strike(const Result& earlier) {
     Task& task = tasks_[entry->second];
     if (task.done || !is_of(earlier, task.file)) continue;
     if (task.settings != earlier.settings) refuse("other --set values");
+    const auto [now, is_new] = digests_.try_emplace(entry->second);
+    if (is_new) now->second = task.digest_now();
+    if (!now->second.empty() && now->second != digest_then(earlier)) {
+      changed_.insert(task.file);
+      return false;
+    }
     if (task.lambdas.empty() != lambdas.empty()) continue;
     for (const Rational& lambda : lambdas) std::erase(task.lambdas, lambda);
     task.done = task.lambdas.empty();
   }
+  return true;
 }
 
 }  // namespace bicert::cli

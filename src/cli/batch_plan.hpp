@@ -3,6 +3,7 @@
 
 #include <filesystem>
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -19,6 +20,8 @@ struct Task {
   bool done = false;
 
   std::size_t lines() const { return done ? 0 : std::max<std::size_t>(1, lambdas.size()); }
+  /// Of the model and its data as they are on the disk; empty if they cannot be read again.
+  std::string digest_now() const;
 };
 
 class BatchPlan {
@@ -27,9 +30,12 @@ class BatchPlan {
   /// Throws InputError.
   explicit BatchPlan(const Arguments& arguments);
 
-  /// Takes a line of the file being resumed off the plan. Throws InputError if it was made with
-  /// other options, since the file would then mix two batches.
-  void strike(const Result& earlier);
+  /// Takes a line of the file being resumed off the plan; or returns false, if its model or data
+  /// have changed since. Throws InputError if it was made with other options, since the file would
+  /// then mix two batches.
+  bool strike(const Result& earlier);
+  /// The models whose lines `strike` found out of date.
+  const std::set<std::filesystem::path>& changed() const { return changed_; }
 
   const std::vector<Task>& tasks() const { return tasks_; }
   /// Every file that the whole batch reads, in all shards.
@@ -46,6 +52,8 @@ class BatchPlan {
   std::map<std::string, std::size_t> files_named_;
   std::multimap<std::string, std::size_t> tasks_named_;
   std::map<std::string, std::string> options_;
+  std::map<std::size_t, std::string> digests_;  ///< by task, each read once
+  std::set<std::filesystem::path> changed_;
 };
 
 }  // namespace bicert::cli

@@ -26,7 +26,8 @@ struct Arguments {
   Options options;
   Settings settings;
   std::vector<std::string> required;
-  bool json = false;
+  bool json = false, verbose = false, progress = false;
+  std::vector<std::filesystem::path> from;
   std::filesystem::path certificate;  ///< for a batch, a folder
   std::filesystem::path point;
 

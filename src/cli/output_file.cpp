@@ -12,17 +12,12 @@
 #include <system_error>
 
 #include "bicert/error.hpp"
+#include "cli/process.hpp"
 
 namespace bicert::cli {
 namespace {
 
 namespace fs = std::filesystem;
-
-/// A terminal, a pipe or /dev/null is written in place: it cannot be replaced.
-bool is_stream(const fs::path& file) {
-  std::error_code ignored;
-  return fs::is_other(file, ignored);
-}
 
 /// Where the bytes go: a symbolic link keeps pointing at its target.
 fs::path target_of(const fs::path& file) {
@@ -32,6 +27,11 @@ fs::path target_of(const fs::path& file) {
 }
 
 }  // namespace
+
+bool is_stream(const fs::path& file) {
+  std::error_code ignored;
+  return fs::is_other(file, ignored);
+}
 
 bool has_model_extension(const fs::path& file) {
   std::string extension = file.extension();
@@ -81,10 +81,12 @@ int write_all(int descriptor, std::string_view text) {
 }
 
 void print(std::string_view text) {
+  const auto lock = hold_output();
   if (const int error = write_all(STDOUT_FILENO, text)) fail_to("write", "standard output", error);
 }
 
-void write_whole_file(const fs::path& output, std::string_view text) {
+void write_whole_file(const fs::path& output, std::string_view text, bool durable) {
+  const auto lock = hold_output();
   static std::atomic<int> count = 0;
   const bool in_place = is_stream(output);
   const fs::path target = target_of(output);
@@ -97,6 +99,7 @@ void write_whole_file(const fs::path& output, std::string_view text) {
     ::fchmod(descriptor, old.st_mode & ACCESSPERMS);
   }
   int error = write_all(descriptor, text);
+  if (durable && !in_place && error == 0 && ::fsync(descriptor) != 0 && errno != EINVAL) error = errno;
   if (::close(descriptor) != 0 && error == 0) error = errno;
   if (!in_place && error == 0 && ::rename(draft.c_str(), target.c_str()) != 0) error = errno;
   if (error == 0) return;

@@ -15,8 +15,13 @@ void refuse_to_destroy(const std::filesystem::path& output,
 void check_output(const std::filesystem::path& output,
                   const std::vector<std::filesystem::path>& inputs);
 
-/// Writes a file beside `output` and renames it. Throws InputError.
-void write_whole_file(const std::filesystem::path& output, std::string_view text);
+/// Whether the file is a terminal, a pipe or /dev/null, which cannot be replaced.
+bool is_stream(const std::filesystem::path& file);
+
+/// Writes a file beside `output` and renames it. With `durable` it is on the disk before it takes
+/// the old file's place, so that a power cut leaves one of them. Throws InputError.
+void write_whole_file(const std::filesystem::path& output, std::string_view text,
+                      bool durable = false);
 
 /// Writes all of `text` to a descriptor. Returns 0, or the errno that stopped it.
 int write_all(int descriptor, std::string_view text);

@@ -49,7 +49,7 @@ int run_report(const Arguments& arguments) {
   const bool single = count == 1 && published.empty() && !arguments.csv && arguments.table.empty();
   if (arguments.html.empty()) {
     const bool as_result = single && arguments.inputs.front().extension() != ".jsonl";
-    print(as_result ? to_text(first) : tables_as_text(tables(batch, published), arguments));
+    print(as_result ? to_text(first, arguments.verbose) : tables_as_text(tables(batch, published), arguments));
     return exit_success;
   }
   check_output(arguments.html, inputs);

@@ -3,15 +3,16 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <sys/file.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <fstream>
 #include <string>
 
 #include "api/internal.hpp"
 #include "cli/output_file.hpp"
+#include "cli/process.hpp"
 
 namespace bicert::cli {
 namespace {
@@ -55,6 +56,18 @@ Extent read_lines(const fs::path& file, const std::function<void(Result)>& visit
   return extent;
 }
 
+/// `keep` has an entry for each result that `read_lines` found.
+std::string lines_to_keep(const fs::path& file, const std::vector<bool>& keep) {
+  std::ifstream stream(file, std::ios::binary);
+  std::string text, line;
+  std::size_t index = 0;
+  while (index < keep.size() && std::getline(stream, line)) {
+    if (!is_blank(line) && keep[index++]) text.append(line).append("\n");
+  }
+  if (index < keep.size()) fail_to("read", file, errno);
+  return text;
+}
+
 /// Whether a file begins as the program writes it. Any other has been through an editor or a shell.
 bool is_as_written(const fs::path& file) {
   std::error_code ignored;
@@ -93,7 +106,7 @@ void read_results(const fs::path& file, const std::function<void(Result)>& visit
 }
 
 ResultsFile::ResultsFile(const fs::path& file, Existing existing,
-                         const std::function<void(const Result&)>& earlier)
+                         const std::function<bool(const Result&)>& earlier)
     : file_(file) {
   if (file.empty() || file == "-") {
     if (existing == Existing::resume) throw InputError("--resume needs a file: give --out FILE");
@@ -101,9 +114,8 @@ ResultsFile::ResultsFile(const fs::path& file, Existing existing,
     descriptor_ = ::dup(STDOUT_FILENO);
     return;
   }
-  descriptor_ = ::open(file.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
-  if (descriptor_ < 0) fail_to("write", file, errno);
   try {
+    open_and_lock();
     prepare(existing, earlier);
   } catch (...) {
     ::close(descriptor_);
@@ -113,25 +125,37 @@ ResultsFile::ResultsFile(const fs::path& file, Existing existing,
 
 ResultsFile::~ResultsFile() { ::close(descriptor_); }
 
-void ResultsFile::prepare(Existing existing, const std::function<void(const Result&)>& earlier) {
-  struct stat state {};
-  if (::fstat(descriptor_, &state) != 0 || !S_ISREG(state.st_mode)) return;
-  if (::flock(descriptor_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+void ResultsFile::open_and_lock() {
+  const int opened = ::open(file_.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
+  if (opened < 0) fail_to("write", file_, errno);
+  if (descriptor_ >= 0) ::close(descriptor_);
+  descriptor_ = opened;
+  if (!is_stream(file_) && ::flock(descriptor_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
     throw InputError(fmt::format("another batch is writing {}; give each shard a file of its own",
                                  file_.string()));
   }
-  if (::lseek(descriptor_, 0, SEEK_END) == 0) return;
+}
+
+void ResultsFile::prepare(Existing existing, const std::function<bool(const Result&)>& earlier) {
+  if (is_stream(file_) || ::lseek(descriptor_, 0, SEEK_END) == 0) return;
   if (existing == Existing::refuse) {
     throw InputError(
         fmt::format("{} exists already; add --resume to complete it, or --overwrite to replace it",
                     file_.string()));
   }
-  const Extent kept = existing == Existing::resume ? read_lines(file_, earlier) : Extent{};
+  std::vector<bool> keep;
+  const auto ask = [&](const Result& result) { keep.push_back(earlier(result)); };
+  const Extent kept = existing == Existing::resume ? read_lines(file_, ask) : Extent{};
+  if (std::ranges::count(keep, false) > 0) {
+    write_whole_file(file_, lines_to_keep(file_, keep), true);
+    return open_and_lock();
+  }
   if (::ftruncate(descriptor_, static_cast<off_t>(kept.bytes)) != 0) fail_to("write", file_, errno);
   if (kept.lacks_end) append("\n");
 }
 
 void ResultsFile::append(std::string_view line) {
+  const auto lock = hold_output();
   const off_t before = ::lseek(descriptor_, 0, SEEK_END);
   if (const int error = write_all(descriptor_, line)) {
     // A pipe cannot take anything back, and then there is nothing more to do.

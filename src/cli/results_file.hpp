@@ -15,9 +15,10 @@ class ResultsFile {
   enum class Existing { refuse, resume, overwrite };
 
   /// Opens and locks `file`; an empty path or "-" is standard output. When resuming, `earlier` sees
-  /// each finished line and may throw; after that, a line cut short is removed. Throws InputError.
+  /// each finished line, says whether to keep it, and may throw; after that, the others and a line
+  /// cut short are removed. Throws InputError.
   ResultsFile(const std::filesystem::path& file, Existing existing,
-              const std::function<void(const Result&)>& earlier);
+              const std::function<bool(const Result&)>& earlier);
   ~ResultsFile();
   ResultsFile(const ResultsFile&) = delete;
   ResultsFile& operator=(const ResultsFile&) = delete;
@@ -27,7 +28,8 @@ class ResultsFile {
   void append(std::string_view line);
 
  private:
-  void prepare(Existing existing, const std::function<void(const Result&)>& earlier);
+  void prepare(Existing existing, const std::function<bool(const Result&)>& earlier);
+  void open_and_lock();
 
   std::filesystem::path file_;
   int descriptor_ = -1;

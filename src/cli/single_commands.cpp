@@ -12,6 +12,8 @@
 #include "api/wording.hpp"
 #include "cli/commands.hpp"
 #include "cli/output_file.hpp"
+#include "cli/process.hpp"
+#include "cli/progress_line.hpp"
 
 namespace bicert::cli {
 namespace {
@@ -28,20 +30,45 @@ Model load(const Arguments& arguments) {
   return Model::load(arguments.inputs.front(), arguments.settings);
 }
 
+/// The options of a run that begins now, which Ctrl-C stops and `line` shows.
+Options begin_run(const Arguments& arguments, const Stopwatch& reading, ProgressLine& line) {
+  Options options = after(reading.seconds(), arguments.options);
+  stop_on_signals();
+  options.cancel = &stopping();
+  line.follow(options);
+  return options;
+}
+
 /// The result is printed first, so that it is not lost if the certificate cannot be written.
 int deliver(const Result& result, const Arguments& arguments) {
   for (const std::string& notice : result.notices) tell(notice);
-  print(arguments.json ? to_json(result) + "\n" : to_text(result));
+  print(arguments.json  ? to_json(result) + "\n"
+        : arguments.csv ? to_csv(result)
+                        : to_text(result, arguments.verbose));
+  if (arguments.csv) tell(printable(result.name) + ": " + headline(result));
+  bool failed = false;
   if (!result.certificate.empty()) {
-    write_whole_file(arguments.certificate, result.certificate);
+    write_whole_file(arguments.certificate, result.certificate, result.open_leaves > 0);
   } else if (!arguments.certificate.empty()) {
-    tell(fmt::format("{} was not written: there is no verified point",
+    tell(fmt::format("{} was not written: there is no verified point, and no proved bound",
                      arguments.certificate.string()));
-    return exit_failure;
+    failed = true;
   }
   const std::string missing = unmet(arguments.required, result.verdicts);
   if (!missing.empty()) tell("required, but not proved: " + missing);
-  return result.has_point() && missing.empty() ? exit_success : exit_failure;
+  const bool wants_point = std::ranges::count(arguments.required, "infeasible") == 0;
+  failed = failed || !missing.empty() || (wants_point && !result.has_point());
+  return signal_status() != 0 ? signal_status() : failed ? exit_failure : exit_success;
+}
+
+/// A checkpoint that cannot be written is no reason to give up the run.
+void write_checkpoint(const std::filesystem::path& file, const std::string& certificate,
+                      ProgressLine& line) {
+  try {
+    write_whole_file(file, certificate, true);
+  } catch (const InputError& error) {
+    line.say(fmt::format("{}; the run goes on without this checkpoint", error.what()));
+  }
 }
 
 std::string describe(const Check& check, const std::string& file) {
@@ -93,23 +120,40 @@ std::string unmet(const std::vector<std::string>& required, const Verdicts& verd
 }
 
 Options after(double seconds, Options options) {
-  options.time_limit = std::max(options.time_limit - seconds, options.time_limit / 10);
+  options.time_limit = std::max(options.time_limit - seconds, std::numeric_limits<double>::min());
   return options;
 }
 
 int run_solve(const Arguments& arguments) {
   const Stopwatch reading;
+  ProgressLine line(arguments.progress);
   const Model model = load(arguments);
-  return deliver(solve(model, after(reading.seconds(), arguments.options)), arguments);
+  const std::vector<std::string> origins(arguments.from.begin(), arguments.from.end());
+  std::vector<std::string> from;
+  std::ranges::transform(arguments.from, std::back_inserter(from), read_file);
+  Options options = begin_run(arguments, reading, line);
+  options.from = std::move(from);
+  options.shard = arguments.shard.index;
+  options.shards = arguments.shard.count;
+  if (!arguments.certificate.empty() && !is_stream(arguments.certificate)) {
+    options.checkpoint = [&](const std::string& certificate) {
+      write_checkpoint(arguments.certificate, certificate, line);
+    };
+  }
+  const Result result = solve(model, options, origins);
+  line.close();
+  return deliver(result, arguments);
 }
 
 int run_verify(const Arguments& arguments) {
   const Stopwatch reading;
+  ProgressLine line(arguments.progress);
   const Model model = load(arguments);
   const std::string point = read_file(arguments.point);
-  return deliver(
-      verify_json(model, point, after(reading.seconds(), arguments.options), arguments.point),
-      arguments);
+  const Result result =
+      verify_json(model, point, begin_run(arguments, reading, line), arguments.point);
+  line.close();
+  return deliver(result, arguments);
 }
 
 int run_check(const Arguments& arguments) {

@@ -1,4 +1,6 @@
 // Building compound nodes. An operand is dropped only if it is defined everywhere.
+#include "model/simplify.hpp"
+
 #include <algorithm>
 
 #include "model/graph.hpp"
@@ -6,9 +8,6 @@
 
 namespace bicert::model {
 namespace {
-
-/// Longer sums stay shared as one operand, so that building a sum term by term is not quadratic.
-constexpr std::size_t longest_flattened = 12;
 
 std::uint32_t id(Expr e) { return static_cast<std::uint32_t>(e); }
 

@@ -11,17 +11,7 @@ namespace bicert::report {
 namespace {
 
 std::string csv_field(const Cell& cell) {
-  if (!cell.full.empty()) return cell.full;
-  std::string text = cell.shown;
-  // A spreadsheet runs a field that begins like a formula; after an apostrophe it is text.
-  const std::size_t first = text.find_first_not_of(' ');
-  if (first != text.npos && std::string_view("=+-@\t\r\n").find(text[first]) != text.npos) {
-    text.insert(0, "'");
-  }
-  if (text.find_first_of(",;\"\t\r\n") == text.npos) return text;
-  std::string quoted = "\"";
-  for (const char c : text) quoted.append(c == '"' ? 2 : 1, c);
-  return quoted + '"';
+  return cell.full.empty() ? csv_text(cell.shown) : cell.full;
 }
 
 std::vector<std::vector<Cell>> with_header(const Table& table) {

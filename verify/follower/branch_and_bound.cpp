@@ -142,16 +142,15 @@ class Search {
     Verdict verdict = proved("branch and bound leaves no better reply");
     const double lowest = open_.empty() ? stuck_ : std::min(stuck_, open_.begin()->first);
     if (lowest < infinity) {
-      const std::string gap =
-          lowest > -infinity ? upper_text(Real(bounds_.target() - lowest)) : std::string("inf");
+      const Real gap(lowest > -infinity ? bounds_.target() - lowest : Interval::whole());
       verdict = undecided(
           std::string("branch and bound ") +
           (budget_.exhausted() ? "reached its limit" : "cannot separate y from what is left") +
-          (lowest > -infinity ? "; the follower can gain at most " + gap
+          (lowest > -infinity ? "; the follower can gain at most " + upper_text(gap)
                               : ", with no lower bound"));
-      verdict.lists["gap"] = {"0", gap};
+      verdict.evidence.gap = gap;
     }
-    verdict.values["boxes"] = std::to_string(boxes_);
+    verdict.evidence.boxes = boxes_;
     return verdict;
   }
 
@@ -166,7 +165,7 @@ class Search {
   std::multimap<double, Box> open_;  // by lower bound
   double stuck_ = infinity;          // the lowest bound of a box that cannot be split
   int hopeless_steps_ = 0;
-  long boxes_ = 0;
+  std::size_t boxes_ = 0;
   std::optional<Verdict> refutation_;
 };
 
@@ -181,10 +180,9 @@ Verdict refuted_by_reply(const model::Problem& problem, const std::vector<Real>&
                          const Real& gain) {
   Verdict verdict =
       refuted("the follower has a feasible reply that is better by at least " + lower_text(gain));
-  verdict.values["gain"] = lower_text(gain);
+  verdict.evidence.gain = gain;
   for (std::size_t k = 0; k < reply.size(); ++k) {
-    verdict.lists["reply"].push_back(problem.follower.variables[k].name + " = " +
-                                     reply[k].to_string());
+    verdict.evidence.reply.push_back({problem.follower.variables[k].name, reply[k]});
   }
   return verdict;
 }

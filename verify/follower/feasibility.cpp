@@ -84,12 +84,12 @@ Verdict decide_best_reply(ExactPoint& point, const Reply& reply, long work) {
       decide_equal(point, reply, point.layout.at_z()).proved()) {
     own = anchor_at(point, point.layout.at_z());
   }
-  if (own) {
-    if (is_minimizer_by_convexity(follower, *own, follower.box)) {
+  do {
+    if (own && is_minimizer_by_convexity(follower, *own, follower.box)) {
       return proved("the follower is convex at this x, and y is one of its KKT points");
     }
-    anchors.push_back(std::move(*own));
-  }
+  } while (follower.tighten());
+  if (own) anchors.push_back(std::move(*own));
   for (const Reply& rival : rivals) {
     if (auto anchor = anchor_at(point, rival)) anchors.push_back(std::move(*anchor));
   }

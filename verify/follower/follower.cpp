@@ -47,10 +47,14 @@ Follower::Follower(ExactPoint& exact_point)
     binding.push_back(j);
     ranges.push_back(range_of(role));
   }
+}
+
+bool Follower::tighten() {
+  if (tightenings_ == 2) return false;
+  if (tightenings_++ == 1) bound_by_duality(find_affine_rows());
   BoxProgram program(point, std::span<const Expr>(functions()).first(binding.size()), in_y);
   contract_fully(program, box, ranges);
-  bound_by_duality(find_affine_rows());
-  contract_fully(program, box, ranges);
+  return true;
 }
 
 std::vector<Expr> Follower::functions() const {
@@ -154,13 +158,15 @@ Box neighbourhood(ExactPoint& point) {
 
 Verdict decide_convex_follower(Follower& follower) {
   ExactPoint& point = follower.point;
-  Variation on_box(point, follower.in_y.first, as_reals(follower.box));
-  Convexity convexity(point, on_box.values, follower.in_y);
-  if (all_convex(point, convexity, follower.objective, follower.rows)) {
-    return proved(
-        "on a box that holds the feasible set, f and the inequalities are convex in y and the "
-        "equalities affine");
-  }
+  do {
+    Variation on_box(point, follower.in_y.first, as_reals(follower.box));
+    Convexity convexity(point, on_box.values, follower.in_y);
+    if (all_convex(point, convexity, follower.objective, follower.rows)) {
+      return proved(
+          "on a box that holds the feasible set, f and the inequalities are convex in y and the "
+          "equalities affine");
+    }
+  } while (follower.tighten());
   return undecided("the follower is not proved convex at this x");
 }
 

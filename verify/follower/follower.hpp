@@ -22,10 +22,14 @@ class Follower {
   /// The rows that depend on y and are not repeated; the range that each must lie in.
   std::vector<std::size_t> binding;
   std::vector<Interval> ranges;
-  /// Holds every feasible y.
+  /// Holds every feasible y. It is the whole space until `tighten` is called.
   Box box;
   /// Exact bounds on single variables, where a row states one.
   std::vector<std::vector<Expr>> lower_bounds, upper_bounds;
+
+  /// Shrinks the box by the next of its means, cheapest first: propagation, then duality, which
+  /// also notes the exact bounds. False if none is left.
+  bool tighten();
 
   /// The binding rows, followed by the objective.
   std::vector<Expr> functions() const;
@@ -41,6 +45,8 @@ class Follower {
 
   std::vector<AffineRow> find_affine_rows();
   void bound_by_duality(const std::vector<AffineRow>& affine);
+
+  int tightenings_ = 0;
 };
 
 /// Contracts until that stops paying. False if no point is left.

@@ -34,6 +34,31 @@ class AtReply {
     return found;
   }
 
+  Verdict decide_own() {
+    Verdict verdict = proved("the multipliers satisfy the follower's KKT conditions");
+    const Expr objective = point_.equations.follower_at(reply_)[0];
+    bool smooth = is_smooth(objective);
+    std::vector<Expr> terms{objective};
+    for (const PlacedRow& row : rows_) {
+      const Expr weight = point_.graph.variable(*reply_.multipliers + row.index);
+      if (point_.value(weight).is_zero()) continue;
+      smooth = smooth && is_smooth(row.value);
+      terms.push_back(point_.graph.multiply(weight, row.value));
+      if (!row.equality) verdict = worse_of(verdict, complementary(row, point_.value(weight)));
+    }
+    if (!smooth) {
+      return worse_of(verdict, undecided("the follower's functions are not proved smooth at y"));
+    }
+    for (const auto& [k, slope] : gradient_of(point_.graph.sum(terms))) {
+      const std::string text =
+          "with these multipliers, the slope of the follower's Lagrangian in " +
+          point_.problem.follower.variables[k].name + " is " + slope.to_string();
+      verdict = worse_of(verdict, slope.is_nonzero() ? broken(text, slope)
+                                                     : undecided(text + ", not proved zero"));
+    }
+    return verdict;
+  }
+
   /// `constant` is the gradient that the rows must balance. With `normalized`, inequalities alone
   /// take part and their weights sum to 1.
   std::optional<FollowerMultipliers> by_simplex(Row constant, bool normalized) {
@@ -60,6 +85,24 @@ class AtReply {
   }
 
  private:
+  static Verdict broken(std::string reason, const Real& by) {
+    Verdict verdict = refuted(std::move(reason));
+    verdict.evidence.violation = apply(numeric::Unary::abs, by);
+    return verdict;
+  }
+
+  Verdict complementary(const PlacedRow& row, const Real& weight) {
+    const Real& value = point_.value(row.value);
+    if (weight.is_nonnegative() && value.is_zero()) return proved("");
+    const std::string subject = "the multiplier of " + row.name;
+    if (weight.is_negative()) return broken(subject + " has the wrong sign", weight);
+    if (weight.is_positive() && value.is_negative()) {
+      return broken(subject + " is not zero, but the row is inactive",
+                    apply(numeric::Binary::min, weight, -value));
+    }
+    return undecided(subject + " is not proved complementary to it");
+  }
+
   std::vector<Real> coordinates() {
     std::vector<Real> values;
     for (std::size_t k = 0; k < point_.layout.m; ++k) {
@@ -86,6 +129,10 @@ std::optional<FollowerMultipliers> find_multipliers(ExactPoint& point, const Rep
   if (!at.is_smooth(objective)) return std::nullopt;
   if (auto found = at.from_witness()) return found;
   return at.by_simplex(at.gradient_of(objective), false);
+}
+
+Verdict decide_own_multipliers(ExactPoint& point) {
+  return AtReply(point, point.layout.at_y()).decide_own();
 }
 
 std::optional<FollowerMultipliers> find_degenerate_multipliers(ExactPoint& point,

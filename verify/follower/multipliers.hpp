@@ -19,6 +19,10 @@ struct FollowerMultipliers {
 /// Weights with which the y-gradient of f + weights' g is exactly zero; f is then smooth in y.
 std::optional<FollowerMultipliers> find_multipliers(ExactPoint& point, const Reply& reply);
 
+/// Whether the witness's multipliers at y are KKT multipliers of the rows as written, if y is
+/// feasible. proofs/duals.md
+Verdict decide_own_multipliers(ExactPoint& point);
+
 /// Weights, not all zero, with which the y-gradient of weights' g alone is exactly zero.
 std::optional<FollowerMultipliers> find_degenerate_multipliers(ExactPoint& point,
                                                                const Reply& reply);

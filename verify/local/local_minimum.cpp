@@ -33,10 +33,7 @@ LocalVerdicts from_minimum(const PieceFinding& finding, const std::string& where
             undecided("the minimum is proved, but F may be constant along a curve through it")};
   }
   Verdict verdict = proved("the second-order sufficient condition holds " + where);
-  if (finding.eigenvalue_bound) {
-    verdict.values["smallest_eigenvalue_at_least"] =
-        lower_text(Real(Interval(*finding.eigenvalue_bound)));
-  }
+  verdict.evidence.smallest_eigenvalue = finding.eigenvalue_bound;
   return {verdict, verdict};
 }
 
@@ -89,7 +86,7 @@ LocalVerdicts decide_local_minimum(ExactPoint& point) {
   LocalVerdicts verdicts = decide_after(kkt, point);
   for (Verdict* verdict : {&verdicts.minimum, &verdicts.strict}) {
     if (kkt.out_of_work && verdict->undecided()) {
-      verdict->values[pieces_visited] = std::to_string(kkt.pieces);
+      verdict->evidence.pieces_visited = kkt.pieces;
     }
   }
   return verdicts;

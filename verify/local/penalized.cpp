@@ -60,7 +60,7 @@ Verdict decide_penalized_minimum(ExactPoint& point, const IndexSets& sets,
     return undecided("the second-order condition (6.26) is not proved");
   }
   Verdict verdict = proved("z is a global reply, and the second-order condition (6.26) holds");
-  verdict.values["replies"] = std::to_string(used);
+  verdict.evidence.replies = used;
   return verdict;
 }
 

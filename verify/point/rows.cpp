@@ -37,7 +37,7 @@ Verdict rows_hold(ExactPoint& point, const std::vector<PlacedRow>& rows) {
       if (size.to_interval().lower() <= worst) continue;
       worst = size.to_interval().lower();
       verdict = refuted("the constraint " + row.name + " is violated by " + lower_text(size));
-      verdict.values["violation"] = lower_text(size);
+      verdict.evidence.violation = size;
     } else if (verdict.proved() && !(row.equality ? value.is_zero() : value.is_nonpositive())) {
       verdict = undecided("the constraint " + row.name + " has the value " + value.to_string() +
                           ", which may or may not satisfy it");
@@ -50,14 +50,18 @@ Verdict independent_gradients(ExactPoint& point, const std::vector<PlacedRow>& r
                               const Columns& columns) {
   Matrix possible{columns.size, {}};
   Matrix certain{columns.size, {}};
-  std::vector<std::string> possible_names;
+  Evidence evidence;
+  evidence.rows["active"];
   std::vector<std::string> certain_names;
   for (const PlacedRow& row : rows) {
     const Real& value = point.value(row.value);
     if (!row.equality && value.is_nonzero()) continue;
     if (!value.is_smooth()) return undecided(row.name + " is not proved smooth at the point");
     possible.rows.push_back(gradient(point.equations, point.values(), row.value, columns));
-    possible_names.push_back(row.name);
+    const char* set = value.is_zero()      ? "active"
+                      : value.is_nonzero() ? "violated"
+                                           : "possibly_active";
+    evidence.rows[set].push_back(row.name);
     if (!row.equality && !value.is_zero()) continue;
     certain.rows.push_back(possible.rows.back());
     certain_names.push_back(row.name);
@@ -70,15 +74,14 @@ Verdict independent_gradients(ExactPoint& point, const std::vector<PlacedRow>& r
   } else if (numeric::Elimination(possible, budget).has_independent_rows()) {
     verdict = proved(possible.rows.empty() ? "no row is active"
                                            : "the active rows have independent gradients");
-    certain_names = possible_names;
   } else if (const numeric::Elimination exact(certain, budget);
              exact.rank_is_exact() && !exact.has_independent_rows()) {
     verdict = refuted("the gradients of the " + count + " active rows have rank " +
                       std::to_string(exact.rank()));
-    std::vector<std::string>& dependent = verdict.lists["dependent"];
+    std::vector<std::string>& dependent = verdict.evidence.rows["dependent"];
     for (const std::size_t i : exact.other_rows()) dependent.push_back(certain_names[i]);
   }
-  verdict.lists["active"] = certain_names;
+  verdict.evidence.rows.merge(evidence.rows);
   return verdict;
 }
 
@@ -87,10 +90,10 @@ bool stays_inactive(ExactPoint& point, const PlacedRow& row) {
   return value.is_negative() && (value.is_smooth() || point.graph.is_total(row.value));
 }
 
-std::vector<std::string> describe(const Row& vector, const std::vector<std::string>& names) {
-  std::vector<std::string> entries;
+std::vector<NamedValue> describe(const Row& vector, const std::vector<std::string>& names) {
+  std::vector<NamedValue> entries;
   for (const auto& [column, value] : vector) {
-    entries.push_back(names.at(column) + " = " + value.to_string());
+    entries.push_back({names.at(column), value});
   }
   return entries;
 }
@@ -100,16 +103,6 @@ std::vector<std::string> names_of(const model::Level& level, const std::string& 
   names.reserve(level.variables.size());
   for (const model::Variable& variable : level.variables) names.push_back(variable.name + suffix);
   return names;
-}
-
-std::string lower_text(const Real& value) {
-  const std::optional<Rational> end = value.lower();
-  return end ? numeric::to_decimal(*end, 6, numeric::Rounding::down) : "-inf";
-}
-
-std::string upper_text(const Real& value) {
-  const std::optional<Rational> end = value.upper();
-  return end ? numeric::to_decimal(*end, 6, numeric::Rounding::up) : "inf";
 }
 
 }  // namespace bicert::verifier

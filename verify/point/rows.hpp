@@ -31,13 +31,9 @@ Verdict independent_gradients(ExactPoint& point, const std::vector<PlacedRow>& r
 /// Whether the row is proved negative on a whole neighbourhood of the point.
 bool stays_inactive(ExactPoint& point, const PlacedRow& row);
 
-/// "name = value" for each nonzero entry of a vector.
-std::vector<std::string> describe(const Row& vector, const std::vector<std::string>& names);
+/// The nonzero entries of a vector, by name.
+std::vector<NamedValue> describe(const Row& vector, const std::vector<std::string>& names);
 
 std::vector<std::string> names_of(const model::Level& level, const std::string& suffix = "");
-
-/// The lower or upper end of a value, to 6 digits and rounded outward.
-std::string lower_text(const Real& value);
-std::string upper_text(const Real& value);
 
 }  // namespace bicert::verifier

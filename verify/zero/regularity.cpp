@@ -67,7 +67,7 @@ Verdict compare_corners(const Corner& first, int sign, bool attained, Budget& bu
         *other == 0 ? "a corner matrix is singular" : "two corner determinants have opposite signs";
     if (!attained) return undecided(finding + ", but without ULICQ and LLICQ that refutes nothing");
     Verdict verdict = refuted(finding);
-    verdict.lists["taken_as_inactive"] = released;
+    verdict.evidence.rows["taken_as_inactive"] = released;
     return verdict;
   }
   if (!settled || budget.exhausted()) {

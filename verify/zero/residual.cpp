@@ -87,7 +87,7 @@ Verdict decide_at(Equations& equations, const Witness& witness, int bits,
                     : room.is_negative()
                         ? refuted(subject + "at least " + lower_text(norm) + ", above " + tolerance)
                         : undecided(subject + norm.to_string() + ", too near " + tolerance);
-  verdict.values["norm"] = upper_text(norm);
+  verdict.evidence.norm = norm;
   return verdict;
 }
 

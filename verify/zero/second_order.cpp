@@ -35,10 +35,7 @@ Verdict decide_form(ExactPoint& point, const Matrix& form, std::span<const std::
   if (curvature.trivial) return proved("the subspace holds no direction but 0");
   if (curvature.positive) {
     Verdict verdict = proved("the form is positive definite on the subspace");
-    if (curvature.bound) {
-      verdict.values["smallest_eigenvalue_at_least"] =
-          lower_text(Real(numeric::Interval(*curvature.bound)));
-    }
+    verdict.evidence.smallest_eigenvalue = curvature.bound;
     return verdict;
   }
   if (possible.rows.size() > certain.rows.size()) curvature = curvature_on(form, possible, budget);
@@ -46,8 +43,8 @@ Verdict decide_form(ExactPoint& point, const Matrix& form, std::span<const std::
   Verdict verdict = refuted(std::string("the form is ") +
                             (curvature.value.is_zero() ? "exactly zero" : "negative") +
                             " in a direction of the subspace");
-  verdict.lists["direction"] = describe(*curvature.direction, names);
-  verdict.values["value"] = curvature.value.to_string();
+  verdict.evidence.direction = describe(*curvature.direction, names);
+  verdict.evidence.value = curvature.value;
   return verdict;
 }
 

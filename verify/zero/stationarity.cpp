@@ -44,10 +44,10 @@ Verdict complementary(ExactPoint& point, const Pair& pair) {
 void list_index_sets(const IndexSets& sets, Verdict& verdict) {
   for (std::size_t i = 0; i < sets.size(); ++i) {
     const std::string number = "_" + std::to_string(i + 1);
-    for (const char* set : {"eta", "theta", "nu"}) verdict.lists[set + number];
+    for (const char* set : {"eta", "theta", "nu"}) verdict.evidence.rows[set + number];
     for (const Pair& pair : sets[i]) {
       const char* set = pair.eta ? "eta" : pair.theta ? "theta" : pair.nu ? "nu" : "unsettled";
-      verdict.lists[set + number].push_back(pair.row.name);
+      verdict.evidence.rows[set + number].push_back(pair.row.name);
     }
   }
 }
@@ -110,7 +110,7 @@ Verdict decide_strict_complementarity(const std::vector<Pair>& pairs) {
     }
   }
   if (!biactive.empty()) verdict = refuted(biactive[0] + " is active with a zero multiplier");
-  if (!verdict.undecided()) verdict.lists["theta"] = biactive;
+  if (!verdict.undecided()) verdict.evidence.rows["theta"] = biactive;
   return verdict;
 }
 

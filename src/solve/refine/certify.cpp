@@ -120,8 +120,7 @@ Certified certify_solution(const model::Problem& problem, const model::Point& st
     if (merit_of(*best) == 0)
       withdraw_verdicts(*best, why_no_point(problem, "feasible point", options));
   }
-  if (merit_of(*best) == 1 &&
-      best->findings.verdicts.at("bilevel_feasible").lists.contains("gap")) {
+  if (merit_of(*best) == 1 && best->findings.verdicts.at("bilevel_feasible").evidence.gap) {
     best->findings.verdicts.at("bilevel_feasible").reason += note_on_size(problem);
   }
   if (merit_of(*best) == 2 && !best->witness.shape.leader) {

@@ -97,7 +97,7 @@ class SolutionSearch {
     Certified result = judge_draft(rivals_.added_to(candidate, polish_), start_, options_);
     if (result.findings.enclosure.empty()) return false;
     const verifier::Verdict& feasible = result.findings.verdicts.at("bilevel_feasible");
-    if (feasible.lists.contains("gap")) ++open_searches_;
+    if (feasible.evidence.gap) ++open_searches_;
     out_of_pieces_ = ran_out_of_pieces(result.findings.verdicts.at("local_minimum"));
     if (!unknowns.empty() && !feasible.refuted()) irrational_doubt_ = true;
     if (!best_ || merit_of(result) > merit_of(*best_)) best_ = std::move(result);

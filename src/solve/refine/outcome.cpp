@@ -31,16 +31,12 @@ void choose_printed_point(Draft& draft, const CertifyOptions& options) {
     witness.printed.swap(longer);
 }
 
-/// The reply that a refutation names, as "name = 1/3" or "name = [0.33, 0.34]".
+/// The reply that a refutation names.
 std::optional<std::vector<double>> reply_in(const verifier::Verdict& verdict) {
-  const auto entries = verdict.lists.find("reply");
-  if (entries == verdict.lists.end()) return std::nullopt;
+  if (verdict.evidence.reply.empty()) return std::nullopt;
   std::vector<double> reply;
-  for (const std::string& entry : entries->second) {
-    const std::size_t first = entry.find_first_not_of(" [", entry.rfind('=') + 1);
-    const std::string text = entry.substr(first, entry.find(',', first) - first);
-    reply.push_back(numeric::to_double(numeric::parse_rational(text).value_or(0)));
-  }
+  reply.reserve(verdict.evidence.reply.size());
+  for (const auto& entry : verdict.evidence.reply) reply.push_back(entry.value.approximate());
   return reply;
 }
 
@@ -97,6 +93,7 @@ Certified judge_draft(Draft draft, const model::Point& start, const CertifyOptio
   if (!layout.shape.lambda)
     result.shown = inside_domains(draft.catalogue->problem, draft.doubles());
   result.witness = std::move(draft.witness);
+  result.witness.searches = result.findings.searches;
   return result;
 }
 

@@ -30,8 +30,8 @@ Certificate sample() {
 /// The sample moved to x = y = z = 5, a rational point that is no zero.
 Certificate sample_at_five() {
   Certificate certificate = sample();
-  certificate.witness.equations.clear();
-  certificate.witness.coordinates.assign(3, {Coordinate::Kind::rational, 5, 0});
+  certificate.witness->equations.clear();
+  certificate.witness->coordinates.assign(3, {Coordinate::Kind::rational, 5, 0});
   certificate.findings.enclosure = {{"x", {{"5", "5"}}}, {"y", {{"5", "5"}}}};
   return certificate;
 }
@@ -58,7 +58,7 @@ TEST(Certificate, IsAcceptedAsWritten) {
   EXPECT_TRUE(outcome.accepted);
   EXPECT_TRUE(outcome.confirmed.at("stationary").proved());
   EXPECT_TRUE(outcome.confirmed.at("bilevel_feasible").refuted());
-  EXPECT_FALSE(read.witness.equations.empty());
+  EXPECT_FALSE(read.witness->equations.empty());
 }
 
 TEST(Certificate, EveryFlippedClaimIsRejected) {
@@ -83,17 +83,17 @@ TEST(Certificate, AChangedModelPointOrBoxIsRejected) {
   const std::string no_zero = "Krawczyk";
   expect_fault([](Certificate& c) { c.model.replace(c.model.find("exp(x)"), 6, "exp(x + 1e-25)"); },
                no_zero);
-  expect_fault([](Certificate& c) { c.witness.coordinates[0].value += numeric::power(10, -25); },
+  expect_fault([](Certificate& c) { c.witness->coordinates[0].value += numeric::power(10, -25); },
                no_zero);
-  expect_fault([](Certificate& c) { c.witness.radius = numeric::power(10, -200); }, no_zero);
-  expect_fault([](Certificate& c) { c.witness.radius = -c.witness.radius; }, "no width");
-  expect_fault([](Certificate& c) { c.witness.equations[1] = c.witness.equations[0]; }, no_zero);
-  expect_fault([](Certificate& c) { c.witness.equations.pop_back(); }, "not square");
-  expect_fault([](Certificate& c) { c.witness.equations[0].index = 7; }, "unknown equation");
-  expect_fault([](Certificate& c) { c.witness.shape.replies = 1; }, "do not fit");
+  expect_fault([](Certificate& c) { c.witness->radius = numeric::power(10, -200); }, no_zero);
+  expect_fault([](Certificate& c) { c.witness->radius = -c.witness->radius; }, "no width");
+  expect_fault([](Certificate& c) { c.witness->equations[1] = c.witness->equations[0]; }, no_zero);
+  expect_fault([](Certificate& c) { c.witness->equations.pop_back(); }, "not square");
+  expect_fault([](Certificate& c) { c.witness->equations[0].index = 7; }, "unknown equation");
+  expect_fault([](Certificate& c) { c.witness->shape.replies = 1; }, "do not fit");
   expect_fault(
       [](Certificate& c) {
-        c.witness.coordinates[2] = {Coordinate::Kind::multiple, 1, 2};
+        c.witness->coordinates[2] = {Coordinate::Kind::multiple, 1, 2};
       },
       "no unknown");
   expect_fault(
@@ -150,7 +150,7 @@ TEST(Certificate, DamagedFilesAreRefused) {
   const auto with = [&](const std::string& from, const std::string& to) {
     return message(std::string(text).replace(text.find(from), from.size(), to));
   };
-  EXPECT_NE(with("\"format\": 1", "\"format\": 2").find("version 2 is unknown"), std::string::npos);
+  EXPECT_NE(with("\"format\": 2", "\"format\": 3").find("version 3 is unknown"), std::string::npos);
   EXPECT_NE(with("\"lambda\": \"1\"", "\"lambda\": \"1e999999999\"").find("limit"),
             std::string::npos);
   EXPECT_NE(with("\"replies\": 0", "\"replies\": -1").find("whole number"), std::string::npos);
@@ -158,10 +158,9 @@ TEST(Certificate, DamagedFilesAreRefused) {
   EXPECT_NE(message(std::string(100'000, '[')).find("limit"), std::string::npos);
 }
 
-// These files are also the stored examples of format 1, which every later version must accept.
-TEST(Certificate, ThoseInProofsAreAccepted) {
+void expect_all_accepted(const std::string& folder) {
   int count = 0;
-  for (const auto& entry : std::filesystem::recursive_directory_iterator("proofs/certificates")) {
+  for (const auto& entry : std::filesystem::recursive_directory_iterator(folder)) {
     if (entry.path().extension() != ".json") continue;
     const std::string name = entry.path().string();
     const auto outcome =
@@ -171,6 +170,13 @@ TEST(Certificate, ThoseInProofsAreAccepted) {
     ++count;
   }
   EXPECT_GE(count, 3);
+}
+
+TEST(Certificate, ThoseInProofsAreAccepted) { expect_all_accepted("proofs/certificates"); }
+
+// The first release wrote these. They are never written again.
+TEST(Certificate, ThoseOfFormat1AreAccepted) {
+  expect_all_accepted("tests/unit/verdicts/format-1");
 }
 
 // Two roots lie in the box, so it defines no point, though the centre is as good as a root.

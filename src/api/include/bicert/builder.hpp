@@ -18,6 +18,8 @@ struct VariableOptions {
   std::optional<Number> lower{};
   std::optional<Number> upper{};
   std::optional<Number> start{};
+  bool integer = false;  ///< only for the leader
+  bool binary = false;   ///< an integer from 0 to 1
 };
 
 /// The variables, objective and constraints of the leader or of the follower. A name is made of
@@ -33,6 +35,9 @@ class LevelBuilder {
   void minimize(const Expression& objective, const std::string& name = "");
   void maximize(const Expression& objective, const std::string& name = "");
   void subject_to(const Constraint& constraint, const std::string& name = "");
+
+  /// The dual of the follower's constraint of that name, for use in the leader's functions.
+  Expression dual(const std::string& constraint) const;
 
  private:
   friend class ModelBuilder;

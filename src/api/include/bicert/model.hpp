@@ -18,6 +18,16 @@ struct Names {
   std::vector<std::string> x, y;  ///< the leader's and the follower's variables
   std::vector<std::string> G, g;  ///< their rows, bounds included: u follows G; v and w follow g
   std::string F, f;               ///< their objectives
+  std::vector<std::string> integers{};  ///< those of x that are integer or binary
+  std::vector<std::string> duals{};     ///< the follower's constraints that have a dual
+};
+
+/// An AMPL data file or a CSV file. The extension of the name settles which, or else the text.
+struct DataFile {
+  std::string name, text;
+  friend bool operator==(const DataFile& a, const DataFile& b) {
+    return a.name == b.name && a.text == b.text;
+  }
 };
 
 /// Immutable and cheap to copy. Any number of threads may use one model.

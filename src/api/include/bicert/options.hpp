@@ -2,12 +2,16 @@
 #pragma once
 
 #include <atomic>
+#include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <limits>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "bicert/number.hpp"
+#include "bicert/progress.hpp"
 
 namespace bicert {
 
@@ -36,6 +40,20 @@ struct Options {
   std::uint64_t seed = 0;
   /// Set it from another thread, and the call returns soon, as at a time limit.
   const std::atomic<bool>* cancel = nullptr;
+
+  // With neither of the next two, `solve` spends a fixed, modest amount of work on the bound.
+  bool global = false;  ///< go on until the gap is closed; `verify` adds the global verdicts
+  bool local = false;   ///< prove no bound
+  Number gap = "1e-6";  ///< of `global_within_gap`; with 0, go on for `global_minimum`
+  /// The texts of certificates of this model, whose points and trees `solve` merges and continues.
+  std::vector<std::string> from{};
+  /// `solve` works only on share `shard` of `shards`, counted from 1, of the open leaves of `from`.
+  std::size_t shard = 1, shards = 1;
+  /// Called at the start, at each new stage and ten times a second, by one thread at a time.
+  /// Returning false stops the run as `cancel` does. An exception stops it and is passed on.
+  std::function<bool(const Progress&)> progress{};
+  /// Called at intervals during a long run with a certificate that `from` can continue.
+  std::function<void(const std::string& certificate)> checkpoint{};
 };
 
 /// Throws InputError with the field, its value and the rule that it breaks. `solve` and `verify`

@@ -1,6 +1,7 @@
 // What `solve`, `verify` and `check` return. The fields are those of the JSON form.
 #pragma once
 
+#include <cstddef>
 #include <limits>
 #include <map>
 #include <optional>
@@ -10,6 +11,7 @@
 #include <vector>
 
 #include "bicert/model.hpp"
+#include "bicert/progress.hpp"
 
 namespace bicert {
 
@@ -66,6 +68,9 @@ struct Point {
   std::map<std::string, std::vector<Bounds>> enclosure;  ///< around the exact point
   Verdicts verdicts;                                     ///< on the exact point
   std::map<std::string, std::string> omitted;            ///< why a verdict has no meaning here
+  /// For each constraint of the follower, the rate at which its optimal objective, as written,
+  /// changes when a constant is added to the right side. Empty if the point has no multipliers.
+  std::map<std::string, double> duals{};
 
   bool has_point() const { return !y.empty(); }
   /// False also when the verdict is absent.
@@ -103,7 +108,8 @@ struct Result : Point {
 
   std::optional<Run> run;
   std::vector<Iterate> trace;
-  std::optional<double> moved;  ///< how far `verify` moved an entry t, relative to max(1, |t|)
+  /// A proved bound on how far `verify` moved an entry t, relative to max(1, |t|).
+  std::optional<double> moved;
   /// The zero that the point came from, if the point is no zero itself. Its verdicts are its own.
   std::optional<Point> source_zero;
   /// The best point proved feasible, if the feasibility of the returned one is undecided.
@@ -116,8 +122,24 @@ struct Result : Point {
   std::map<std::string, std::string> options;
   double seconds = 0;
 
-  /// The text of a certificate for `check`; empty without a point or without verdicts.
+  /// The text of a certificate for `check`; empty if nothing is proved of a point or of the bound.
   std::string certificate;
+
+  /// No feasible point has a better F than this: a fraction, a decimal, "inf" or "-inf". Empty with
+  /// lambda, and after `verify` without `Options::global`.
+  std::string bound{};
+  /// |F - bound| / max(1, |F|), rounded up. Empty without a point or a finite bound.
+  std::optional<double> gap{};
+  bool maximize = false;    ///< the leader's sense; then `bound` is an upper bound
+  bool uses_duals = false;  ///< the leader's functions do, so the verdicts concern the duals too
+  /// After `verify` with `Options::global`: a point proved feasible and better than the given one.
+  std::optional<Point> better{};
+  std::size_t leaves = 0, open_leaves = 0;  ///< of the tree that proves the bound
+  /// The best value and the bound over time: with `Options::trace`, or if the run was cut short.
+  std::vector<Progress> history{};
+  bool interrupted = false;  ///< by `Options::cancel` or `Options::progress`, not by the time limit
+  std::vector<DataFile> data{};  ///< the model's data files, with their texts if at most 64 KiB
+  std::string digest{};          ///< a checksum of the model's text and data
 };
 
 /// One line of JSON, in format 1, without a line end. It leaves out the certificate.
@@ -125,8 +147,12 @@ std::string to_json(const Result& result);
 /// Reads it back, with numbers rounded to doubles. `origin` names it in messages. Throws
 /// InputError.
 Result result_from_json(std::string_view text, const std::string& origin = "result");
-/// The report for a person that the program prints.
+/// The report for a person that the program prints: at most 25 lines, and the trace if it has one.
 std::string to_text(const Result& result);
+/// With `verbose`, the long report: the enclosure, and every verdict with its evidence.
+std::string to_text(const Result& result, bool verbose);
+/// The point, the objectives and the duals as CSV, with the columns name, kind and value.
+std::string to_csv(const Result& result);
 
 struct Check {
   bool accepted = false;
