@@ -57,6 +57,7 @@ struct CheckOptions {
   double max_work = 4 * 3600;
   /// Called with the estimate, in seconds, before work that will take more than a few.
   std::function<void(double)> on_long_work{};
+  int threads = 1;  ///< for the tree
 };
 
 /// Beside the faults it holds only what the check itself has established.

@@ -4,9 +4,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/flat_form.hpp"
+#include "model/input_error.hpp"
 #include "verify/certificate.hpp"
 #include "verify/judge.hpp"
 #include "verify/point/krawczyk.hpp"
+#include "verify/tree/replay.hpp"
+#include "verify/tree/verdicts.hpp"
 
 namespace bicert::verifier {
 namespace {
@@ -147,6 +151,9 @@ class Check {
     if (certificate_.format > 1 && certificate_.maximize != problem().leader.maximize) {
       faults.emplace_back("its sense is not that of its model's leader");
     }
+    if (!certificate_.flat.empty() && !model::flat_form_agrees(problem(), certificate_.flat)) {
+      faults.emplace_back("its flat form is not its model");
+    }
     if (certificate_.witness) {
       judge_point();
       if (!judgement_.fault.empty()) {
@@ -177,7 +184,8 @@ class Check {
     request.keys.insert("");  // so that no claims does not mean all keys
     for (const auto& [key, claim] : claims_) {
       if (!makes_claims(claim)) continue;
-      request.keys.insert(is_global_key(key) ? "bilevel_feasible" : key);
+      const bool by_tree = is_global_key(key) || (key == "local_minimum" && tree_gives_local());
+      request.keys.insert(by_tree ? "bilevel_feasible" : key);
     }
     const int highest = highest_bits(witness);
     for (int bits = bits_for_box(witness);; bits *= check_bits_factor) {
@@ -185,6 +193,11 @@ class Check {
       judgement_ = judge(problem(), with_at_most(witness, bits), request);
       if (bits >= highest || options_.deadline.expired() || is_settled()) return;
     }
+  }
+
+  bool tree_gives_local() const {
+    const auto global = claims_.find("global_minimum");
+    return global != claims_.end() && global->second.proved();
   }
 
   bool is_settled() const {
@@ -195,9 +208,35 @@ class Check {
     });
   }
 
+  /// Replays the tree, and adds the verdicts that rest on the bound.
   void judge_bound() {
-    if (certificate_.global->bound != Bound())
-      outcome_.faults.emplace_back("its bound is not proved");
+    const GlobalClaims& claims = *certificate_.global;
+    const auto written = [&](const Bound& b) { return problem().leader.maximize ? -b : b; };
+    Bound replayed;
+    try {
+      replayed = tree::replay(problem(), claims.tree, options_.deadline, options_.threads);
+    } catch (const tree::Fault& fault) {
+      return outcome_.faults.push_back(fault.what());
+    } catch (const model::TimeLimitError&) {
+      return outcome_.faults.push_back("the time limit was reached before its tree was replayed");
+    }
+    if (replayed < claims.bound) {
+      return outcome_.faults.push_back("its bound is not proved: its tree gives only " +
+                                       written(replayed).text());
+    }
+    outcome_.bound = written(claims.bound);
+    std::optional<Findings> better;
+    if (claims.better) {
+      announce(estimate_work(problem().graph, highest_bits(*claims.better)), options_);
+      Request request{{"bilevel_feasible"}, 1, true, options_.deadline, false};
+      better = judge(problem(), *claims.better, request).findings;
+    }
+    Findings& findings = judgement_.findings;
+    for (auto& [key, verdict] :
+         global_verdicts(claims.bound, claims.gap, certificate_.witness ? &findings : nullptr,
+                         better ? &*better : nullptr)) {
+      findings.verdicts[key] = std::move(verdict);
+    }
   }
 
   void compare_claims() {

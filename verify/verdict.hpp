@@ -76,7 +76,7 @@ inline constexpr std::array<std::string_view, 20> verdict_keys = {"bilevel_feasi
                                                                   "robinson",
                                                                   "penalized_minimum"};
 
-/// Whether the verdict rests on the tree, so that `judge_globally` gives it and `judge` does not.
+/// Whether the verdict rests on the tree, so that `global_verdicts` gives it and `judge` does not.
 inline bool is_global_key(std::string_view key) {
   return key.starts_with("global_") || key == "infeasible";
 }

@@ -123,7 +123,7 @@ Point convert(const model::Problem& problem, const solver::Certified& certified)
   point.omitted = certified.findings.omitted;
   const verifier::Verdicts& verdicts = certified.findings.verdicts;
   if (const auto verdict = verdicts.find("residual"); verdict != verdicts.end()) {
-    const std::optional<Real>& norm = verdict->second.evidence.norm;
+    const std::optional<numeric::Real>& norm = verdict->second.evidence.norm;
     const auto residual = numeric::parse_rational(norm ? verifier::upper_text(*norm) : "");
     if (residual) set_residual(point, *residual);
   }
