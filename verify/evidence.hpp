@@ -26,6 +26,8 @@ struct Evidence {
   std::vector<NamedValue> reply;
   /// Its upper end is at least f(x, y) - phi(x), where y is feasible but not proved best.
   std::optional<Real> gap;
+  /// Other multipliers of the follower might not be refuted. It is not printed.
+  bool rests_on_duals = false;
   std::optional<Real> norm;  ///< of Phi^lambda at the printed point
 
   /// The nonzero entries of a vector at which a form has the `value`, or along which F falls.

@@ -4,6 +4,7 @@
 #include "verify/point/krawczyk.hpp"
 #include "verify/theorems.hpp"
 #include "verify/zero/residual.hpp"
+#include "verify/rewrite/integers.hpp"
 
 namespace bicert::verifier {
 namespace {
@@ -72,8 +73,10 @@ std::map<std::string, std::pair<std::size_t, std::size_t>> enclosure_blocks(
           {"u", {at.u, at.p}}, {"v", {at.v, at.q}}, {"w", {at.w, at.q}}};
 }
 
-Judgement judge(const model::Problem& problem, const Witness& witness, const Request& request) {
+Judgement judge(const model::Problem& source, const Witness& witness, const Request& request) {
   const numeric::DefaultEnvironment environment;
+  const std::optional<model::Problem> held = with_integers_held(source, witness);
+  const model::Problem& problem = held ? *held : source;
   const std::set<std::string> without_lambda = {
       "bilevel_feasible", "local_minimum", "strict_local_minimum", "ulicq", "llicq", "lscc"};
   ExactPoint point(problem, witness, request.deadline);
@@ -91,7 +94,9 @@ Judgement judge(const model::Problem& problem, const Witness& witness, const Req
     const std::string key(name);
     if (is_global_key(key) || key == "unique_reply") continue;
     if (!request.keys.empty() && !request.keys.contains(key)) continue;
-    if (witness.shape.lambda || without_lambda.contains(key)) {
+    if (key == "ulicq" && (problem.uses_duals || problem.has_integers())) {
+      findings.omitted[key] = "it concerns a leader with neither integers nor duals";
+    } else if (witness.shape.lambda || without_lambda.contains(key)) {
       findings.verdicts[key] = undecided(obstacle);
     } else {
       findings.omitted[key] = "it concerns a zero of the penalized system, and there is no lambda";

@@ -120,8 +120,17 @@ Verdict Theorems::bilevel_feasible() {
     leader = undecided("the leader's objective is not proved defined");
   }
   leader = worse_of(leader, integers_hold(point_));
-  if (point_.problem.uses_duals) leader = worse_of(leader, decide_own_multipliers(point_));
-  return worse_of(decide("y_is_best"), leader);
+  Verdict verdict = worse_of(decide("y_is_best"), leader);
+  if (!point_.problem.uses_duals) return verdict;
+  Dependence in_duals(point_.graph, layout_.omega, layout_.q);
+  std::vector<PlacedRow> plain = leader_rows(point_);
+  std::erase_if(plain, [&](const PlacedRow& row) { return in_duals(row.value); });
+  const Verdict without =
+      worse_of(decide("y_is_best"), worse_of(rows_hold(point_, plain), integers_hold(point_)));
+  if (without.refuted()) return without;
+  verdict = worse_of(verdict, decide_own_multipliers(point_));
+  verdict.evidence.rests_on_duals = verdict.refuted();
+  return verdict;
 }
 
 Verdict Theorems::local_minimum(const std::string& key) {

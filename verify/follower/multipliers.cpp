@@ -31,6 +31,7 @@ class AtReply {
       found.weights.push_back(weight);
     }
     if (!gradient_of(point_.equations.follower_lagrangian(reply_)).empty()) return std::nullopt;
+    fold_opposite_rows(found.weights);
     return found;
   }
 
@@ -85,6 +86,23 @@ class AtReply {
   }
 
  private:
+  /// Of an opposite pair, the row that stands for both takes the other's weight.
+  void fold_opposite_rows(std::vector<Real>& weights) const {
+    if (std::ranges::none_of(rows_, [&](const PlacedRow& row) {
+          return row.role == Role::repeated && !weights[row.index].is_zero();
+        })) {
+      return;
+    }
+    const model::Problem& problem = point_.problem;
+    const model::MergedRows merged = model::merge_rows(problem.graph, problem.follower.rows);
+    for (std::size_t k = 0; k < merged.rows.size(); ++k) {
+      if (const auto& opposite = merged.opposite[k]) {
+        weights[merged.source[k]] += Real(opposite->factor) * weights[opposite->row];
+        weights[opposite->row] = 0;
+      }
+    }
+  }
+
   static Verdict broken(std::string reason, const Real& by) {
     Verdict verdict = refuted(std::move(reason));
     verdict.evidence.violation = apply(numeric::Unary::abs, by);

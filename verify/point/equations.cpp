@@ -26,7 +26,12 @@ Equations::Equations(const model::Problem& source, const Shape& shape)
       layout(source, shape),
       graph(source.graph),
       leader_roles(roles_of(graph, source.leader.rows)),
-      follower_roles(roles_of(graph, source.follower.rows)) {}
+      follower_roles(roles_of(graph, source.follower.rows)) {
+  if (!source.uses_duals) return;
+  for (std::size_t j = 0; j < source.q(); ++j) {  // each row has a dual of its own: none is merged
+    follower_roles[j] = source.follower.rows[j].equality ? Role::equality : Role::inequality;
+  }
+}
 
 const std::vector<Expr>& Equations::family(const std::string& name) {
   const auto known = families_.find(name);

@@ -101,6 +101,18 @@ Unknowns multipliers_of(const std::vector<std::size_t>& active, const std::vecto
   return unknowns;
 }
 
+/// The leader has chosen the follower's multipliers, so they are not fitted again.
+void keep_multipliers(Draft& draft, const std::vector<std::size_t>& active, double tolerance) {
+  const verifier::Layout& layout = draft.layout();
+  for (std::size_t j = 0; j < layout.q; ++j) {
+    const bool free = draft.catalogue->follower_roles[j] == Role::equality;
+    if (!free && (draft.value(layout.omega + j) <= tolerance || !std::ranges::binary_search(active, j))) {
+      draft.set(layout.omega + j, Kind::rational, 0);
+    }
+  }
+  draft.require("follower", 0, layout.m);
+}
+
 bool fit_leader(Draft& draft, const std::vector<std::size_t>& leader_active,
                 const std::vector<std::size_t>& follower_active, bool with_follower,
                 double tolerance) {
@@ -161,6 +173,7 @@ std::optional<Draft> draft_solution(const model::Problem& problem,
                                     const std::vector<Rational>& point,
                                     const std::vector<std::vector<double>>& ties, Plan plan,
                                     double tolerance) {
+  if (problem.uses_duals && plan > Plan::reply) return std::nullopt;
   Draft draft(problem,
               {std::nullopt, plan <= Plan::reply, plan <= Plan::constraints_alone, ties.size()});
   const verifier::Layout& layout = draft.layout();
@@ -169,7 +182,9 @@ std::optional<Draft> draft_solution(const model::Problem& problem,
   const auto leader_active =
       require_active(draft, "G", 0, draft.catalogue->leader_roles, tolerance);
   const auto follower_active = require_active(draft, "g", 0, roles, tolerance);
-  if (layout.shape.follower &&
+  if (problem.uses_duals) {
+    keep_multipliers(draft, follower_active, tolerance);
+  } else if (layout.shape.follower &&
       !fit(draft, names("follower", 0, layout.m),
            multipliers_of(follower_active, roles, layout.omega), tolerance)) {
     return std::nullopt;

@@ -7,6 +7,8 @@
 #include "solve/refine/outcome.hpp"
 #include "verify/judge.hpp"
 #include "verify/zero/residual.hpp"
+#include "solve/refine/duals.hpp"
+#include "verify/rewrite/integers.hpp"
 
 namespace bicert::solver {
 namespace {
@@ -16,6 +18,8 @@ using verifier::Status;
 /// How far the solver's own points may move. A small residual at a multiple root leaves a large
 /// error.
 constexpr double solver_reach = 0.02;
+/// How far multipliers may move that a linear program in double has guessed.
+constexpr double guess_reach = 1e-4;
 
 /// The point in the shortest decimals that give its doubles.
 model::Point in_doubles(model::Point point) {
@@ -27,6 +31,7 @@ model::Point in_doubles(model::Point point) {
   };
   round(point.x);
   round(point.y);
+  round(point.multipliers);
   if (!point.zero) return point;
   for (auto* block : {&point.zero->z, &point.zero->u, &point.zero->v, &point.zero->w})
     round(*block);
@@ -73,41 +78,59 @@ std::optional<Certified> as_zero(const model::Problem& problem, const model::Poi
   model::Point guess = start;
   guess.x = solution.point.x;
   guess.y = solution.point.y;
+  const std::vector<Rational> a = coordinates_of({guess.x, guess.y, std::nullopt});
   std::optional<Certified> zero = find_exact_zero(problem, guess, solver_reach, options);
   if (!zero || merit_of(*zero) < merit_of(solution)) return std::nullopt;
-  const std::vector<Rational> a = coordinates_of(solution.point);
   const std::vector<Rational> b = coordinates_of(zero->point);
   for (std::size_t i = 0; i < a.size(); ++i) {
     if (abs(a[i] - b[i]) > 1e-8 * (1 + abs(a[i]))) return std::nullopt;
   }
-  zero->moved = solution.moved;
+  zero->moved = distance_to(coordinates_of({start.x, start.y, std::nullopt}), zero->witness);
   return zero;
 }
 
-}  // namespace
-
-Certified certify_zero(const model::Problem& problem, const model::Point& start,
-                       const CertifyOptions& options) {
-  const numeric::DefaultEnvironment environment;
-  if (verifier::is_too_large(problem)) {
-    return judge_draft(as_given(problem, start, polish_options(options, 0)), start, options);
-  }
-  if (!has_small_residual(problem, start, options)) {
-    return judge_as_it_is(problem, in_doubles(start), false, options);
-  }
-  if (auto exact = find_exact_zero(problem, start, solver_reach, options)) return *exact;
-  Certified result = judge_as_it_is(problem, start, true, options);
-  if (status_of(result, "stationary") == Status::proved) return result;
-  const verifier::Verdict stationary = result.findings.verdicts.at("stationary");
-  withdraw_verdicts(
-      result, stationary.undecided() ? stationary.reason : why_no_point(problem, "zero", options));
-  return result;
+/// The box of a point that has moved must be far smaller than the radius that is to hold it.
+CertifyOptions within_radius(CertifyOptions options) {
+  options.digits = std::max(options.digits, static_cast<int>(-std::log10(options.radius)) + 1);
+  return options;
 }
 
-Certified certify_solution(const model::Problem& problem, const model::Point& start,
+/// The point with multipliers exactly if the leader uses them.
+model::Point with_needed_multipliers(const model::Problem& problem, model::Point point,
+                                     const numeric::Deadline& deadline) {
+  if (problem.uses_duals || problem.has_integers()) point.zero.reset();
+  if (!problem.uses_duals) {
+    point.multipliers.clear();
+  } else if (point.multipliers.size() != problem.q()) {
+    point.multipliers = favourite_multipliers(problem, point, deadline);
+  }
+  return point;
+}
+
+model::Point with_whole_numbers(const model::Problem& problem, model::Point point) {
+  for (std::size_t i = 0; i < problem.n(); ++i) {
+    if (!problem.leader.variables[i].integer) continue;
+    const Rational raised = point.x[i] + numeric::fraction(1, 2);
+    mpz_class whole;
+    mpz_fdiv_q(whole.get_mpz_t(), raised.get_num_mpz_t(), raised.get_den_mpz_t());
+    point.x[i] = whole;
+  }
+  return point;
+}
+
+/// A refutation that multipliers of our own guess have caused says nothing about the given point.
+void doubt_guessed_multipliers(Certified& result) {
+  verifier::Verdicts& verdicts = result.findings.verdicts;
+  if (!verdicts.at("bilevel_feasible").evidence.rests_on_duals) return;
+  for (const char* key : {"bilevel_feasible", "local_minimum", "strict_local_minimum"}) {
+    verdicts[key] = verifier::undecided(
+        "the point came without duals, and none were found that make it feasible");
+  }
+}
+
+Certified settle_solution(const model::Problem& problem, const model::Point& start,
                            const CertifyOptions& options) {
-  const numeric::DefaultEnvironment environment;
-  const model::Point primal{start.x, start.y, std::nullopt};
+  const model::Point primal{start.x, start.y, std::nullopt, start.multipliers};
   if (verifier::is_too_large(problem))
     return judge_as_it_is(problem, in_doubles(primal), false, options);
   const Rivals rivals = rivals_at(problem, primal, options);
@@ -137,24 +160,81 @@ Certified certify_solution(const model::Problem& problem, const model::Point& st
   return *best;
 }
 
-Certified certify_given(const model::Problem& problem, const model::Point& given,
+Certified settle_given(const model::Problem& problem, const model::Point& given,
                         const CertifyOptions& options) {
-  const numeric::DefaultEnvironment environment;
   if (verifier::is_too_large(problem)) return judge_as_it_is(problem, given, false, options);
   if (given.zero) {
     const Draft draft = as_given(problem, given, polish_options(options, 0));
     const bool is_zero = judge_key(draft, "stationary", true, options).proved();
     std::optional<Certified> moved;
     if (!is_zero && options.radius > 0)
-      moved = find_exact_zero(problem, given, options.radius, options);
-    return moved ? *moved : judge_as_it_is(problem, given, is_zero, options);
+      moved = find_exact_zero(problem, given, options.radius, within_radius(options));
+    return moved && moved->moved <= options.radius ? *moved : judge_as_it_is(problem, given, is_zero, options);
   }
   const Rivals rivals = rivals_at(problem, given, options);
   Certified unmoved = judge_draft(with_rivals(problem, given, rivals, options), given, options);
   if (merit_of(unmoved) >= 2 || options.radius <= 0) return unmoved;
   const std::optional<Certified> moved =
-      find_exact_solution(problem, given, rivals, options.radius, options);
+      find_exact_solution(problem, given, rivals, options.radius, within_radius(options));
   return moved && merit_of(*moved) > merit_of(unmoved) ? *moved : unmoved;
+}
+
+}  // namespace
+
+Certified certify_zero(const model::Problem& problem, const model::Point& zero,
+                       const CertifyOptions& options) {
+  const numeric::DefaultEnvironment environment;
+  const model::Point start{zero.x, zero.y, zero.zero};
+  if (verifier::is_too_large(problem)) {
+    return judge_draft(as_given(problem, start, polish_options(options, 0)), start, options);
+  }
+  if (!has_small_residual(problem, start, options)) {
+    return judge_as_it_is(problem, in_doubles(start), false, options);
+  }
+  if (auto exact = find_exact_zero(problem, start, solver_reach, options)) return *exact;
+  Certified result = judge_as_it_is(problem, start, true, options);
+  if (status_of(result, "stationary") == Status::proved) return result;
+  const verifier::Verdict stationary = result.findings.verdicts.at("stationary");
+  withdraw_verdicts(
+      result, stationary.undecided() ? stationary.reason : why_no_point(problem, "zero", options));
+  return result;
+}
+
+Certified certify_solution(const model::Problem& problem, const model::Point& start,
+                           const CertifyOptions& options) {
+  const numeric::DefaultEnvironment environment;
+  const model::Point point = with_needed_multipliers(problem, start, options.deadline);
+  if (!problem.has_integers()) return settle_solution(problem, point, options);
+  const model::Point whole = with_whole_numbers(problem, point);
+  Certified result = settle_solution(verifier::with_integers_at(problem, whole.x), whole, options);
+  result.moved = distance_to(coordinates_of(point), result.witness);
+  return result;
+}
+
+Certified certify_given(const model::Problem& problem, const model::Point& given,
+                        const CertifyOptions& options) {
+  const numeric::DefaultEnvironment environment;
+  model::Point point = with_needed_multipliers(problem, given, options.deadline);
+  const model::Point whole = with_whole_numbers(problem, point);
+  const std::optional<model::Problem> held =
+      problem.has_integers() ? std::optional(verifier::with_integers_at(problem, whole.x))
+                             : std::nullopt;
+  const bool guessed = point.multipliers.size() != given.multipliers.size() && problem.uses_duals;
+  if (!held && !guessed) return settle_given(problem, point, options);
+
+  // Multipliers that were not given are no part of the point that must stay within the radius.
+  std::vector<Rational> from = coordinates_of(point);
+  if (guessed) from.resize(problem.n() + problem.m());
+  CertifyOptions wider = options;
+  if (guessed) wider.radius = std::max(options.radius, guess_reach);
+  Certified result = settle_given(held ? *held : problem, whole, wider);
+  if (distance_to(from, result.witness) > options.radius) {
+    if (guessed) point.multipliers = result.point.multipliers;
+    result = judge_as_it_is(problem, point, false, options);
+  }
+  result.moved = distance_to(from, result.witness);
+  if (guessed && merit_of(result) == 0) doubt_guessed_multipliers(result);
+  return result;
 }
 
 }  // namespace bicert::solver

@@ -33,14 +33,14 @@ struct Certified {
   /// Without multipliers: x and y to print, if the nearest doubles would leave a function's domain.
   std::vector<numeric::Rational> shown;
   verifier::Findings findings;
-  double moved = 0;  ///< the largest move of an entry t, relative to max(1, |t|)
+  double moved = 0;  ///< a proved upper bound on the move of an entry t, relative to max(1, |t|)
   /// When `bilevel_feasible` is refuted by a reply: that reply.
   std::optional<std::vector<double>> better_reply;
 };
 
-/// Every verdict at the exact zero of Phi^lambda next to `start`, which has its multipliers. If no
-/// zero can be proved there, the verdicts concern `start` itself.
-Certified certify_zero(const model::Problem& problem, const model::Point& start,
+/// Every verdict at the exact zero of Phi^lambda next to `zero`, which has its multipliers. If no
+/// zero can be proved there, the verdicts concern that point itself.
+Certified certify_zero(const model::Problem& problem, const model::Point& zero,
                        const CertifyOptions& options);
 
 /// The verdicts on the bilevel problem at the exact local solution next to `start`. If `start` has

@@ -80,7 +80,7 @@ class SolutionSearch {
     if (std::ranges::find(tried_, pattern) != tried_.end()) return;
     tried_.push_back(std::move(pattern));
     offer_candidates(*draft, polish_, [&](const Draft& candidate) {
-      return distance(point_, candidate) <= polish_.reach && consider(candidate);
+      return consider(candidate);
     });
   }
 
@@ -93,6 +93,7 @@ class SolutionSearch {
                           : std::to_string(unknowns.size()) + "/" + std::to_string(polish_.digits);
     for (const Rational& value : candidate.values(0, point_.size()))
       key += " " + numeric::to_decimal(value, 28);
+    if (distance_to(point_, candidate.witness) > polish_.reach) return false;
     if (!judged_.insert(key).second) return is_over();
     Certified result = judge_draft(rivals_.added_to(candidate, polish_), start_, options_);
     if (result.findings.enclosure.empty()) return false;

@@ -4,6 +4,9 @@
 #include "solve/refine/domain_edge.hpp"
 #include "verify/judge.hpp"
 #include "verify/zero/residual.hpp"
+#include "numeric/invariant.hpp"
+#include "solve/refine/duals.hpp"
+#include "verify/point/krawczyk.hpp"
 
 namespace bicert::solver {
 namespace {
@@ -48,6 +51,7 @@ std::vector<Rational> coordinates_of(const model::Point& point) {
     all.insert(all.end(), block.begin(), block.end());
   };
   add(point.y);
+  add(point.multipliers);
   if (!point.zero) return all;
   for (const auto* block : {&point.zero->z, &point.zero->u, &point.zero->v, &point.zero->w})
     add(*block);
@@ -58,6 +62,9 @@ Draft as_given(const model::Problem& problem, const model::Point& point,
                const PolishOptions& options) {
   verifier::Shape shape;
   if (point.zero) shape.lambda = point.zero->lambda;
+  shape.follower = problem.uses_duals;
+  numeric::require(point.multipliers.size() == (problem.uses_duals ? problem.q() : 0),
+                   "a point has multipliers exactly if the leader uses duals");
   Draft draft(problem, shape);
   draft.set(0, Draft::Kind::rational, coordinates_of(point));
   draft.witness.bits = working_bits(options.digits);
@@ -72,7 +79,21 @@ PolishOptions polish_options(const CertifyOptions& options, double reach) {
           options.deadline};
 }
 
+double distance_to(const std::vector<Rational>& from, const verifier::Witness& witness) {
+  Rational largest = 0;
+  for (std::size_t i = 0; i < from.size(); ++i) {
+    const auto [low, high] = verifier::bounds_of(witness, i);
+    const Rational change = std::max(Rational(high - from[i]), Rational(from[i] - low));
+    largest = std::max(largest, Rational(change / std::max(Rational(1), Rational(abs(from[i])))));
+  }
+  return numeric::to_double(largest, numeric::Rounding::up);
+}
+
 Certified judge_draft(Draft draft, const model::Point& start, const CertifyOptions& options) {
+  std::vector<Rational> multipliers;
+  if (!verifier::is_too_large(draft.catalogue->problem)) {
+    multipliers = complete_multipliers(draft, options.deadline);
+  }
   const verifier::Layout& layout = draft.layout();
   if (layout.shape.lambda) choose_printed_point(draft, options);
   verifier::Request request;
@@ -80,15 +101,15 @@ Certified judge_draft(Draft draft, const model::Point& start, const CertifyOptio
   request.deadline = options.deadline;
   Certified result;
   result.findings = verifier::judge(draft.catalogue->problem, draft.witness, request).findings;
-  result.point = {draft.values(0, layout.n), draft.values(layout.y, layout.m), std::nullopt};
+  result.point = {draft.values(0, layout.n), draft.values(layout.y, layout.m), std::nullopt, std::move(multipliers)};
   if (layout.shape.lambda) {
     result.point.zero = {*layout.shape.lambda, draft.values(layout.z, layout.m),
                          draft.values(layout.u, layout.p), draft.values(layout.v, layout.q),
                          draft.values(layout.w, layout.q)};
   }
   std::vector<Rational> from = coordinates_of(start);
-  if (!layout.shape.lambda) from.resize(layout.n + layout.m);
-  result.moved = distance(from, draft);
+  if (!layout.shape.lambda) from.resize(layout.n + layout.m + start.multipliers.size());
+  result.moved = distance_to(from, draft.witness);
   result.better_reply = reply_in(result.findings.verdicts.at("bilevel_feasible"));
   if (!layout.shape.lambda)
     result.shown = inside_domains(draft.catalogue->problem, draft.doubles());

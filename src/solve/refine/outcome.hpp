@@ -6,7 +6,8 @@
 
 namespace bicert::solver {
 
-/// x and y, and z, u, v and w if the point has them.
+/// x and y, and then the multipliers or z, u, v and w. While a point is refined it has multipliers
+/// only if the leader uses duals.
 std::vector<Rational> coordinates_of(const model::Point& point);
 
 /// A draft that states the point as it is.
@@ -15,6 +16,10 @@ Draft as_given(const model::Problem& problem, const model::Point& point,
 
 /// The digits that the enclosure and the tolerance on the residual call for.
 PolishOptions polish_options(const CertifyOptions& options, double reach);
+
+/// A proved upper bound on the largest change of an entry t of `from`, relative to max(1, |t|), on
+/// the way to the witness's first coordinates. It is 0 only if they are equal.
+double distance_to(const std::vector<Rational>& from, const verifier::Witness& witness);
 
 /// The verdicts on a square draft that began at `start`.
 Certified judge_draft(Draft draft, const model::Point& start, const CertifyOptions& options);

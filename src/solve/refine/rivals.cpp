@@ -23,7 +23,8 @@ bool is_near(const std::vector<double>& z, const double* other) {
 bool looks_convex(const model::Problem& problem, const std::vector<Rational>& point,
                   const numeric::Deadline& deadline) {
   verifier::Witness witness;
-  for (std::size_t i = 0; i < problem.n() + problem.m(); ++i) {
+  witness.shape.follower = problem.uses_duals;
+  for (std::size_t i = 0; i < verifier::Layout(problem, witness.shape).size(); ++i) {
     witness.coordinates.push_back({Draft::Kind::rational, point[i].get_d(), 0});
   }
   verifier::ExactPoint exact(problem, witness, deadline);
