@@ -25,6 +25,14 @@ class Deadline {
     return end_ < never ? Deadline(fraction * (end_ - now()), cancel_) : *this;
   }
 
+  /// By the clock alone; huge if there is no time limit.
+  double seconds_left() const { return end_ - now(); }
+
+  /// The deadline that many seconds earlier.
+  Deadline before(double seconds) const {
+    return end_ < never ? Deadline(seconds_left() - seconds, cancel_) : *this;
+  }
+
  private:
   static constexpr double never = 1e300;
 
