@@ -2,9 +2,9 @@
 
 #include "numeric/environment.hpp"
 #include "verify/point/krawczyk.hpp"
+#include "verify/rewrite/integers.hpp"
 #include "verify/theorems.hpp"
 #include "verify/zero/residual.hpp"
-#include "verify/rewrite/integers.hpp"
 
 namespace bicert::verifier {
 namespace {
@@ -33,15 +33,32 @@ bool follows_at_once(const std::string& key, const Verdicts& verdicts) {
   return key.ends_with("local_minimum") && feasible != verdicts.end() && feasible->second.refuted();
 }
 
+/// Whether all the arithmetic of the local verdicts is exact, so that no digits can help them.
+bool is_all_rational(ExactPoint& point) {
+  if (!point.witness.equations.empty()) return false;
+  for (std::uint32_t i = 0; i < point.problem.graph.size(); ++i) {
+    const Expr e{i};
+    if (point.graph.kind(e) == model::Kind::pi || point.graph.kind(e) == model::Kind::unary)
+      return false;
+    if (point.graph.kind(e) == model::Kind::binary && point.graph.binary(e) == model::Binary::power)
+      return false;
+  }
+  return true;
+}
+
 /// Decides what is still undecided, at the point's present precision.
-void decide_open_keys(ExactPoint& point, long work, Findings& findings) {
-  Theorems theorems(point, work, findings.verdicts);
+void decide_open_keys(ExactPoint& point, const Request& request, long work, Findings& findings) {
+  Theorems theorems(point, request, work, findings.verdicts);
+  const auto feasible = findings.verdicts.find("bilevel_feasible");
+  const bool tried_exactly =
+      feasible != findings.verdicts.end() && feasible->second.proved() && is_all_rational(point);
   for (const std::string_view name : verdict_keys) {
     const std::string key(name);
     const auto entry = findings.verdicts.find(key);
     if (key == "residual" || entry == findings.verdicts.end() || !entry->second.undecided())
       continue;
     if (ran_out_of_pieces(entry->second)) continue;  // more digits would only make it slower
+    if (key.ends_with("local_minimum") && tried_exactly) continue;
     if (point.deadline.expired() && !follows_at_once(key, findings.verdicts)) {
       if (entry->second.reason.empty()) entry->second.reason = "the time limit was reached";
     } else if (std::string why = theorems.why_meaningless(key); !why.empty()) {
@@ -108,10 +125,10 @@ Judgement judge(const model::Problem& source, const Witness& witness, const Requ
   }
   if (result.fault.empty()) add_enclosure(problem, witness, request.digits, findings);
   if (!obstacle.empty()) return result;
-  decide_open_keys(point, first_work, findings);
+  decide_open_keys(point, request, first_work, findings);
   if (request.thorough) {
     point.set_bits(witness.bits);
-    decide_open_keys(point, second_work, findings);
+    decide_open_keys(point, request, second_work, findings);
   }
   if (const Real& objective = point.value(problem.leader.objective); objective.is_defined()) {
     findings.objective = objective;

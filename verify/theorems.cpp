@@ -37,8 +37,8 @@ Verdict integers_hold(ExactPoint& point) {
 
 }  // namespace
 
-Theorems::Theorems(ExactPoint& point, long work, const Verdicts& earlier)
-    : point_(point), layout_(point.layout), work_(work) {
+Theorems::Theorems(ExactPoint& point, const Request& request, long work, const Verdicts& earlier)
+    : point_(point), layout_(point.layout), request_(request), work_(work) {
   for (const auto& [key, verdict] : earlier) {
     if (!verdict.undecided()) known_.emplace(key, verdict);
   }
@@ -137,13 +137,15 @@ Verdict Theorems::local_minimum(const std::string& key) {
   const Verdict& feasible = decide("bilevel_feasible");
   if (feasible.refuted()) return refuted("the point is not bilevel-feasible");
   if (feasible.undecided()) return undecided("the point is not proved bilevel-feasible");
-  if (point_.problem.uses_duals || point_.problem.has_integers()) {
-    return undecided("local minimality is not decided with duals or integers");
-  }
-  LocalVerdicts verdicts = decide_local_minimum(point_);
+  LocalVerdicts verdicts =
+      decide_local_minimum(point_, request_.keys.contains("strict_local_minimum"));
   if (verdicts.strict.undecided() && layout_.shape.lambda && decide("penalized_minimum").proved()) {
     verdicts.minimum = verdicts.strict =
         proved("it is a strict local minimizer of the penalized problem, and bilevel-feasible");
+  }
+  for (Verdict* verdict : {&verdicts.minimum, &verdicts.strict}) {
+    if (!verdict->proved() || !point_.problem.has_integers()) continue;
+    verdict->reason += ", with the integer variables fixed";
   }
   known_.emplace("local_minimum", verdicts.minimum);
   known_.emplace("strict_local_minimum", verdicts.strict);

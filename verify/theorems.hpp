@@ -5,6 +5,7 @@
 #include <string>
 
 #include "verify/follower/multipliers.hpp"
+#include "verify/judge.hpp"
 #include "verify/zero/stationarity.hpp"
 
 namespace bicert::verifier {
@@ -13,7 +14,7 @@ namespace bicert::verifier {
 class Theorems {
  public:
   /// `work` limits each branch and bound. What `earlier` has decided is not decided again.
-  Theorems(ExactPoint& point, long work, const Verdicts& earlier);
+  Theorems(ExactPoint& point, const Request& request, long work, const Verdicts& earlier);
 
   /// Why the key has no meaning at this point; empty if it has.
   std::string why_meaningless(const std::string& key);
@@ -35,6 +36,7 @@ class Theorems {
 
   ExactPoint& point_;
   const Layout& layout_;
+  const Request& request_;
   long work_;
   Verdicts known_;
   std::optional<IndexSets> sets_;

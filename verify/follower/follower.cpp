@@ -146,9 +146,13 @@ bool contract_fully(BoxProgram& program, Box& box, std::span<const Interval> ran
   return true;
 }
 
+std::size_t primal_size(const ExactPoint& point) {
+  return point.layout.n + point.layout.m + (point.problem.uses_duals ? point.layout.q : 0);
+}
+
 Box neighbourhood(ExactPoint& point) {
   Box box;
-  for (std::size_t i = 0; i < point.layout.n + point.layout.m; ++i) {
+  for (std::size_t i = 0; i < primal_size(point); ++i) {
     const Interval centre = point.coordinate(i).to_interval();
     const double reach = 0x1p-30 * std::max(1.0, centre.magnitude());
     box.push_back(centre + Interval(-reach, reach));

@@ -52,7 +52,11 @@ class Follower {
 /// Contracts until that stops paying. False if no point is left.
 bool contract_fully(BoxProgram& program, Box& box, std::span<const Interval> ranges);
 
-/// A box around the point's (x, y) that holds an open neighbourhood of it.
+/// How many of the first coordinates the verdicts speak of: x and y, and with duals the
+/// multipliers.
+std::size_t primal_size(const ExactPoint& point);
+
+/// A box around those coordinates that holds an open neighbourhood of it.
 Box neighbourhood(ExactPoint& point);
 
 /// Whether f and the inequalities are convex in y and the equalities affine, on a box that holds

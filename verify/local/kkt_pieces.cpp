@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "verify/follower/follower.hpp"
 #include "verify/follower/multipliers.hpp"
 #include "verify/local/multiplier_set.hpp"
 #include "verify/local/relaxation.hpp"
@@ -15,6 +16,9 @@ namespace {
 using Kind = PieceFinding::Kind;
 
 constexpr std::size_t max_pieces = 2000;
+constexpr long piece_work = 60'000'000;
+/// With more rows undecided than this at the root, a proof of strictness is seldom worth its work.
+constexpr long few_relaxed_rows = 12;
 
 std::optional<std::vector<Real>> weights_on(const std::vector<PlacedRow>& rows,
                                             const std::optional<FollowerMultipliers>& found) {
@@ -32,19 +36,50 @@ class PieceSearch {
               const std::optional<FollowerMultipliers>& found, bool unique)
       : point_(point),
         active_(std::move(active)),
-        relaxation_(point, active_.size()),
-        budget_(60'000'000, point.deadline),
+        relaxation_(point, point.problem.uses_duals ? 0 : active_.size()),
+        budget_(piece_work, point.deadline),
         multipliers_(point, active_, weights_on(active_, found), unique, budget_),
-        primal_(point.layout.n + point.layout.m),
+        primal_(primal_size(point)),
+        known_(weights_on(active_, found)),
         unique_(unique),
         hinted_(relaxation_.hints_fit && found && found->from_witness) {
     std::vector<Expr> terms{point.problem.follower.objective};
     for (std::size_t k = 0; k < active_.size(); ++k) {
-      terms.push_back(
-          point.graph.multiply(point.graph.variable(point.layout.size() + k), active_[k].value));
+      terms.push_back(point.graph.multiply(weight_of(k), active_[k].value));
     }
     stationarity_ =
-        point.equations.derivatives(point.graph.sum(terms), point.layout.y, point.layout.m);
+        point.problem.uses_duals
+            ? point.equations.family("follower")
+            : point.equations.derivatives(point.graph.sum(terms), point.layout.y, point.layout.m);
+  }
+
+  /// The root at one multiplier, and if F falls there, the two leaves that the direction suggests.
+  /// With its own work, so that it takes none from the search.
+  std::optional<KktFinding> glance() {
+    if (!known_) return std::nullopt;
+    const Node root = multipliers_.plain_root(*known_);
+    if (std::ranges::count(root, Choice::relaxed) <= few_relaxed_rows) return std::nullopt;
+    Budget budget(piece_work, point_.deadline);
+    Variation lifted(point_, point_.layout.size(), *known_);
+    const Piece piece = piece_of(root, *known_, lifted.values);
+    const Kind kind = examine_as_quadratic(piece, budget);
+    if (kind == Kind::minimum) return KktFinding{{kind, {}}, 1, relaxation_.cuts, {}};
+    const std::optional<Descent> descent =
+        kind == Kind::descent ? find_descent(piece, budget) : std::nullopt;
+    if (!descent) return std::nullopt;
+    for (const bool keep_slacks : {false, true}) {
+      Node leaf = root;
+      for (std::size_t k = 0; k < leaf.size(); ++k) {
+        if (leaf[k] != Choice::relaxed) continue;
+        const bool leaves = keep_slacks ? descent->slacks[constraint_of(k)] > 0
+                                        : descent->direction[column_of(k)] <= 0;
+        leaf[k] = leaves && (*known_)[k].is_zero() ? Choice::released : Choice::tight;
+      }
+      const Piece part = piece_of(leaf, *known_, lifted.values);
+      if (examine_as_quadratic(part, budget) != Kind::descent) continue;
+      return failure({Kind::descent, {}}, leaf, *known_, part, budget);
+    }
+    return std::nullopt;
   }
 
   KktFinding run() {
@@ -78,7 +113,7 @@ class PieceSearch {
       } else if (std::ranges::count(node, Choice::relaxed) > 0) {
         branch(std::move(node), piece, multiplier.weights, waiting);
       } else {
-        return failure(finding, node, multiplier.weights);
+        return failure(finding, node, multiplier.weights, piece, budget_);
       }
     }
     if (result.pieces == 0) return {{}, 0, 0, "the follower has no multipliers"};
@@ -95,7 +130,7 @@ class PieceSearch {
     for (std::size_t k = 0; k < node.size(); ++k) {
       if (node[k] != Choice::relaxed) continue;
       const double slack = descent ? descent->slacks[constraint_of(k)] : 0;
-      const double rise = descent ? std::max(0.0, descent->direction[primal_ + k]) : 0;
+      const double rise = descent ? std::max(0.0, descent->direction[column_of(k)]) : 0;
       const std::pair breach(slack * (weights[k].approximate() + 1e-6 * rise), slack > 0);
       if (breach <= strongest) continue;
       strongest = breach;
@@ -111,13 +146,65 @@ class PieceSearch {
     return relaxation_.follower_constraint[active_[k].index].value_or(0);
   }
 
+  /// The multiplier of an active row: part of the point with duals, and else a further variable.
+  Expr weight_of(std::size_t k) const {
+    return point_.graph.variable(point_.problem.uses_duals ? column_of(k)
+                                                           : point_.layout.size() + k);
+  }
+  std::size_t column_of(std::size_t k) const {
+    return point_.problem.uses_duals ? point_.layout.omega + active_[k].index : primal_ + k;
+  }
+
+  /// The Hessian of dy' d(f_y) - sum of dw[k] g[k]_x dx. The form is zero at the KKT points of a
+  /// node in which each row with a weight is tight, if f is quadratic and the rows are affine.
+  Matrix duality_form(std::size_t size) const {
+    const Layout& layout = point_.layout;
+    const Columns both{size, {{0, layout.n + layout.m, 0}}};
+    Matrix half =
+        hessian(point_.equations, point_.values(), point_.problem.follower.objective, both);
+    for (std::size_t i = 0; i < layout.n; ++i) half.rows[i].clear();
+    for (std::size_t k = 0; k < active_.size(); ++k) {
+      const Row& slopes = relaxation_.piece.constraints[constraint_of(k)].function.gradient;
+      add_multiple(half.rows[column_of(k)], -1, slice(slopes, 0, layout.n));
+    }
+    Matrix form = transpose(half);
+    add_multiple(form, 1, half);
+    return form;
+  }
+
+  bool has_duality_form(const Node& node, const std::vector<Real>& weights) const {
+    for (std::size_t k = 0; k < node.size(); ++k) {
+      if (point_.graph.degree(active_[k].value) > 1) return false;
+      if (node[k] != Choice::tight && !weights[k].is_zero()) return false;
+    }
+    return point_.graph.degree(point_.problem.follower.objective) <= 2;
+  }
+
+  /// With duals, the multiplier of a row that stays inactive stays zero.
+  void hold_inactive_multipliers(Piece& piece, const Columns& columns) {
+    std::vector<bool> is_active(point_.layout.q);
+    for (const PlacedRow& row : active_) is_active[row.index] = true;
+    for (std::size_t j = 0; j < is_active.size(); ++j) {
+      if (is_active[j]) continue;
+      const Expr minus_weight = point_.graph.negate(point_.graph.variable(point_.layout.omega + j));
+      piece.constraints.push_back(
+          {"multiplier", smooth_function(point_, point_.values(), minus_weight, columns), true,
+           hinted_ ? point_.value(point_.equations.family("slope")[j]) : Real()});
+    }
+  }
+
   /// `lifted` has the values at the point and those weights, and must outlive the result.
   Piece piece_of(const Node& node, const std::vector<Real>& weights, Values& lifted) {
     const Layout& layout = point_.layout;
     Piece piece = relaxation_.piece;
     piece.hinted = hinted_;
     if (!unique_) piece.first_slack = primal_;
-    const Columns columns{piece.size, {{0, primal_, 0}, {layout.size(), node.size(), primal_}}};
+    const Columns columns{piece.size,
+                          {{0, primal_, 0}, {layout.size(), piece.size - primal_, primal_}}};
+    if (point_.problem.uses_duals) hold_inactive_multipliers(piece, columns);
+    if (has_duality_form(node, weights)) {
+      piece.null_form = [this, size = piece.size] { return duality_form(size); };
+    }
     for (std::size_t k = 0; k < stationarity_.size(); ++k) {
       piece.constraints.push_back({"stationarity",
                                    smooth_function(point_, lifted, stationarity_[k], columns), true,
@@ -131,7 +218,7 @@ class PieceSearch {
         piece.hinted = piece.hinted && slope.is_zero();
         continue;
       }
-      const Expr minus_weight = point_.graph.negate(point_.graph.variable(layout.size() + k));
+      const Expr minus_weight = point_.graph.negate(weight_of(k));
       piece.constraints.push_back({"multiplier",
                                    smooth_function(point_, lifted, minus_weight, columns),
                                    node[k] == Choice::released, slope});
@@ -142,20 +229,29 @@ class PieceSearch {
   bool is_equality(std::size_t k) const { return active_[k].role == Role::equality; }
 
   KktFinding failure(const PieceFinding& finding, const Node& node,
-                     const std::vector<Real>& weights) const {
+                     const std::vector<Real>& weights, const Piece& piece, Budget& budget) const {
+    constexpr std::size_t max_names_length = 200;
     bool faithful = relaxation_.is_faithful;
     std::string tight;
     for (std::size_t k = 0; k < node.size(); ++k) {
       faithful = faithful && (is_equality(k) || weights[k].is_zero() || weights[k].is_positive());
-      if (node[k] == Choice::tight) tight += (tight.empty() ? "" : ", ") + active_[k].name;
+      if (node[k] != Choice::tight || tight.ends_with("...")) continue;
+      tight +=
+          (tight.empty() ? "" : ", ") + (tight.size() > max_names_length ? "..." : active_[k].name);
     }
     const std::string where = tight.empty() ? "on the piece where no row of the follower binds"
                                             : "on the piece where the follower is held by " + tight;
     const bool descent = finding.kind == Kind::descent;
-    return {{descent && faithful ? Kind::descent : Kind::unknown, {}},
-            0,
-            0,
-            (descent ? "F falls to first order " : "no sufficient condition holds ") + where};
+    KktFinding result{
+        {descent && faithful ? Kind::descent : Kind::unknown, {}},
+        0,
+        0,
+        (descent ? "F falls to first order " : "no sufficient condition holds ") + where};
+    if (const auto tangent = descent ? find_descent(piece, budget) : std::nullopt) {
+      result.direction = tangent->direction;
+      result.direction.resize(primal_);
+    }
+    return result;
   }
 
   ExactPoint& point_;
@@ -164,6 +260,7 @@ class PieceSearch {
   Budget budget_;
   MultiplierSet multipliers_;
   std::size_t primal_;
+  std::optional<std::vector<Real>> known_;
   bool unique_;
   bool hinted_;
   std::vector<Expr> stationarity_;  // in (x, y) and one new variable for each active row
@@ -178,7 +275,7 @@ bool has_constant_y_gradient(ExactPoint& point, Expr e) {
 
 }  // namespace
 
-KktFinding examine_kkt_pieces(ExactPoint& point) {
+KktFinding examine_kkt_pieces(ExactPoint& point, bool wants_strict) {
   const Layout& layout = point.layout;
   const auto unknown = [](std::string why) { return KktFinding{{}, 0, 0, std::move(why)}; };
   if (!point.value(point.problem.follower.objective).is_smooth()) {
@@ -186,16 +283,24 @@ KktFinding examine_kkt_pieces(ExactPoint& point) {
   }
   Dependence in_y(point.graph, layout.y, layout.m);
   std::optional<FollowerMultipliers> found = find_multipliers(point, layout.at_y());
+  const bool duals = point.problem.uses_duals;
+  const auto is_settled = [](const Real& w) { return w.is_zero() || w.is_nonzero(); };
   std::vector<PlacedRow> active;
   for (PlacedRow& row : follower_rows(point, layout.at_y())) {
     if (row.role == Role::repeated && found && !found->weights[row.index].is_zero()) found.reset();
-    if (row.role == Role::repeated || !in_y(row.value) || stays_inactive(point, row)) continue;
+    if (duals && !(found && found->from_witness &&
+                   (row.equality || is_settled(found->weights[row.index])))) {
+      return unknown("the multiplier of " + row.name + " is neither proved zero nor positive");
+    }
+    if (row.role == Role::repeated || stays_inactive(point, row)) continue;
+    if (!duals && !in_y(row.value)) continue;
     if (!point.value(row.value).is_zero() || !point.value(row.value).is_smooth()) {
       return unknown(row.name + " is not proved smooth, or neither active nor inactive");
     }
     active.push_back(std::move(row));
   }
   const bool unique =
+      duals ||  // the multipliers are then part of the point
       independent_gradients(point, active, Columns::of(layout.y, layout.m)).proved();
   if (!unique && !std::ranges::all_of(active, [&](const PlacedRow& row) {
         return has_constant_y_gradient(point, row.value);
@@ -204,7 +309,12 @@ KktFinding examine_kkt_pieces(ExactPoint& point) {
         "LLICQ is not proved, and the follower's active rows are not linear in y with "
         "constant coefficients");
   }
-  return PieceSearch(point, std::move(active), found, unique).run();
+  PieceSearch search(point, std::move(active), found, unique);
+  const std::optional<KktFinding> quick = search.glance();
+  const bool is_minimum = quick && quick->finding.is_minimum();
+  if (quick && (is_minimum ? !wants_strict : quick->finding.kind == Kind::descent)) return *quick;
+  const KktFinding result = search.run();
+  return is_minimum && !result.finding.is_minimum() ? *quick : result;
 }
 
 }  // namespace bicert::verifier

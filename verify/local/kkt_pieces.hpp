@@ -14,9 +14,11 @@ struct KktFinding {
   std::size_t cuts = 0;
   std::string obstacle;  ///< why it is unknown
   bool out_of_work = false;
+  std::vector<double> direction{};  ///< a tangent along which F falls on the last piece, as a guide
 };
 
-/// The point is bilevel-feasible and F is smooth there.
-KktFinding examine_kkt_pieces(ExactPoint& point);
+/// The point is bilevel-feasible and F is smooth there. Unless `wants_strict`, a cheap proof of a
+/// minimum ends the work at a point with many pieces.
+KktFinding examine_kkt_pieces(ExactPoint& point, bool wants_strict);
 
 }  // namespace bicert::verifier

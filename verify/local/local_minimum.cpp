@@ -70,8 +70,9 @@ LocalVerdicts decide_after(const KktFinding& kkt, ExactPoint& point) {
     return from_minimum({Kind::minimum, {}}, "under G and g alone");
   }
   if (kkt.finding.kind == Kind::descent && is_convex_follower_nearby(point)) {
-    const Verdict verdict =
+    Verdict verdict =
         refuted(kkt.obstacle + "; the follower is convex, so that curve is bilevel-feasible");
+    verdict.evidence.descent = kkt.direction;
     return {verdict, verdict};
   }
   return {undecided(kkt.obstacle), undecided(kkt.obstacle)};
@@ -79,9 +80,9 @@ LocalVerdicts decide_after(const KktFinding& kkt, ExactPoint& point) {
 
 }  // namespace
 
-LocalVerdicts decide_local_minimum(ExactPoint& point) {
+LocalVerdicts decide_local_minimum(ExactPoint& point, bool wants_strict) {
   const KktFinding kkt = point.value(point.problem.leader.objective).is_smooth()
-                             ? examine_kkt_pieces(point)
+                             ? examine_kkt_pieces(point, wants_strict)
                              : KktFinding{{}, 0, 0, "F is not proved smooth at the point"};
   LocalVerdicts verdicts = decide_after(kkt, point);
   for (Verdict* verdict : {&verdicts.minimum, &verdicts.strict}) {

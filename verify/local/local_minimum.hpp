@@ -10,7 +10,7 @@ struct LocalVerdicts {
   Verdict minimum, strict;
 };
 
-/// The point is proved bilevel-feasible.
-LocalVerdicts decide_local_minimum(ExactPoint& point);
+/// The point is proved bilevel-feasible. With `wants_strict` no work is spared on that verdict.
+LocalVerdicts decide_local_minimum(ExactPoint& point, bool wants_strict);
 
 }  // namespace bicert::verifier

@@ -17,7 +17,20 @@ MultiplierSet::MultiplierSet(ExactPoint& point, const std::vector<PlacedRow>& ac
     cone_.free.push_back(row.role == Role::equality);
     root_.push_back(row.role == Role::equality ? Choice::tight : Choice::relaxed);
   }
-  if (!unique && has_no_moving_dependence(point, active)) tighten_root_by_any_multiplier();
+  any_multiplier_binds_ = !unique && has_no_moving_dependence(point, active);
+}
+
+Node MultiplierSet::plain_root(const std::vector<Real>& weights) const {
+  Node node = root_;
+  for (std::size_t k = 0; k < node.size(); ++k) {
+    if ((unique_ || any_multiplier_binds_) && weights[k].is_positive()) node[k] = Choice::tight;
+  }
+  return node;
+}
+
+const Node& MultiplierSet::root() {
+  if (any_multiplier_binds_) tighten_root_by_any_multiplier();
+  return root_;
 }
 
 /// Whether the rows are affine in (x, y), and each combination that is free of y is free of x too.
@@ -28,6 +41,11 @@ bool MultiplierSet::has_no_moving_dependence(ExactPoint& point,
   for (const PlacedRow& row : active) {
     if (point.graph.degree(row.value) > 1) return false;
     gradients.rows.push_back(gradient(point.equations, point.values(), row.value, all));
+  }
+  if (std::ranges::all_of(gradients.rows, [&](const Row& row) {
+        return row.empty() || row.front().column >= point.layout.n;
+      })) {
+    return true;
   }
   const numeric::Elimination whole(std::move(gradients), budget_);
   return whole.rank_is_exact() &&

@@ -22,7 +22,9 @@ class MultiplierSet {
                 std::optional<std::vector<Real>> known, bool unique, Budget& budget);
 
   /// The node that holds every nearby KKT point.
-  const Node& root() const { return root_; }
+  const Node& root();
+  /// Another, which costs no linear program: it only uses `weights`, which are a multiplier.
+  Node plain_root(const std::vector<Real>& weights) const;
 
   /// A multiplier that is zero on the node's released rows.
   numeric::ConeSolution within(const Node& node);
@@ -37,6 +39,7 @@ class MultiplierSet {
   numeric::ConeProblem cone_;
   std::optional<std::vector<Real>> known_;
   bool unique_;
+  bool any_multiplier_binds_ = false;  // a row with a positive weight in one of them is tight
   Budget& budget_;
   Node root_;
 };

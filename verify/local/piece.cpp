@@ -26,9 +26,9 @@ numeric::ConeProblem cone_of(const Piece& piece) {
 }
 
 /// The Lagrangian's Hessian on the subspace of the equalities and the positive multipliers.
-numeric::Curvature lagrangian_curvature(const Piece& piece, const Weights& weights,
-                                        Budget& budget) {
-  Matrix form = piece.objective.hessian();
+numeric::Curvature lagrangian_curvature(const Piece& piece, const Weights& weights, Budget& budget,
+                                        const Matrix* other_form = nullptr) {
+  Matrix form = other_form != nullptr ? *other_form : piece.objective.hessian();
   Matrix rows{piece.size, {}};
   for (std::size_t i = 0; i < weights.size(); ++i) {
     const Constraint& constraint = piece.constraints[i];
@@ -39,7 +39,8 @@ numeric::Curvature lagrangian_curvature(const Piece& piece, const Weights& weigh
       add_multiple(form, weights[i], constraint.function.hessian());
     }
   }
-  if (piece.first_slack) {  // leave out the directions in which only slack columns change
+  if (piece.first_slack &&
+      other_form == nullptr) {  // leave out the directions in which only slack columns change
     const std::size_t count = piece.size - *piece.first_slack;
     Matrix slack{count, {}};
     for (const Row& row : rows.rows) slack.rows.push_back(slice(row, *piece.first_slack, count));
@@ -50,6 +51,51 @@ numeric::Curvature lagrangian_curvature(const Piece& piece, const Weights& weigh
     }
   }
   return curvature_on(form, rows, budget);
+}
+
+bool is_zero_form(const Matrix& form) { return std::ranges::all_of(form.rows, &Row::empty); }
+
+/// Multiples of the null form that may cancel the objective's Hessian, the likeliest first.
+std::vector<Real> cancelling_factors(const Matrix& own, const Matrix& null_form) {
+  for (std::size_t i = 0; i < own.rows.size(); ++i) {
+    for (const auto& [j, value] : own.rows[i]) {
+      const Real* other = find(null_form.rows[i], j);
+      if (other == nullptr || !other->is_nonzero() || !other->is_exact() || !value.is_exact())
+        continue;
+      return {-value / *other};
+    }
+  }
+  return is_zero_form(null_form) ? std::vector<Real>() : std::vector<Real>{1, -1};
+}
+
+/// For a quadratic objective under affine constraints.
+bool is_nonnegative_on_subspace(const Piece& piece, const Weights& weights, Budget& budget) {
+  const Matrix own = piece.objective.hessian();
+  std::vector<Matrix> forms{own};
+  const Matrix null_form = piece.null_form ? piece.null_form() : Matrix::square(piece.size);
+  for (const Real& factor : cancelling_factors(own, null_form)) {
+    add_multiple(forms.emplace_back(own), factor, null_form);
+  }
+  return std::ranges::any_of(forms, is_zero_form) ||
+         lagrangian_curvature(piece, weights, budget).nonnegative ||
+         std::any_of(forms.begin() + 1, forms.end(), [&](const Matrix& form) {
+           return lagrangian_curvature(piece, weights, budget, &form).nonnegative;
+         });
+}
+
+/// Whether each direction of the linearized constraints is the tangent of a curve that keeps them:
+/// the gradients of those that are not affine are independent of each other and of the rest.
+bool is_qualified(const Piece& piece, Budget& budget) {
+  Matrix affine{piece.size, {}};
+  for (const Constraint& constraint : piece.constraints) {
+    if (is_affine(constraint)) affine.rows.push_back(constraint.function.gradient);
+  }
+  const std::size_t others = piece.constraints.size() - affine.rows.size();
+  if (others == 0) return true;
+  const numeric::Elimination all(cone_of(piece).vectors, budget);
+  if (all.has_independent_rows()) return true;
+  const numeric::Elimination part(std::move(affine), budget);
+  return part.rank_is_exact() && all.rank() == part.rank() + others;
 }
 
 /// Hands `accept` the hints, a vertex of the multipliers and their widest mixture, until it agrees.
@@ -86,7 +132,7 @@ bool is_flat_minimum(Piece piece, Budget& budget) {
   });
   bool found = false;
   offer_multipliers(piece, budget, [&](const Weights& weights) {
-    return found = convex || lagrangian_curvature(piece, weights, budget).nonnegative;
+    return found = convex || is_nonnegative_on_subspace(piece, weights, budget);
   });
   return found;
 }
@@ -103,10 +149,19 @@ PieceFinding examine(const Piece& piece, Budget& budget) {
   if (finding.kind == Kind::strict) return finding;
   if (may_be_stationary)
     return {is_flat_minimum(piece, budget) ? Kind::minimum : Kind::unknown, {}};
-  const bool qualified =
-      std::ranges::all_of(piece.constraints, is_affine) ||
-      numeric::Elimination(cone_of(piece).vectors, budget).has_independent_rows();
-  return {qualified ? Kind::descent : Kind::unknown, {}};
+  return {is_qualified(piece, budget) ? Kind::descent : Kind::unknown, {}};
+}
+
+Kind examine_as_quadratic(const Piece& piece, Budget& budget) {
+  if (piece.objective.degree > 2 || !std::ranges::all_of(piece.constraints, is_affine)) {
+    return Kind::unknown;
+  }
+  bool found = false;
+  const bool may_be_stationary = offer_multipliers(piece, budget, [&](const Weights& weights) {
+    found = is_nonnegative_on_subspace(piece, weights, budget);
+    return true;
+  });
+  return found ? Kind::minimum : may_be_stationary ? Kind::unknown : Kind::descent;
 }
 
 std::optional<Descent> find_descent(const Piece& piece, Budget& budget) {
@@ -137,7 +192,7 @@ Smooth smooth_function(ExactPoint& point, Values& values, Expr e, const Columns&
   };
   function.degree = point.graph.degree(e);
   const std::vector<std::size_t> variables = point.graph.variables(e);
-  if (variables.empty() || variables.back() < point.layout.n + point.layout.m) {
+  if (variables.empty() || variables.back() < primal_size(point)) {
     function.is_convex = [&point, e] {
       Variation nearby(point, 0, as_reals(neighbourhood(point)));
       return Convexity(point, nearby.values, nearby.depends).is_convex(e);

@@ -18,7 +18,7 @@ struct Smooth {
   std::function<bool()> is_convex;  ///< near the point; may be empty
 };
 
-/// function <= 0 or function = 0, and exactly zero at the point.
+/// The function stays at most, or exactly, what it is at the point.
 struct Constraint {
   std::string name;
   Smooth function;
@@ -35,6 +35,9 @@ struct Piece {
   /// The columns from here on occur only linearly, with constant coefficients, and a change in
   /// them alone is not a move.
   std::optional<std::size_t> first_slack;
+  /// The Hessian of a quadratic form in the change of the columns that is zero wherever the
+  /// objective is of interest, so that any multiple may be added to it. May be empty.
+  std::function<Matrix()> null_form;
 };
 
 struct PieceFinding {
@@ -51,6 +54,10 @@ struct PieceFinding {
 };
 
 PieceFinding examine(const Piece& piece, Budget& budget);
+
+/// The cheapest of those tests, for a quadratic objective under affine constraints, with one
+/// multiplier. It never says `strict`.
+PieceFinding::Kind examine_as_quadratic(const Piece& piece, Budget& budget);
 
 /// A direction of the linearized constraints along which the objective falls. It only guides.
 struct Descent {

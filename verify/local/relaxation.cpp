@@ -1,6 +1,7 @@
 #include "verify/local/relaxation.hpp"
 
 #include "verify/follower/feasibility.hpp"
+#include "verify/follower/follower.hpp"
 #include "verify/local/selection.hpp"
 
 namespace bicert::verifier {
@@ -8,7 +9,7 @@ namespace bicert::verifier {
 Relaxation::Relaxation(ExactPoint& point, std::size_t extra)
     : follower_constraint(point.layout.q),
       point_(point),
-      columns_{point.layout.n + point.layout.m + extra, {{0, point.layout.n + point.layout.m, 0}}} {
+      columns_{primal_size(point) + extra, {{0, primal_size(point), 0}}} {
   const Layout& layout = point.layout;
   hints_fit = layout.has_leader() && point.all_zero(point.equations.family("leader"));
   piece.size = columns_.size;
@@ -17,6 +18,14 @@ Relaxation::Relaxation(ExactPoint& point, std::size_t extra)
   add_rows(leader_rows(point), layout.a, false);
   add_rows(follower_rows(point, layout.at_y()), layout.b, true);
   add_cuts();
+  for (std::size_t i = 0; i < layout.n; ++i) {  // no other whole number is near
+    if (!point.problem.leader.variables[i].integer) continue;
+    piece.constraints.push_back(
+        {"integer",
+         smooth_function(point, point.values(), point.graph.variable(i), columns_),
+         true,
+         {}});
+  }
 }
 
 Real Relaxation::take_hint(std::size_t coordinate, bool used) {

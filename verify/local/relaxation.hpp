@@ -12,7 +12,7 @@ namespace bicert::verifier {
 /// is bilevel-feasible and F is smooth there.
 class Relaxation {
  public:
-  /// The columns are x and y, and `extra` more.
+  /// The columns are x and y, with duals the multipliers, and `extra` more.
   Relaxation(ExactPoint& point, std::size_t extra);
 
   Piece piece;

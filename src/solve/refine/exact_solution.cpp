@@ -6,6 +6,7 @@
 #include "solve/refine/active_sets.hpp"
 #include "solve/refine/candidates.hpp"
 #include "solve/refine/outcome.hpp"
+#include "solve/refine/rational_point.hpp"
 #include "solve/refine/recover.hpp"
 
 namespace bicert::solver {
@@ -79,13 +80,12 @@ class SolutionSearch {
     std::pair pattern(draft->witness.equations, draft->unknowns());
     if (std::ranges::find(tried_, pattern) != tried_.end()) return;
     tried_.push_back(std::move(pattern));
-    offer_candidates(*draft, polish_, [&](const Draft& candidate) {
-      return consider(candidate);
-    });
+    offer_candidates(*draft, polish_, [&](const Draft& candidate) { return consider(candidate); });
   }
 
   /// Returns whether there is no use in other candidates from the same draft.
-  bool consider(const Draft& candidate) {
+  bool consider(Draft candidate) {
+    fix_rational_unknowns(candidate, options_.deadline);
     // At a rational point the verifier finds multipliers itself, unless they are irrational.
     const std::vector<std::size_t> unknowns = candidate.unknowns();
     std::string key = unknowns.empty()
