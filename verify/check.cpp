@@ -197,7 +197,8 @@ class Check {
 
   bool tree_gives_local() const {
     const auto global = claims_.find("global_minimum");
-    return global != claims_.end() && global->second.proved();
+    return (global != claims_.end() && global->second.proved()) ||
+           (certificate_.global && !certificate_.global->local_tree.empty());
   }
 
   bool is_settled() const {
@@ -215,6 +216,10 @@ class Check {
     Bound replayed;
     try {
       replayed = tree::replay(problem(), claims.tree, options_.deadline, options_.threads);
+      if (certificate_.witness && !claims.local_tree.empty()) {
+        judgement_.findings.verdicts["local_minimum"] = local_by_tree(
+            problem(), *certificate_.witness, judgement_.findings, claims.local_tree, options_.deadline);
+      }
     } catch (const tree::Fault& fault) {
       return outcome_.faults.push_back(fault.what());
     } catch (const model::TimeLimitError&) {

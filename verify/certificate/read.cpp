@@ -168,6 +168,7 @@ GlobalClaims read_claims(const Parsed& json, std::vector<std::string> tree, bool
   if (json.contains("tree") && json.at("tree") != Parsed::array()) {
     claims.tree = json.at("tree").get<std::vector<std::string>>();
   }
+  claims.local_tree = json.value("local_tree", std::vector<std::string>());
   if (json.contains("better")) claims.better = read_witness(json.at("better"), number);
   return claims;
 }

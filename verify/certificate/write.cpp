@@ -56,6 +56,9 @@ Json head_of(const Certificate& certificate) {
   if (certificate.global && certificate.global->better) {
     json["better"] = to_json(*certificate.global->better);
   }
+  if (certificate.global && !certificate.global->local_tree.empty()) {
+    json["local_tree"] = certificate.global->local_tree;
+  }
   json["digest"] = digest_of(certificate);
   if (!certificate.flat.empty()) json["flat"] = certificate.flat;
   return json;

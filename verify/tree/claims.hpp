@@ -19,6 +19,8 @@ struct GlobalClaims {
   std::vector<std::string> tree;
   /// A bilevel-feasible point with a lower F, which refutes the global verdicts.
   std::optional<Witness> better;
+  /// Another tree, whose leaves around the point prove `local_minimum`; or no steps.
+  std::vector<std::string> local_tree{};
 };
 
 }  // namespace bicert::verifier

@@ -200,7 +200,7 @@ void state_optimality(Node& node, const numeric::Deadline& deadline) {
   Optimality(node, deadline).state();
 }
 
-Polynomial gain_against(Node& node, std::span<const Polynomial> z) {
+std::vector<Polynomial> follower_at(Node& node, std::span<const Polynomial> z) {
   const model::Problem& problem = node.problem();
   if (z.size() != problem.m()) throw Fault("a reply does not have one entry for each of y");
   const std::vector<bool> moving = moving_unknowns(node);
@@ -212,17 +212,27 @@ Polynomial gain_against(Node& node, std::span<const Polynomial> z) {
     values[v] = definition.is_sum() ? substituted(node.algebra, definition.sum, values)
                                     : z[v - problem.n()];
   }
-  const FollowerForm& follower = follower_of(node);
-  for (std::size_t j = 0; j < problem.q(); ++j) {
-    const Polynomial& at_y = node.facts()[follower.rows[j]].value;
-    const Polynomial slack = substituted(node.algebra, at_y, values);
-    const bool holds =
-        node.extreme(slack, Side::lower) >= Bound(0) &&
-        (!problem.follower.rows[j].equality || node.extreme(slack, Side::upper) <= Bound(0));
-    if (!holds && slack != at_y) throw Fault("a reply is not proved feasible on the whole box");
+  std::vector<Polynomial> functions;
+  for (const std::size_t row : follower_of(node).rows) {
+    functions.push_back(substituted(node.algebra, node.facts()[row].value, values));
   }
-  return node.algebra.sum(substituted(node.algebra, follower.objective, values), follower.objective,
-                          -1);
+  functions.push_back(substituted(node.algebra, follower_of(node).objective, values));
+  return functions;
+}
+
+bool keeps_row(const Node& node, std::size_t j, const Polynomial& slack) {
+  return slack == node.facts()[follower_of(node).rows[j]].value ||
+         (node.extreme(slack, Side::lower) >= Bound(0) &&
+          (!node.problem().follower.rows[j].equality ||
+           node.extreme(slack, Side::upper) <= Bound(0)));
+}
+
+Polynomial gain_against(Node& node, std::span<const Polynomial> z) {
+  const std::vector<Polynomial> at_z = follower_at(node, z);
+  for (std::size_t j = 0; j < node.problem().q(); ++j) {
+    if (!keeps_row(node, j, at_z[j])) throw Fault("a reply is not proved feasible on the whole box");
+  }
+  return node.algebra.sum(at_z.back(), follower_of(node).objective, -1);
 }
 
 }  // namespace bicert::verifier::tree

@@ -12,10 +12,10 @@ namespace bicert::verifier::tree {
 namespace {
 
 Bound replay_share(const model::Problem& problem, std::span<const std::string> steps,
-                   const numeric::Deadline& deadline, std::size_t share, std::size_t shares) {
+                   const numeric::Deadline& deadline, std::span<const Range> around, std::size_t share, std::size_t shares) {
   constexpr std::size_t run = 61;  // steps in a row for one thread; odd, as trees repeat in twos
   const numeric::DefaultEnvironment environment;
-  Replay replay(problem, deadline);
+  Replay replay(problem, deadline, around);
   for (std::size_t i = 0; i < steps.size(); ++i) {
     try {
       replay.take(steps[i], i / run % shares == share);
@@ -89,12 +89,19 @@ void Replay::take(std::string_view step, bool check) {
   }
   if (step != "leaf") return derive(node_, step, check);
 
-  if (!node_.is_empty()) bound_ = std::min(bound_, node_.range(node_.objective()).low);
+  if (counts()) bound_ = std::min(bound_, node_.range(node_.objective()).low);
   finished_ = waiting_.empty();
   if (finished_) return;
   node_.undo(waiting_.back().mark);
   enter(node_, waiting_.back().branch, 1);
   waiting_.pop_back();
+}
+
+bool Replay::counts() const {
+  for (Unknown v = 0; v < around_.size(); ++v) {
+    if (node_.range(v).high < around_[v].low || node_.range(v).low > around_[v].high) return false;
+  }
+  return !node_.is_empty();
 }
 
 /// What these steps add is never undone, so all the rest of the tree must lie below them.
@@ -122,7 +129,7 @@ void Replay::state(std::string_view kind, Words& words) {
 }
 
 Bound replay(const model::Problem& problem, std::span<const std::string> steps,
-             const numeric::Deadline& deadline, int threads) {
+             const numeric::Deadline& deadline, int threads, std::span<const Range> around) {
   if (steps.empty()) return {};
   constexpr std::size_t steps_worth_a_thread = 500;
   const std::size_t shares =
@@ -130,9 +137,9 @@ Bound replay(const model::Problem& problem, std::span<const std::string> steps,
   std::vector<std::future<Bound>> others;
   for (std::size_t share = 1; share < shares; ++share) {
     others.push_back(std::async(std::launch::async, replay_share, std::cref(problem), steps,
-                                std::cref(deadline), share, shares));
+                                std::cref(deadline), around, share, shares));
   }
-  Bound bound = replay_share(problem, steps, deadline, 0, shares);
+  Bound bound = replay_share(problem, steps, deadline, around, 0, shares);
   for (std::future<Bound>& other : others) other.get();
   return bound;
 }

@@ -21,8 +21,10 @@ void derive(Node& node, std::string_view step, bool check);
 
 class Replay {
  public:
-  explicit Replay(const model::Problem& problem, const numeric::Deadline& deadline = {})
-      : node_(problem), deadline_(deadline) {}
+  /// `around` has ranges for the first unknowns. A leaf whose box misses them does not count.
+  explicit Replay(const model::Problem& problem, const numeric::Deadline& deadline = {},
+                  std::span<const Range> around = {})
+      : node_(problem), deadline_(deadline), around_(around) {}
 
   /// Throws Fault or model::LimitError. The branch's text must live until both children are done.
   void take(std::string_view step, bool check = true);
@@ -34,6 +36,7 @@ class Replay {
 
  private:
   void state(std::string_view kind, Words& words);
+  bool counts() const;
 
   struct Waiting {
     std::string_view branch;
@@ -42,15 +45,18 @@ class Replay {
 
   Node node_;
   numeric::Deadline deadline_;
+  std::span<const Range> around_;
   std::vector<Waiting> waiting_;
   bool has_optimality_ = false;
   bool finished_ = false;
   Bound bound_ = Bound::infinite();
 };
 
-/// A lower bound on F at every bilevel-feasible point; minus infinity if there are no steps. Each
-/// of the threads follows all steps and checks a share of the sums. Throws Fault or LimitError.
+/// A lower bound on F at every bilevel-feasible point or, with `around`, at those in a neighbourhood
+/// of that box. It is minus infinity if there are no steps. Each of the threads follows all steps
+/// and checks a share of the sums. Throws Fault or model::LimitError.
 Bound replay(const model::Problem& problem, std::span<const std::string> steps,
-             const numeric::Deadline& deadline = {}, int threads = 1);
+             const numeric::Deadline& deadline = {}, int threads = 1,
+             std::span<const Range> around = {});
 
 }  // namespace bicert::verifier::tree

@@ -1,6 +1,8 @@
 #include "verify/tree/verdicts.hpp"
 
 #include "numeric/invariant.hpp"
+#include "verify/point/krawczyk.hpp"
+#include "verify/tree/replay.hpp"
 
 namespace bicert::verifier {
 namespace {
@@ -76,6 +78,22 @@ Verdicts global_verdicts(const Bound& bound, const Rational& gap, const Findings
     if (local != Status::proved) verdicts["local_minimum"] = proved("it is a global minimizer");
   }
   return verdicts;
+}
+
+Verdict local_by_tree(const model::Problem& problem, const Witness& witness, const Findings& point,
+                      std::span<const std::string> steps, const numeric::Deadline& deadline) {
+  const Real* value = feasible_value(&point);
+  if (value == nullptr) return undecided("the point is not proved bilevel-feasible");
+  std::vector<tree::Range> around;
+  for (std::size_t i = 0; i < problem.n() + problem.m() + (problem.uses_duals ? problem.q() : 0); ++i) {
+    auto [low, high] = bounds_of(witness, i);  // with duals there is no lambda, so w follows y
+    around.push_back({std::move(low), std::move(high)});
+  }
+  const std::optional<Rational> highest = value->upper();
+  if (!highest || tree::replay(problem, steps, deadline, 1, around) < Bound(*highest)) {
+    return undecided("a leaf of the tree around the point has a bound below F");
+  }
+  return proved("no leaf of a tree around the point holds a lower F");
 }
 
 }  // namespace bicert::verifier

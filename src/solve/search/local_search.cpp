@@ -124,6 +124,8 @@ std::vector<Vector> LocalSearch::replies(Values x, Values y, bool thorough) cons
   return s.search.replies(s.landscape->point_at(x, y), thorough ? Effort::thorough : Effort::quick);
 }
 
+bool LocalSearch::follower_seems_convex() const { return state().landscape->convex; }
+
 BilevelResult LocalSearch::finish() {
   const numeric::DefaultEnvironment environment;
   State& s = state();

@@ -70,6 +70,9 @@ class LocalSearch {
   /// first. y is one of the starts, and may be empty. `thorough` takes eight times the samples.
   std::vector<std::vector<double>> replies(Values x, Values y, bool thorough = false) const;
 
+  /// No sample showed the follower to be nonconvex. This proves nothing.
+  bool follower_seems_convex() const;
+
   /// Descends from the best point if that is still to do, and certifies it. It may be called again
   /// after further offers, and proves no point twice.
   BilevelResult finish();
