@@ -58,7 +58,8 @@ double Bounding::bound() const {
 std::size_t Bounding::open_leaves() const {
   const double threshold = goal_.threshold();
   return std::ranges::count_if(set_aside_, [&](double bound) { return bound < threshold; }) +
-         std::ranges::count_if(open_, [&](const TreeNode* leaf) { return leaf->bound < threshold; });
+         std::ranges::count_if(open_,
+                               [&](const TreeNode* leaf) { return leaf->bound < threshold; });
 }
 
 std::vector<std::optional<Rational>> Bounding::with_sums(std::span<const Rational> point) const {
@@ -106,8 +107,8 @@ std::vector<TreeNode*> Bounding::take_lowest(double below) {
 void Bounding::play_round(const std::vector<TreeNode*>& leaves, const Goal& goal, double work,
                           const numeric::Deadline& deadline) {
   const auto tasks = static_cast<double>(leaves.size());
-  const double each =
-      std::clamp(std::min(round_share * work_.all, work) / tasks, least_task_work, greatest_task_work);
+  const double each = std::clamp(std::min(round_share * work_.all, work) / tasks, least_task_work,
+                                 greatest_task_work);
   const bool descends = searching_ <= descent_share * work_.all;
   std::vector<DiveOutput> outputs(leaves.size());
   if (idle_.empty()) idle_.push_back(std::make_unique<Position>(root_.node, root_.relaxation));
@@ -129,7 +130,7 @@ void Bounding::play_round(const std::vector<TreeNode*>& leaves, const Goal& goal
     if (!position) position = std::make_unique<Position>(root_.node, root_.relaxation);
     outputs[k] = dive(*position, *leaves[k],
                       {root_, search_, goal, costs_, root_box_, at_root ? 0 : each,
-                       descends && k == 0, deadline});
+                       std::max(work, 2 * greatest_task_work), descends && k == 0, deadline});
     const std::scoped_lock lock(mutex_);
     idle_.push_back(std::move(position));
   });

@@ -33,9 +33,9 @@ Form form_from(std::initializer_list<lp::Entry> terms) {
 }
 
 /// The words of factors.
-class Factors {
+class FactorWords {
  public:
-  explicit Factors(const Position& position) : at_(position) {}
+  explicit FactorWords(const Position& position) : at_(position) {}
 
   /// The distance of a column from its lower (1) or upper (-1) bound.
   std::string from_bound(int column, int side) const {
@@ -96,7 +96,8 @@ class Separation {
     for (const auto& [fixed, other] : {std::pair(p.a, p.b), std::pair(p.b, p.a)}) {
       if (!at_.is_fixed(fixed)) continue;
       const std::string text = words_.from_bound(fixed, 1) + ":a" + words_.term(1, other);
-      offer(form_from({{p.ab, 1}, {other, -end(fixed, 1)}}), [&] { return text; }, true);
+      offer(
+          form_from({{p.ab, 1}, {other, -end(fixed, 1)}}), [&] { return text; }, true);
       return;
     }
     // Of the two planes on the violated side, the one that is broken more.
@@ -154,11 +155,13 @@ class Separation {
     if (std::abs(exact.midpoint() - solution_[v]) <= least_violation && exact.is_bounded()) return;
     at_.work.all += work_per_line_cut;
     // Away from a pole or a steep end, toward the middle of the range.
-    const double inner = range.is_bounded() ? range.midpoint()
-                                            : std::clamp(std::abs(u) < 1 ? 1.0 : 0.0, range.lower(), range.upper());
+    const double inner =
+        range.is_bounded() ? range.midpoint()
+                           : std::clamp(std::abs(u) < 1 ? 1.0 : 0.0, range.lower(), range.upper());
     constexpr int max_retreats = 60;
     for (int k = 0; k < max_retreats && !is_moderate(curve(u), solution_[v]); ++k) {
-      u += (inner - u) * (std::abs(u - inner) > 1 && k > 0 ? 0.5 : std::ldexp(1.0, std::min(2 * k - 20, -1)));
+      u += (inner - u) *
+           (std::abs(u - inner) > 1 && k > 0 ? 0.5 : std::ldexp(1.0, std::min(2 * k - 20, -1)));
     }
     const Interval bend = tree::curve_on(function, range).bend;
     const int sign = curve(u).value.midpoint() > solution_[v] ? 1 : -1;
@@ -172,19 +175,22 @@ class Separation {
   static bool is_moderate(const tree::Curve& curve, double relaxed) {
     constexpr double steepest = 1e4;  // next to the size of the value in the program
     return curve.value.is_smooth() && curve.value.is_bounded() &&
-           curve.slope.magnitude() <= std::min(largest_in_a_cut, steepest * (1 + std::abs(relaxed)));
+           curve.slope.magnitude() <=
+               std::min(largest_in_a_cut, steepest * (1 + std::abs(relaxed)));
   }
 
   /// sign * (v - slope * argument) >= the least that it can be.
   bool try_line(Unknown v, int sign, double slope, double near) {
-    if (!(std::abs(slope) <= largest_in_a_cut) || std::abs(slope) < 1 / largest_in_a_cut) return false;
+    if (!(std::abs(slope) <= largest_in_a_cut) || std::abs(slope) < 1 / largest_in_a_cut)
+      return false;
     constexpr double fine = 0x1p-40, window = 0x1p-20;
     const tree::Definition& function = at_.node.definition(v);
     const double reach = window * std::max(std::abs(near), window);
     const double b = -sign * rounded_to(slope, fine * std::abs(slope));
-    const double first = rounded_to(near - reach, reach / 4), last = rounded_to(near + reach, reach / 4);
-    const double least = tree::lowest_on(function, {1.0 * sign, b, 0.0, first, last},
-                                         at_.range(function.argument));
+    const double first = rounded_to(near - reach, reach / 4),
+                 last = rounded_to(near + reach, reach / 4);
+    const double least =
+        tree::lowest_on(function, {1.0 * sign, b, 0.0, first, last}, at_.range(function.argument));
     if (!std::isfinite(least)) return false;
     const double margin = fine * std::max({1.0, std::abs(least), std::abs(b * near)});
     const double c = rounded_to(2 * margin - least, margin);
@@ -200,7 +206,7 @@ class Separation {
 
   Position& at_;
   std::span<const double> solution_;
-  Factors words_;
+  FactorWords words_;
   Cuts cuts_;
 };
 
@@ -228,7 +234,7 @@ std::shared_ptr<const Cut> cut_from(Position& position, std::string factors) {
 }
 
 Cuts tangents_at(Position& position, std::span<const std::optional<Rational>> point, bool wide) {
-  const Factors words(position);
+  const FactorWords words(position);
   const auto value = [&](int column) -> std::optional<Rational> {
     Rational product = 1;
     for (const Unknown v : position.node.algebra.factors(position.relaxation.monomial_of(column))) {
@@ -248,7 +254,8 @@ Cuts tangents_at(Position& position, std::span<const std::optional<Rational>> po
     if (!wide || position.column_range(s.a).is_bounded()) continue;
     for (const int side : {1, -1}) add(words.square(s.a, *a + side * (1 + abs(*a)), s.b));
   }
-  for (const Relaxation::Cubic& c : wide ? std::span<const Relaxation::Cubic>() : position.relaxation.cubics) {
+  for (const Relaxation::Cubic& c :
+       wide ? std::span<const Relaxation::Cubic>() : position.relaxation.cubics) {
     const std::optional<Rational> a = value(c.a);
     const Interval range = position.column_range(c.c);
     for (const int side : {1, -1}) {

@@ -41,7 +41,7 @@ class Dive {
         in_(input),
         goal_(input.goal),
         objective_(position.node.objective()),
-        program_(position, -floor_depth * goal_.scale(), input.deadline),
+        program_(position, -floor_depth * goal_.scale(), input.max_work, input.deadline),
         branching_(position, program_, input.costs, input.root_box),
         descends_(input.descends),
         is_curved_(!at_.relaxation.products.empty() || !at_.relaxation.curves.empty()) {
@@ -72,6 +72,8 @@ class Dive {
     double first_value = -infinity;  // before any cut
   };
 
+  bool is_spent() const { return at_.work.all > in_.max_work || in_.deadline.expired(); }
+
   bool is_closed() const {
     if (at_.node.is_empty()) return true;
     return goal_.exact ? at_.bound() >= Bound(*goal_.exact)
@@ -90,7 +92,7 @@ class Dive {
     }
     note_bound(node);
     std::optional<Branch> branch;
-    if (!is_closed() && node.depth < max_tree_depth) {
+    if (!is_closed() && node.depth < max_tree_depth && !is_spent()) {
       if (solved.is_usable) branch = choose(solved);
       // A point that meets everything may still not be a best reply.
       const bool is_blind = !branch && !(solved.is_usable && in_.root.takes_replies);
@@ -98,15 +100,21 @@ class Dive {
       if (!branch && blind_branches <= max_blind_branches) branch = branching_.blind(is_blind);
     }
     if (VERB) {
-      fprintf(stderr, "d%d v=%.10g usable=%d floor=%d bound=%.10g best=%.10g closed=%d steps=%zu %s\n", node.depth, solved.value, solved.is_usable, solved.is_on_floor, node.bound, goal_.best, is_closed(), node.steps.size(), branch ? branch->step.c_str() : "-");
-      for (int v = 0; VERB > 1 && v < at_.relaxation.unknowns && solved.is_usable && !at_.node.is_empty(); ++v) fprintf(stderr, "    v%d %.8g [%.8g, %.8g]\n", v, solved.solution[v], at_.range(v).lower(), at_.range(v).upper());
+      fprintf(stderr,
+              "d%d v=%.10g usable=%d floor=%d bound=%.10g best=%.10g closed=%d steps=%zu %s\n",
+              node.depth, solved.value, solved.is_usable, solved.is_on_floor, node.bound,
+              goal_.best, is_closed(), node.steps.size(), branch ? branch->step.c_str() : "-");
+      for (int v = 0;
+           VERB > 1 && v < at_.relaxation.unknowns && solved.is_usable && !at_.node.is_empty(); ++v)
+        fprintf(stderr, "    v%d %.8g [%.8g, %.8g]\n", v, solved.solution[v], at_.range(v).lower(),
+                at_.range(v).upper());
     }
     if (solved.is_usable) node.estimate = std::max(node.estimate, solved.value);
     if (branch) return descend(node, *branch, solved, blind_branches);
 
     if (!is_closed() && solved.is_usable) at_.take(bound_by(solved.weights, false), node.steps);
     note_bound(node);
-    node.stuck = !is_closed() && !in_.deadline.expired();
+    node.stuck = !is_closed() && !is_spent();
     if (!at_.node.is_empty() && !(goal_.exact && is_closed())) out_.leaves.push_back(&node);
   }
 
@@ -119,10 +127,12 @@ class Dive {
 
   std::optional<Branch> choose(const Solved& solved) {
     const double room = std::isfinite(goal_.best) ? goal_.best - solved.value : infinity;
-    const double limit = std::clamp(room, value_accuracy, std::max(goal_.scale(), std::abs(solved.value)));
+    const double limit =
+        std::clamp(room, value_accuracy, std::max(goal_.scale(), std::abs(solved.value)));
     if (auto branch = branching_.discrete(solved.solution, limit)) return branch;
-    return branching_.spatial(solved.solution, solved.weights,
-                              goal_.exact ? goal_.point : std::span<const std::optional<Rational>>());
+    return branching_.spatial(
+        solved.solution, solved.weights,
+        goal_.exact ? goal_.point : std::span<const std::optional<Rational>>());
   }
 
   void descend(TreeNode& node, const Branch& branch, const Solved& solved, int blind_branches) {
@@ -164,14 +174,17 @@ class Dive {
   }
 
   /// One leaf that cannot reach an exact goal makes the others pointless.
-  bool has_failed() const { return goal_.exact && !out_.leaves.empty() && out_.leaves.front()->stuck; }
+  bool has_failed() const {
+    return goal_.exact && !out_.leaves.empty() && out_.leaves.front()->stuck;
+  }
 
   /// Narrows the node and solves its program, until it is closed or a branch is due.
   Solved relax(TreeNode& node) {
     const bool is_root = node.parent == nullptr;
     const bool tightens =
-        is_curved_ && (is_root || (std::ranges::count(at_.relaxation.shapes_cuts, true) <= few_unknowns &&
-                                   node.depth % tightening_interval == 0));
+        is_curved_ &&
+        (is_root || (std::ranges::count(at_.relaxation.shapes_cuts, true) <= few_unknowns &&
+                     node.depth % tightening_interval == 0));
     int tightenings = !tightens ? 0 : is_root ? max_root_tightenings : 1;
     for (double first_value = NAN;;) {
       if (is_closed()) return {.first_value = std::isnan(first_value) ? infinity : first_value};
@@ -188,7 +201,7 @@ class Dive {
       solved.first_value = first_value;
       if (!solved.is_usable || is_closed()) return solved;
       if (look_for_point(solved) && try_to_close(solved, node)) return solved;
-      if (tightenings-- <= 0 || !tighten(solved, node.steps)) return solved;
+      if (tightenings-- <= 0 || is_spent() || !tighten(solved, node.steps)) return solved;
     }
   }
 
@@ -204,16 +217,20 @@ class Dive {
       }
       const std::span<const double> solution = program_.solution();
       const double before = solved.value;
-      solved = {true, program_.is_on_floor(), solution[objective_], {solution.begin(), solution.end()},
-                program_.weights(outcome), round == 0 ? solution[objective_] : solved.first_value};
+      solved = {true,
+                program_.is_on_floor(),
+                solution[objective_],
+                {solution.begin(), solution.end()},
+                program_.weights(outcome),
+                round == 0 ? solution[objective_] : solved.first_value};
       if (try_to_close(solved, node) || (!is_curved_ && !in_.root.takes_replies)) return solved;
 
       const double room = std::isfinite(goal_.best) ? goal_.best - before : std::abs(before) + 1;
       idle = round == 0 || solved.value - before >= least_progress * room ? 0 : idle + 1;
-      const int allowed = node.parent == nullptr || solved.is_on_floor ? root_patience
+      const int allowed = node.parent == nullptr || solved.is_on_floor   ? root_patience
                           : branching_.is_complementary(solved.solution) ? patience
                                                                          : 1;
-      if (idle >= allowed || round == max_cut_rounds) return solved;
+      if (idle >= allowed || round == max_cut_rounds || is_spent()) return solved;
       Cuts cuts = find_cuts(solved);
       if (cuts.empty()) return solved;
       program_.add(std::move(cuts));
@@ -225,11 +242,13 @@ class Dive {
     for (const bool afresh : {false, true}) {
       if (afresh) program_.set_basis({});
       outcome = program_.solve();
-      if (outcome == lp::Outcome::optimal || in_.deadline.expired()) break;
+      if (outcome == lp::Outcome::optimal || is_spent()) break;
       if (outcome != lp::Outcome::infeasible) continue;
       const std::string terms = exact_terms(at_, program_.weights(outcome), no_column, false);
       if (at_.take(at_.emptiness(terms), node.steps)) break;
-      if (VERB) fprintf(stderr, "  ray failed afresh=%d %zu %s\n", afresh, program_.weights(outcome).size(), terms.substr(0, 300).c_str());
+      if (VERB)
+        fprintf(stderr, "  ray failed afresh=%d %zu %s\n", afresh, program_.weights(outcome).size(),
+                terms.substr(0, 300).c_str());
     }
     return outcome;
   }
@@ -238,7 +257,8 @@ class Dive {
     Cuts cuts;
     if (goal_.exact) {
       cuts = tangents_at(at_, goal_.point, false);
-      std::erase_if(cuts, [&](const auto& cut) { return cut->form.at(solved.solution) >= -least_violation; });
+      std::erase_if(
+          cuts, [&](const auto& cut) { return cut->form.at(solved.solution) >= -least_violation; });
       if (!cuts.empty()) return cuts;
     }
     cuts = separate(at_, solved.solution);
@@ -246,7 +266,8 @@ class Dive {
     const model::Problem& problem = at_.node.problem();
     const std::span<const double> point = solved.solution;
     at_.work.all += work_per_reply * static_cast<double>(problem.m());
-    for (auto& z : in_.search.replies(point.first(problem.n()), point.subspan(problem.n(), problem.m()))) {
+    for (auto& z :
+         in_.search.replies(point.first(problem.n()), point.subspan(problem.n(), problem.m()))) {
       if (auto cut = reply_cut(at_, point, std::move(z))) {
         cuts.push_back(std::move(cut));
         break;
@@ -265,7 +286,8 @@ class Dive {
   bool try_to_close(const Solved& solved, TreeNode& node) {
     const double needed = goal_.threshold() - (goal_.exact ? value_accuracy * goal_.scale() : 0);
     if (solved.is_on_floor || solved.value < needed) return false;
-    std::optional<std::string> step = bound_by(solved.weights, goal_.exact && solved.value < goal_.cutoff());
+    std::optional<std::string> step =
+        bound_by(solved.weights, goal_.exact && solved.value < goal_.cutoff());
     if (VERB && !step) fprintf(stderr, "  bound failed\n");
     if (!step) return false;
     const Position::Mark mark = at_.mark();
@@ -298,8 +320,9 @@ class Dive {
   void offer(const Solved& solved, Offer how) {
     const model::Problem& problem = at_.node.problem();
     const std::span<const double> point = solved.solution;
-    Trial trial = in_.search.try_point(point.first(problem.n()), point.subspan(problem.n(), problem.m()),
-                                       point.subspan(problem.n() + problem.m(), problem.q()), how);
+    Trial trial =
+        in_.search.try_point(point.first(problem.n()), point.subspan(problem.n(), problem.m()),
+                             point.subspan(problem.n() + problem.m(), problem.q()), how);
     at_.work.all += trial.work;
     out_.searching += trial.work;
     if (!trial.best || !(trial.best->value < goal_.best - value_accuracy * goal_.scale())) return;

@@ -31,8 +31,9 @@ struct DiveInput {
   const Goal& goal;
   const PseudoCosts& costs;
   std::span<const Interval> root_box;
-  double work;
-  bool descends;  ///< whether it may spend a local descent
+  double work;      ///< after which it opens no further node
+  double max_work;  ///< after which it gives up even the node that it is at
+  bool descends;    ///< whether it may spend a local descent
   numeric::Deadline deadline;
 };
 

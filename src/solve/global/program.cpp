@@ -23,11 +23,13 @@ lp::Row row_of(const Form& form, bool is_zero) {
 
 }  // namespace
 
-NodeProgram::NodeProgram(Position& position, double floor, const numeric::Deadline& deadline)
+NodeProgram::NodeProgram(Position& position, double floor, double max_work,
+                         const numeric::Deadline& deadline)
     : at_(position),
       relaxation_(position.relaxation),
       objective_(static_cast<int>(position.node.objective())),
       floor_(floor),
+      max_work_(max_work),
       deadline_(deadline),
       program_(relaxation_.columns()) {
   std::vector<lp::Row> rows;
@@ -108,7 +110,10 @@ void NodeProgram::update() {
 
 lp::Outcome NodeProgram::run(bool primal, int iterations) {
   const int lines = program_.rows() + program_.columns();
-  if (iterations == 0) iterations = pivots_per_line * (lines + probing_pivots);
+  if (iterations == 0) {
+    iterations = static_cast<int>(std::min<double>(pivots_per_line * (lines + probing_pivots),
+                                                   max_work_ / work_per_pivot_and_line / lines));
+  }
   const lp::Outcome outcome =
       primal ? program_.solve_primal(iterations, deadline_) : program_.solve(iterations, deadline_);
   at_.work.all +=
@@ -162,7 +167,8 @@ double NodeProgram::probe_bound(Unknown v, Side side, double value, const lp::Ba
 
 bool NodeProgram::is_on_floor() const {
   constexpr double near = 1e-6;
-  return at_.range(objective_).lower() < floor_ && !(at_.range(objective_).lower() > -largest_bound / 2) &&
+  return at_.range(objective_).lower() < floor_ &&
+         !(at_.range(objective_).lower() > -largest_bound / 2) &&
          solution()[objective_] <= floor_ + near * std::abs(floor_);
 }
 

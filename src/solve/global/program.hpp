@@ -33,7 +33,8 @@ using Weights = std::vector<WeightedRow>;
 class NodeProgram {
  public:
   /// The program holds F above `floor`, so that it is never unbounded. That proves nothing.
-  NodeProgram(Position& position, double floor, const numeric::Deadline& deadline);
+  /// No solve takes much more than `max_work`.
+  NodeProgram(Position& position, double floor, double max_work, const numeric::Deadline& deadline);
 
   void load(const WarmStart& start);
   /// Drops the cuts that have long been slack, first.
@@ -67,7 +68,7 @@ class NodeProgram {
   Position& at_;
   const Relaxation& relaxation_;
   const int objective_;
-  const double floor_;
+  const double floor_, max_work_;
   const numeric::Deadline& deadline_;
   lp::LinearProgram program_;
   Cuts cuts_;

@@ -49,10 +49,6 @@ class Explorer {
   /// derivatives.
   void explore(const Candidate& candidate, Task& task);
 
-  /// Branch and bound on the complementarities, with local solves for bounds. It is exact for
-  /// linear problems and convex quadratic ones, unless the nodes or the budget run out.
-  void branch(std::size_t max_nodes, Task& task);
-
   /// Searches hard for a better reply. If there is one, descends again with it, and returns false.
   bool confirm(const Candidate& candidate, std::span<const Vector> hints, Task& task);
 

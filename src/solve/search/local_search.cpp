@@ -126,6 +126,10 @@ std::vector<Vector> LocalSearch::replies(Values x, Values y, bool thorough) cons
 
 bool LocalSearch::follower_seems_convex() const { return state().landscape->convex; }
 
+bool LocalSearch::seems_unbounded() const {
+  return state().search.pool().obstacles.unbounded_leader;
+}
+
 BilevelResult LocalSearch::finish() {
   const numeric::DefaultEnvironment environment;
   State& s = state();

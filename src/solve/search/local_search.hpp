@@ -72,6 +72,8 @@ class LocalSearch {
 
   /// No sample showed the follower to be nonconvex. This proves nothing.
   bool follower_seems_convex() const;
+  /// F fell without bound along feasible points.
+  bool seems_unbounded() const;
 
   /// Descends from the best point if that is still to do, and certifies it. It may be called again
   /// after further offers, and proves no point twice.

@@ -13,7 +13,6 @@ constexpr double total_work = 6e9;
 constexpr double essential_work = 1e11;  // for the steps without which there is no answer
 constexpr double exploring_work = 3e8;
 constexpr double shaking_work = 1e9;
-constexpr double branching_work = 1e9;
 
 /// Moves run in waves of a fixed size, so that the number of threads changes no result.
 constexpr std::size_t wave = 4;
@@ -266,15 +265,6 @@ void Search::run(const std::vector<Vector>& zeros, Breadth breadth) {
   confirm_best();
   if (breadth == Breadth::brief) return;
   shake_best();
-  // With hundreds of complementarities a tree seldom gets anywhere.
-  const double branching = branching_work / (landscape_.q > 150 ? 4 : 1);
-  bool unfinished = false;
-  make_moves(1, std::min(branching, work_left_ / 2),
-             [&](std::size_t, Explorer& explorer, Task& task) {
-               explorer.branch(landscape_.convex ? 20'000 : 100, task);
-               unfinished = task.budget.spent();
-             });
-  if (unfinished) shake_best();
   improve_best();
   const std::size_t rejections = rejected_.size();
   confirm_best();
