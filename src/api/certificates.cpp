@@ -3,24 +3,60 @@
 #include <fmt/core.h>
 
 #include "api/wording.hpp"
+#include "model/flat_form.hpp"
 #include "model/read/source.hpp"
 
 namespace bicert {
 
 std::string certificate_of(const Model& model, const solver::Certified* certified,
-                           const solver::GlobalResult* /*global*/) {
-  if (certified == nullptr) return "";
+                           std::optional<verifier::GlobalClaims> claims,
+                           const verifier::Verdicts& global_verdicts) {
+  if (claims && claims->tree.empty() && !claims->better) claims.reset();
+  if (certified == nullptr && !claims) return "";
   const Model::Data& data = model.data();
-  return verifier::write_certificate(
-      {data.name, data.text, data.settings, certified->witness, certified->findings});
+  verifier::Certificate certificate{data.name, data.text, data.settings, std::nullopt, {}};
+  if (certified != nullptr) {
+    certificate.witness = certified->witness;
+    certificate.findings = certified->findings;
+  }
+  if (claims) {
+    for (const auto& [key, verdict] : global_verdicts) certificate.findings.verdicts[key] = verdict;
+    certificate.flat = model::flat_form(data.problem);
+  }
+  certificate.global = std::move(claims);
+  certificate.maximize = data.problem.leader.maximize;
+  for (const auto& [name, text] : data.data_files) {
+    certificate.data.push_back({std::filesystem::path(name).filename(), text});
+  }
+  return verifier::write_certificate(certificate);
 }
 
-std::string difference_between(const Model& model, const verifier::Certificate& certificate) {
+verifier::Certificate certificate_from(std::string_view text, const std::string& origin) {
+  if (model::is_decoded(text)) return verifier::read_certificate(text, origin);
+  return verifier::read_certificate(
+      model::decode_text(text, origin, verifier::max_certificate_bytes), origin);
+}
+
+std::string difference_between(const Model& model, const verifier::Certificate& certificate,
+                               const numeric::Deadline& deadline) {
   const Model::Data& data = model.data();
-  if (certificate.model != data.text) return "its model has another text";
-  if (certificate.settings == data.settings) return "";
-  return fmt::format("it was made with {}, and the model is read with {}",
-                     show(certificate.settings), show(data.settings));
+  const bool same_data = std::ranges::equal(
+      certificate.data, data.data_files, [](const model::DataFile& a, const DataFile& b) {
+        return a.text == b.text && a.name == std::filesystem::path(b.name).filename();
+      });
+  const bool same_text = certificate.model == data.text;
+  if (same_text && same_data && certificate.settings == data.settings) return "";
+  const model::Problem own = model::read_model(certificate.model, "the certificate's model",
+                                               certificate.settings, certificate.data, deadline)
+                                 .problem;
+  if (model::flat_form_agrees(data.problem, model::flat_form(own))) return "";
+  if (certificate.settings != data.settings) {
+    return fmt::format("it was made with {}, and the model is read with {}",
+                       show(certificate.settings), show(data.settings));
+  }
+  return same_text   ? "it was made with other data"
+         : same_data ? "its model states another problem"
+                     : "its model and data state another problem";
 }
 
 std::vector<verifier::Certificate> read_checkpoints(const Model& model, const Options& options,
@@ -28,11 +64,11 @@ std::vector<verifier::Certificate> read_checkpoints(const Model& model, const Op
   std::vector<verifier::Certificate> certificates;
   for (std::size_t i = 0; i < options.from.size(); ++i) {
     const std::string origin = i < origins.size() ? origins[i] : fmt::format("from[{}]", i);
-    certificates.push_back(
-        verifier::read_certificate(model::decode_text(options.from[i], origin), origin));
+    certificates.push_back(certificate_from(options.from[i], origin));
     if (const std::string why = difference_between(model, certificates.back()); !why.empty()) {
-      throw InputError(fmt::format("{} cannot be continued, since it is about another model than {}: {}",
-                                   origin, origin_of(model), why));
+      throw InputError(
+          fmt::format("{} cannot be continued, since it is about another model than {}: {}", origin,
+                      origin_of(model), why));
     }
   }
   return certificates;

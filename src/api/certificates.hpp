@@ -7,12 +7,19 @@
 
 namespace bicert {
 
-/// The text of a certificate on a point, on the bound, or on both. Empty if there is nothing to say.
+/// The text of a certificate on a point, on the bound, or on both. Empty if there is nothing to
+/// say. The bound's tree may be large, so a caller that is done with it moves it in.
 std::string certificate_of(const Model& model, const solver::Certified* certified,
-                           const solver::GlobalResult* global = nullptr);
+                           std::optional<verifier::GlobalClaims> claims = {},
+                           const verifier::Verdicts& global_verdicts = {});
 
-/// Why the certificate is not about this model; empty if it is. Comments and layout do not count.
-std::string difference_between(const Model& model, const verifier::Certificate& certificate);
+/// From text in any encoding. Throws model::InputError.
+verifier::Certificate certificate_from(std::string_view text, const std::string& origin);
+
+/// Why the certificate is not about this model; empty if it is. Only the problem counts: not
+/// comments, layout, starts, or the form of the data. Throws model::InputError.
+std::string difference_between(const Model& model, const verifier::Certificate& certificate,
+                               const numeric::Deadline& deadline = {});
 
 /// The certificates of `options.from`. Throws InputError for one that is damaged or is about
 /// another model.

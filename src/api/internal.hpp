@@ -28,6 +28,8 @@ struct Model::Data {
 /// A checksum that tells whether a model's text or data have changed. No proof rests on it.
 std::string digest_of(std::string_view text, const std::vector<DataFile>& data);
 
+Names names_of(const model::Problem& problem);
+
 /// What messages call a model: its file, if it has one.
 inline const std::string& origin_of(const Model& model) {
   return model.data().file.empty() ? model.name() : model.data().file;
@@ -40,6 +42,8 @@ auto guarded(const Work& work) {
   const numeric::DefaultEnvironment environment;
   try {
     return work();
+  } catch (const model::TimeLimitError& error) {
+    throw TimeLimitError(error.what());
   } catch (const model::InputError& error) {
     throw InputError(error.what());
   }
@@ -47,9 +51,17 @@ auto guarded(const Work& work) {
 
 /// The decoded contents of a file or a pipe. Throws InputError.
 std::string read_file(const std::filesystem::path& file);
+std::string read_certificate_file(const std::filesystem::path& file);
+std::vector<DataFile> read_data_files(const std::vector<std::filesystem::path>& files);
+
+/// The "set" of a result that is given as a point, if it has one. Throws InputError.
+Settings settings_of_point(std::string_view point, const std::string& origin);
 
 /// `guarded`, with at most `jobs` threads (0: one for each core), all in that environment.
 void with_threads(int jobs, const std::function<void()>& work);
+
+/// The number of threads of the enclosing `with_threads`.
+int thread_count();
 
 /// Calls `work` on 0 to count - 1, begun in that order, on the threads of `with_threads`.
 void for_each_index(std::size_t count, const std::function<void(std::size_t)>& work);

@@ -80,6 +80,7 @@ void validate(const Options& options) {
     refuse("time_limit", options.time_limit, "a positive number of seconds");
   }
   if (options.jobs < 0) refuse("jobs", options.jobs, "at least 1, or 0 for one on each core");
+  if (!(options.max_work > 0)) refuse("max_work", options.max_work, "a positive number of seconds");
   gap_of(options);
   const auto exclude = [](bool both, const char* message) {
     if (both) throw InputError(message);

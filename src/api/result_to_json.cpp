@@ -63,18 +63,24 @@ void write_numbers(JsonWriter& json, const Point& point) {
   write_number(json, point, "residual", point.has_point() ? point.zero->residual : point.F);
 }
 
+void write_enclosure(JsonWriter& json,
+                     const std::map<std::string, std::vector<Bounds>>& enclosure) {
+  if (enclosure.empty()) return;
+  const auto write = [&](const char* key) {
+    if (!enclosure.contains(key)) return;
+    json.key(key).array(enclosure.at(key), [&](const Bounds& bounds) {
+      json.value(std::vector<std::string_view>{bounds.low, bounds.high});
+    });
+  };
+  json.key("enclosure").object([&] {
+    std::ranges::for_each(block_names, write);
+    write("multipliers");
+  });
+}
+
 void write_findings(JsonWriter& json, const Point& point) {
   if (!point.exact.empty()) json.field("exact", point.exact);
-  if (!point.enclosure.empty()) {
-    json.key("enclosure").object([&] {
-      for (const char* key : block_names) {
-        if (!point.enclosure.contains(key)) continue;
-        json.key(key).array(point.enclosure.at(key), [&](const Bounds& bounds) {
-          json.value(std::vector<std::string_view>{bounds.low, bounds.high});
-        });
-      }
-    });
-  }
+  write_enclosure(json, point.enclosure);
   write_verdicts(json.key("verdicts"), point.verdicts);
   if (!point.omitted.empty()) json.field("omitted", point.omitted);
 }
@@ -206,6 +212,19 @@ std::string to_json(const Check& check, const std::string& file) {
     json.flag("accepted", check.accepted);
     json.field("faults", check.faults);
     write_verdicts(json.key("verdicts"), check.verdicts);
+    if (!check.accepted) return;
+    json.field("set", check.settings);
+    json.field("data", check.data);
+    json.flag("maximize", check.maximize);
+    write_names(json.key("names"), check.names);
+    write_enclosure(json, check.enclosure);
+    if (check.F) json.field("F", std::vector<std::string_view>{check.F->low, check.F->high});
+    for (const auto& [key, value] : {std::pair{"bound", &check.bound},
+                                     {"gap", &check.gap},
+                                     {"lambda", &check.lambda},
+                                     {"tolerance", &check.tolerance}}) {
+      if (!value->empty()) json.field(key, *value);
+    }
   });
   return json.take();
 }

@@ -177,24 +177,27 @@ Result solve_problem(const Model& model, const Options& options,
   asked.from = read_checkpoints(model, options, origins);
   if (options.checkpoint && options.verify) {
     asked.checkpoint = [&](const solver::GlobalResult& state) {
-      const std::string certificate = certificate_of(model, exact_point_of(state.found), &state);
+      const std::string certificate =
+          certificate_of(model, exact_point_of(state.found), state.claims, state.verdicts);
       if (!certificate.empty()) options.checkpoint(certificate);
     };
   }
-  const solver::GlobalResult global =
+  solver::GlobalResult global =
       solver::solve_globally(problem, bilevel_options(options, supervisor.deadline()), asked);
   const solver::BilevelResult& found = global.found;
   supervisor.finish();
 
   Result result = blank_result(model, options);
   result.status = name_of(found.status);
-  result.interrupted = found.status == solver::BilevelStatus::time_limit && supervisor.interrupted();
+  result.interrupted =
+      found.status == solver::BilevelStatus::time_limit && supervisor.interrupted();
   result.message = message_of(found, result.interrupted);
   add_points(result, model, found, options.trace);
   add_global(result, problem, global, options);
   if (result.proved("infeasible")) result.status = name_of(solver::BilevelStatus::no_point_found);
   if (options.verify && options.certificate) {
-    result.certificate = certificate_of(model, exact_point_of(found), &global);
+    result.certificate =
+        certificate_of(model, exact_point_of(found), std::move(global.claims), global.verdicts);
   }
   result.seconds = supervisor.seconds();
   return result;

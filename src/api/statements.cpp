@@ -1,4 +1,5 @@
-// What is known about a result, sentence by sentence. Each sentence rests on a verdict or the bound.
+// What is known about a result, sentence by sentence. Each sentence rests on a verdict or the
+// bound.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -87,12 +88,12 @@ std::string advice_on_bound(const Result& result) {
 
 void state_bound(std::vector<Statement>& list, const Result& result) {
   if (!has_finite_bound(result)) return;
-  list.push_back({Status::proved, "Proved",
-                  fmt::format("{} {} {} at every feasible point{}.",
-                              result.names.F.empty() ? "F" : result.names.F,
-                              result.maximize ? "<=" : ">=",
-                              show_bound(result.bound, result.maximize),
-                              result.gap ? ", a relative gap of " + show_above(*result.gap) : "")});
+  list.push_back(
+      {Status::proved, "Proved",
+       fmt::format("{} {} {} at every feasible point{}.",
+                   result.names.F.empty() ? "F" : result.names.F,
+                   result.maximize ? "<=" : ">=", show_bound(result.bound, result.maximize),
+                   result.gap ? ", a relative gap of " + show_above(*result.gap) : "")});
 }
 
 void state_global(std::vector<Statement>& list, const Result& result) {
@@ -104,9 +105,10 @@ void state_global(std::vector<Statement>& list, const Result& result) {
   state_bound(list, result);
   if (refuted(result, "bilevel_feasible")) return;
   if (refuted(result, "global_minimum") || refuted(result, "global_within_gap")) {
-    list.push_back({Status::refuted, "Refuted",
-                    fmt::format("that the point is the optimum{}: a feasible point is better.",
-                                refuted(result, "global_within_gap") ? ", even within the gap" : "")});
+    list.push_back(
+        {Status::refuted, "Refuted",
+         fmt::format("that the point is the optimum{}: a feasible point is better.",
+                     refuted(result, "global_within_gap") ? ", even within the gap" : "")});
   } else if (!result.proved("global_within_gap") && !refuted(result, "local_minimum")) {
     list.push_back({Status::undecided, "Not proved", "that no better solution lies farther away.",
                     option_of(result, "lambda").empty() ? advice_on_bound(result) : ""});
@@ -141,6 +143,9 @@ std::string headline_of_verify(const Result& result) {
 std::string headline(const Result& result) {
   if (result.status == "error") return "error";
   if (result.proved("infeasible")) return "proved infeasible";
+  if (result.names.y.empty() && !result.has_point() && result.status == "time_limit") {
+    return "the model was not read in time";
+  }
   if (!result.has_point()) return "no feasible point was found";
   if (result.moved) return headline_of_verify(result);
   if (result.options.contains("lambda") && result.zero) {

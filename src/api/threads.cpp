@@ -20,6 +20,8 @@ void with_threads(int jobs, const std::function<void()>& work) {
   });
 }
 
+int thread_count() { return tbb::this_task_arena::max_concurrency(); }
+
 void for_each_index(std::size_t count, const std::function<void(std::size_t)>& work) {
   std::atomic<std::size_t> next = 0;
   const auto drain = [&] {

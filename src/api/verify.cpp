@@ -28,8 +28,27 @@ std::string point_file(const GivenPoint& point) {
          {std::pair{"z", &point.z}, {"u", &point.u}, {"v", &point.v}, {"w", &point.w}}) {
       if (point.lambda || !values->empty()) vector(key, *values);
     }
+    for (const auto& [name, dual] : point.duals) json.field(name + ".dual", dual.text());
   });
   return json.take();
+}
+
+/// A result that was made with other values of the params is of another problem, and says so.
+model::Point read_given(const Model& model, std::string_view point, const std::string& origin,
+                        std::vector<std::string>& notices) {
+  const std::optional<Settings> then = model::read_point_settings(point, origin);
+  const Settings& now = model.data().settings;
+  const std::string difference =
+      !then || *then == now ? ""
+                            : fmt::format("{} was made with {}, and the model is read with {}",
+                                          origin, show(*then), show(now));
+  if (difference.empty()) return model::read_point(point, origin, model.data().problem);
+  notices.push_back(difference);
+  try {
+    return model::read_point(point, origin, model.data().problem);
+  } catch (const model::InputError& error) {
+    throw InputError(difference + "\n" + error.what());
+  }
 }
 
 std::string message_on(double moved) {
@@ -56,8 +75,7 @@ Result verify_json(const Model& model, std::string_view point, const Options& op
     Supervisor supervisor(options, "proof");
     const numeric::Deadline& deadline = supervisor.deadline();
     const model::Problem& problem = model.data().problem;
-    const model::Point given =
-        model::read_point(model::decode_text(point, origin), origin, problem);
+    const model::Point given = read_given(model, point, origin, result.notices);
     solver::CertifyOptions certify = certify_options(options, deadline);
     certify.replies = solver::make_reply_finder(problem, options.seed, deadline);
     const solver::Certified certified = solver::certify_given(problem, given, certify);
@@ -79,35 +97,17 @@ Result verify_json(const Model& model, std::string_view point, const Options& op
     result.message = message_on(certified.moved);
     if (global) add_global(result, problem, *global, options);
     if (options.certificate) {
-      result.certificate = certificate_of(model, &certified, global ? &*global : nullptr);
+      result.certificate =
+          global ? certificate_of(model, &certified, std::move(global->claims), global->verdicts)
+                 : certificate_of(model, &certified);
     }
     result.seconds = supervisor.seconds();
   });
   return result;
 }
 
-Check check(std::string_view certificate, const Options& options, const std::string& origin) {
-  validate(options);
-  return guarded([&] {
-    Check result;
-    try {
-      const verifier::Certificate read =
-          verifier::read_certificate(model::decode_text(certificate, origin), origin);
-      result.name = read.name;
-      verifier::CheckOutcome outcome =
-          verifier::check_certificate(read, numeric::Deadline(options.time_limit, options.cancel));
-      result.accepted = outcome.accepted;
-      result.faults = std::move(outcome.faults);
-      result.verdicts = convert(outcome.confirmed);
-    } catch (const model::LimitError& error) {
-      // Nothing is known about such a certificate: it is refused, not rejected.
-      const std::string cause = error.what();
-      throw InputError(cause.starts_with(origin + ":") ? cause : origin + ": " + cause);
-    } catch (const model::InputError& error) {
-      result.faults = {error.what()};
-    }
-    return result;
-  });
+Settings settings_of_point(std::string_view point, const std::string& origin) {
+  return guarded([&] { return model::read_point_settings(point, origin).value_or(Settings()); });
 }
 
 const char* version() { return BICERT_VERSION; }

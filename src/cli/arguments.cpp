@@ -4,6 +4,9 @@
 
 #include <algorithm>
 #include <charconv>
+#include <span>
+
+#include "cli/output_file.hpp"
 
 namespace bicert::cli {
 namespace {
@@ -93,6 +96,7 @@ Options read_options(const Reader& reader) {
   reader.number("digits", options.digits, "a whole number from 1 to 10000");
   reader.number("radius", options.radius, "a number such as 1e-6");
   reader.number("time-limit", options.time_limit, "a number of seconds such as 2.5");
+  reader.number("max-work", options.max_work, "a number of seconds such as 86400");
   reader.number("jobs", options.jobs, "a whole number");
   reader.number("seed", options.seed, "a whole number from 0 to 2^64 - 1");
   if (reader.has("jobs") && options.jobs < 1) refuse("jobs", reader.text("jobs"), "at least 1");
@@ -124,6 +128,19 @@ Shard read_shard(const std::string& text) {
     refuse("shard", text, "I/N with I from 1 to N, such as 1/4");
   }
   return shard;
+}
+
+/// The files after the model are data, and come before those of --data.
+void take_data_files(Arguments& arguments) {
+  for (const auto& file : std::span(arguments.inputs).subspan(1)) {
+    if (has_model_extension(file)) {
+      throw InputError(
+          fmt::format("{} is a second model; to solve several, use bicert batch", file.string()));
+    }
+  }
+  arguments.data.insert(arguments.data.begin(), arguments.inputs.begin() + 1,
+                        arguments.inputs.end());
+  arguments.inputs.resize(1);
 }
 
 std::vector<Number> read_lambdas(const Reader& reader) {
@@ -167,6 +184,12 @@ Arguments read_arguments(const std::string& command, const Words& words) {
   arguments.verbose = reader.has("verbose");
   arguments.progress = reader.has("progress");
   for (const std::string& file : reader.all("from")) arguments.from.emplace_back(file);
+  for (const std::string& file : reader.all("data")) arguments.data.emplace_back(file);
+  if (command == "solve" || command == "verify") take_data_files(arguments);
+  arguments.model = reader.text("model");
+  if (command == "check" && !reader.has("model") && (reader.has("data") || reader.has("set"))) {
+    throw InputError("--data and --set need --model FILE: a certificate holds its own data");
+  }
   arguments.certificate = reader.text("certificate");
   arguments.point = reader.text("point");
   arguments.lambdas = read_lambdas(reader);

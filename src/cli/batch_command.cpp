@@ -131,7 +131,8 @@ class BatchRun {
     std::vector<char> delivered(task.lambdas.size());
     try {
       const Stopwatch reading;
-      const Model model = Model::load(task.file, task.settings);
+      const Model model =
+          Model::load(task.file, task.settings, task.data, reading_options(arguments_.options));
       Options options = after(reading.seconds(), arguments_.options);
       options.cancel = &stopping();
       if (task.lambdas.empty()) return deliver(solve_problem(model, options));
@@ -139,6 +140,8 @@ class BatchRun {
         deliver(result);
         delivered[i] = 1;
       });
+    } catch (const TimeLimitError&) {
+      deliver_unread(task);
     } catch (const WriteError&) {
       throw;
     } catch (const std::exception& error) {
@@ -148,8 +151,26 @@ class BatchRun {
     }
   }
 
+  void deliver_unread(const Task& task) {
+    if (stopping()) return;
+    Options options = arguments_.options;
+    for (std::size_t i = 0; i < task.lines(); ++i) {
+      if (!task.lambdas.empty()) options.lambda = numeric::to_fraction(task.lambdas[i]);
+      Result result = unread_result(task.file, task.settings, options);
+      if (!task.lambdas.empty()) result.zero.emplace().lambda = numeric::to_double(task.lambdas[i]);
+      name_sources(result, task);
+      deliver(result);
+    }
+  }
+
+  static void name_sources(Result& result, const Task& task) {
+    for (const fs::path& file : task.data) result.data.push_back({file, ""});
+    result.digest = task.digest_now();
+  }
+
   /// One line stands for all that the model did not give.
-  void deliver_error(const Task& task, const std::vector<char>& delivered, const std::string& message) {
+  void deliver_error(const Task& task, const std::vector<char>& delivered,
+                     const std::string& message) {
     Result result;
     result.name = task.file.stem();
     result.status = "error";
@@ -157,7 +178,7 @@ class BatchRun {
     result.file = task.file;
     result.settings = task.settings;
     result.options = recorded(arguments_.options);
-    result.digest = task.digest_now();
+    name_sources(result, task);
     std::size_t lost = 0;
     for (std::size_t i = 0; i < task.lambdas.size(); ++i) {
       if (delivered[i] != 0) continue;

@@ -93,9 +93,9 @@ std::string digest_then(const Result& result) {
 
 std::string Task::digest_now() const {
   std::error_code ignored;
-  if (!fs::is_regular_file(file, ignored)) return "";
+  if (!fs::is_regular_file(file, ignored) || std::ranges::any_of(data, is_stream)) return "";
   try {
-    return digest_of(read_file(file), {});
+    return digest_of(read_file(file), read_data_files(data));
   } catch (const InputError&) {
     return "unreadable";
   }
@@ -107,10 +107,14 @@ BatchPlan::BatchPlan(const Arguments& arguments)
   if (arguments.rerun.empty()) {
     std::vector<Rational> lambdas;
     for (const Number& lambda : arguments.lambdas) add_lambda(lambdas, lambda);
-    for (const fs::path& file : inputs_) tasks_.push_back({file, arguments.settings, lambdas});
+    for (const fs::path& file : inputs_)
+      tasks_.push_back({file, arguments.settings, lambdas, arguments.data});
   } else {
     plan_rerun(arguments);
   }
+  std::set<fs::path> data;
+  for (const Task& task : tasks_) data.insert(task.data.begin(), task.data.end());
+  inputs_.insert(inputs_.end(), data.begin(), data.end());
   for (std::size_t i = 0; i < tasks_.size(); ++i) {
     tasks_[i].done = i % arguments.shard.count != arguments.shard.index - 1;
     tasks_named_.emplace(tasks_[i].file.stem(), i);
@@ -119,7 +123,7 @@ BatchPlan::BatchPlan(const Arguments& arguments)
 
 void BatchPlan::plan_rerun(const Arguments& arguments) {
   // Sorted, so that shards agree whatever the order of the lines. A later line replaces an earlier.
-  using Line = std::tuple<fs::path, Settings, std::vector<Rational>>;
+  using Line = std::tuple<fs::path, Settings, std::vector<fs::path>, std::vector<Rational>>;
   std::map<Line, bool> settled;
   read_results(arguments.rerun, [&](const Result& result) {
     fs::path file = result.file;
@@ -134,18 +138,22 @@ void BatchPlan::plan_rerun(const Arguments& arguments) {
     }
     Settings settings = arguments.settings;
     settings.insert(result.settings.begin(), result.settings.end());
-    settled[{file, settings, lambdas_of(result)}] = is_settled(result, arguments);
+    std::vector<fs::path> data = arguments.data;
+    for (const DataFile& used : result.data) {
+      if (arguments.data.empty()) data.emplace_back(used.name);
+    }
+    settled[{file, settings, data, lambdas_of(result)}] = is_settled(result, arguments);
   });
   for (const auto& [line, is_done] : settled) {
-    const auto& [file, settings, lambdas] = line;
+    const auto& [file, settings, data, lambdas] = line;
     if (arguments.inputs.empty() && (inputs_.empty() || inputs_.back() != file)) {
       inputs_.push_back(file);
       ++files_named_[file.stem()];
     }
     if (is_done) continue;
     if (tasks_.empty() || tasks_.back().file != file || tasks_.back().settings != settings ||
-        tasks_.back().lambdas.empty()) {
-      tasks_.push_back({file, settings, {}});
+        tasks_.back().data != data || tasks_.back().lambdas.empty()) {
+      tasks_.push_back({file, settings, {}, data});
     }
     for (const Rational& lambda : lambdas)
       add_lambda(tasks_.back().lambdas, numeric::to_fraction(lambda));

@@ -17,6 +17,7 @@ struct Task {
   std::filesystem::path file;
   Settings settings;
   std::vector<numeric::Rational> lambdas;
+  std::vector<std::filesystem::path> data;
   bool done = false;
 
   std::size_t lines() const { return done ? 0 : std::max<std::size_t>(1, lambdas.size()); }

@@ -27,7 +27,8 @@ struct Arguments {
   Settings settings;
   std::vector<std::string> required;
   bool json = false, verbose = false, progress = false;
-  std::vector<std::filesystem::path> from;
+  std::vector<std::filesystem::path> data, from;
+  std::filesystem::path model;        ///< that `check` compares with
   std::filesystem::path certificate;  ///< for a batch, a folder
   std::filesystem::path point;
 
@@ -53,6 +54,14 @@ void tell(const std::string& message);
 /// The --require'd verdicts that are not proved, as "ulicq is refuted, ..."; empty if there is
 /// none.
 std::string unmet(const std::vector<std::string>& required, const Verdicts& verdicts);
+
+/// How long a model may be read. One that is almost read when the time limit passes is finished,
+/// since its result can then still name the variables and give a bound.
+ReadOptions reading_options(const Options& options);
+
+/// The result for a model that could not be read in time.
+Result unread_result(const std::filesystem::path& file, const Settings& settings,
+                     const Options& options);
 
 /// The options, with what is left of the time limit after `seconds` of reading.
 Options after(double seconds, Options options);

@@ -23,11 +23,16 @@ struct OptionHelp {
 
 // clang-format off
 constexpr auto options = std::to_array<OptionHelp>({
-  {"point", "FILE", "verify", "JSON with x and y, and perhaps lambda, z, u, v and w; a result will do"},
+  {"point", "FILE", "verify", "JSON with each variable by name, or with x and y; a result will do"},
   {"out", "FILE", "batch", "Where the JSON lines go (default: standard output)"},
   {"lambda", "L", "solve", "Find one zero of Phi^lambda instead of solving the bilevel problem"},
   {"lambda", "L,...", "batch", "A line for each value: one zero of Phi^lambda"},
   {"set", "NAME=VALUE", "solve verify batch", "Give a param of the model another value"},
+  {"data", "FILE", "solve verify batch", "An AMPL data file or a CSV file; may be repeated"},
+  {"model", "FILE", "check", "Reject a certificate that is not about this model"},
+  {"data", "FILE", "check", "A data file of that model; may be repeated"},
+  {"set", "NAME=VALUE", "check", "A value for a param of that model"},
+  {"max-work", "SECONDS", "check", "Refuse a certificate estimated to take longer (default 14400)"},
   {"global", nullptr, "solve batch", "Go on until the gap is closed or the time limit is reached"},
   {"global", nullptr, "verify", "Decide whether the point is the optimum, and show a better one if not"},
   {"local", nullptr, "solve verify batch", "Prove no bound on the other points"},
@@ -64,7 +69,7 @@ constexpr auto options = std::to_array<OptionHelp>({
 
 struct Command {
   const char* name;
-  const char* inputs;  ///< ends in "S" if there may be several
+  const char* inputs;
   const char* inputs_help;
   int (*run)(const Arguments&);
   const char* help;
@@ -72,17 +77,18 @@ struct Command {
 };
 
 constexpr auto commands = std::to_array<Command>({
-  {"solve", "MODEL", "A model in bicert's notation or BASBLib's", run_solve,
+  {"solve", "FILES", "A model in bicert's notation or BASBLib's, then any data files", run_solve,
    "Solve a bilevel problem, and prove what the answer is",
    "  bicert solve model.blp\n"
+   "  bicert solve model.blp customers.csv --csv > solution.csv\n"
    "  bicert solve model.blp --global --time-limit 60 --certificate proof.json\n"
    "  bicert solve model.blp --lambda 4 --precision 200 --tolerance 1e-150 --trace\n"},
-  {"verify", "MODEL", "The model that the point belongs to", run_verify,
+  {"verify", "FILES", "The model that the point belongs to, then any data files", run_verify,
    "Give the verdicts on a point from anywhere",
    "  bicert verify model.blp --point point.json --global\n"},
   {"check", "CERTIFICATES", "Files that --certificate wrote", run_check,
    "Prove the claims of certificates again, without the solver",
-   "  bicert check proof.json\n"},
+   "  bicert check proof.json --model model.blp\n"},
   {"batch", "PATHS", "Models, or folders to search for .blp and .mod files", run_batch,
    "Solve many models, with one JSON line for each result",
    "  bicert batch models/ --lambda 0.5,1,2,4 --out results.jsonl\n"
@@ -103,7 +109,7 @@ void declare(CLI::App& app, const Command& command) {
   sub->footer(std::string("Examples:\n") + command.examples + exit_help);
   CLI::Option* inputs = sub->add_option(command.inputs, CLI::callback_t(), command.inputs_help);
   inputs->required(command.run != run_batch);
-  if (std::string_view(command.inputs).ends_with('S')) inputs->expected(1, -1)->allow_extra_args();
+  inputs->expected(1, -1)->allow_extra_args();
   for (const OptionHelp& option : options) {
     if (option.commands.find(command.name) == std::string_view::npos) continue;
     const std::string name = std::string("--") + option.name;

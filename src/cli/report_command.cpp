@@ -44,12 +44,14 @@ int run_report(const Arguments& arguments) {
   }
   if (count == 0) throw InputError(arguments.inputs.front().string() + " holds no result");
   inputs.emplace_back(first.file);
+  for (const DataFile& file : first.data) inputs.emplace_back(file.name);
 
   // A batch of one line is still a batch, if its name or an option says so.
   const bool single = count == 1 && published.empty() && !arguments.csv && arguments.table.empty();
   if (arguments.html.empty()) {
     const bool as_result = single && arguments.inputs.front().extension() != ".jsonl";
-    print(as_result ? to_text(first, arguments.verbose) : tables_as_text(tables(batch, published), arguments));
+    print(as_result ? to_text(first, arguments.verbose)
+                    : tables_as_text(tables(batch, published), arguments));
     return exit_success;
   }
   check_output(arguments.html, inputs);

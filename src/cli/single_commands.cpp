@@ -14,20 +14,33 @@
 #include "cli/output_file.hpp"
 #include "cli/process.hpp"
 #include "cli/progress_line.hpp"
+#include "model/read/reader.hpp"
 
 namespace bicert::cli {
 namespace {
 
-Model load(const Arguments& arguments) {
+/// Whatever cannot be written is refused before the work.
+void check_outputs(const Arguments& arguments) {
   if (!arguments.certificate.empty()) {
-    check_output(arguments.certificate, {arguments.inputs.front(), arguments.point});
+    std::vector<std::filesystem::path> inputs = arguments.data;
+    inputs.insert(inputs.end(), {arguments.inputs.front(), arguments.point});
+    check_output(arguments.certificate, inputs);
     std::error_code ignored;
     if (std::filesystem::is_regular_file(arguments.certificate, ignored) &&
         std::filesystem::equivalent(arguments.certificate, "/dev/stdout", ignored)) {
       throw InputError("the certificate would replace the result: give them different files");
     }
   }
-  return Model::load(arguments.inputs.front(), arguments.settings);
+}
+
+/// Nothing if the time runs out first.
+std::optional<Model> load(const Arguments& arguments, const Settings& settings) {
+  try {
+    return Model::load(arguments.inputs.front(), settings, arguments.data,
+                       reading_options(arguments.options));
+  } catch (const TimeLimitError&) {
+    return std::nullopt;
+  }
 }
 
 /// The options of a run that begins now, which Ctrl-C stops and `line` shows.
@@ -71,33 +84,30 @@ void write_checkpoint(const std::filesystem::path& file, const std::string& cert
   }
 }
 
-std::string describe(const Check& check, const std::string& file) {
-  std::string text =
-      fmt::format("{}: {}\n", printable(file), check.accepted ? "accepted" : "REJECTED");
-  for (const std::string& fault : check.faults) text += wrapped("  ", fault, 4);
-  if (!check.accepted) return text;
-  for (const Status status : {Status::proved, Status::refuted}) {
-    std::string keys;
-    for (const auto& [key, verdict] : ordered(check.verdicts)) {
-      if (verdict->status == status) keys += (keys.empty() ? "" : ", ") + key;
-    }
-    if (!keys.empty()) text += wrapped(fmt::format("  {} again: ", name_of(status)), keys, 4);
-  }
-  return text;
-}
-
 /// What `check` has to say about one file.
 struct Checked {
   int status = exit_success;
   std::string output, message;
 };
 
-Checked check_file(const std::string& file, const Arguments& arguments) {
+Checked check_file(const std::string& file, const std::optional<Model>& model,
+                   const Arguments& arguments) {
   try {
-    const Check outcome = check(read_file(file), arguments.options, file);
+    const Stopwatch reading;
+    const std::string text = read_certificate_file(file);
+    Options options = after(reading.seconds(), arguments.options);
+    options.on_long_work = [&file](double seconds) {
+      tell(fmt::format("{}: this check may take about {:.0f} s", file, seconds));
+    };
+    const Check outcome = model ? check(text, *model, options, file) : check(text, options, file);
+    const std::string about =
+        model && outcome.accepted
+            ? fmt::format("  It is about the model {}.\n", printable(arguments.model.string()))
+            : "";
     const std::string missing = outcome.accepted ? unmet(arguments.required, outcome.verdicts) : "";
     return {outcome.accepted && missing.empty() ? exit_success : exit_failure,
-            arguments.json ? to_json(outcome, file) + "\n" : describe(outcome, file),
+            arguments.json ? to_json(outcome, file) + "\n"
+                           : printable(file) + ": " + to_text(outcome) + about,
             missing.empty() ? "" : file + ": required, but not proved: " + missing};
   } catch (const InputError& error) {
     return {exit_bad_input, "", error.what()};
@@ -119,6 +129,35 @@ std::string unmet(const std::vector<std::string>& required, const Verdicts& verd
   return missing;
 }
 
+ReadOptions reading_options(const Options& options) {
+  constexpr double grace = 0.25;
+  return {options.time_limit + grace, &stopping()};
+}
+
+Result unread_result(const std::filesystem::path& file, const Settings& settings,
+                     const Options& options) {
+  constexpr double seconds_for_the_sense = 0.1;
+  Result result;
+  result.name = file.stem();
+  result.status = "time_limit";
+  result.message = "the time limit passed while the model was being read";
+  result.file = file;
+  result.settings = settings;
+  result.options = recorded(options);
+  result.seconds = reading_options(options).time_limit;
+  std::error_code ignored;
+  if (options.lambda || !std::filesystem::is_regular_file(file, ignored)) return result;
+  try {
+    result.maximize = guarded([&] {
+      return model::leader_maximizes(read_file(file), numeric::Deadline(seconds_for_the_sense));
+    });
+  } catch (const InputError&) {
+    return result;  // without the sense, not even the bound that says nothing can be written
+  }
+  result.bound = result.maximize ? "inf" : "-inf";
+  return result;
+}
+
 Options after(double seconds, Options options) {
   options.time_limit = std::max(options.time_limit - seconds, std::numeric_limits<double>::min());
   return options;
@@ -127,10 +166,16 @@ Options after(double seconds, Options options) {
 int run_solve(const Arguments& arguments) {
   const Stopwatch reading;
   ProgressLine line(arguments.progress);
-  const Model model = load(arguments);
+  check_outputs(arguments);
+  const std::optional<Model> model = load(arguments, arguments.settings);
+  if (!model) {
+    line.close();
+    return deliver(unread_result(arguments.inputs.front(), arguments.settings, arguments.options),
+                   arguments);
+  }
   const std::vector<std::string> origins(arguments.from.begin(), arguments.from.end());
   std::vector<std::string> from;
-  std::ranges::transform(arguments.from, std::back_inserter(from), read_file);
+  std::ranges::transform(arguments.from, std::back_inserter(from), read_certificate_file);
   Options options = begin_run(arguments, reading, line);
   options.from = std::move(from);
   options.shard = arguments.shard.index;
@@ -140,7 +185,7 @@ int run_solve(const Arguments& arguments) {
       write_checkpoint(arguments.certificate, certificate, line);
     };
   }
-  const Result result = solve(model, options, origins);
+  const Result result = solve(*model, options, origins);
   line.close();
   return deliver(result, arguments);
 }
@@ -148,22 +193,35 @@ int run_solve(const Arguments& arguments) {
 int run_verify(const Arguments& arguments) {
   const Stopwatch reading;
   ProgressLine line(arguments.progress);
-  const Model model = load(arguments);
+  check_outputs(arguments);
   const std::string point = read_file(arguments.point);
+  Settings settings = arguments.settings;
+  Settings taken = settings_of_point(point, arguments.point);
+  std::erase_if(taken, [&](const auto& setting) { return !settings.insert(setting).second; });
+  if (!taken.empty())
+    line.say(
+        fmt::format("the model is read with {}, as {} was", show(taken), arguments.point.string()));
+  const std::optional<Model> model = load(arguments, settings);
   const Result result =
-      verify_json(model, point, begin_run(arguments, reading, line), arguments.point);
+      model ? verify_json(*model, point, begin_run(arguments, reading, line), arguments.point)
+            : unread_result(arguments.inputs.front(), settings, arguments.options);
   line.close();
   return deliver(result, arguments);
 }
 
 int run_check(const Arguments& arguments) {
+  std::optional<Model> model;
+  if (!arguments.model.empty()) {
+    model = Model::load(arguments.model, arguments.settings, arguments.data,
+                        reading_options(arguments.options));
+  }
   std::vector<std::optional<Checked>> outcomes(arguments.inputs.size());
   std::mutex mutex;
   std::size_t shown = 0;
   int status = exit_success;
   with_threads(arguments.options.jobs, [&] {
     for_each_index(outcomes.size(), [&](std::size_t i) {
-      Checked outcome = check_file(arguments.inputs[i], arguments);
+      Checked outcome = check_file(arguments.inputs[i], model, arguments);
       const std::scoped_lock lock(mutex);
       outcomes[i] = std::move(outcome);
       for (; shown < outcomes.size() && outcomes[shown]; ++shown) {  // in the order given

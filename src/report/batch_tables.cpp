@@ -62,6 +62,18 @@ Cell status_cell(const Result* result, const char* key) {
   return name_of(result->verdicts.at(key).status);
 }
 
+bool has_bounds(const Batch::Column& column) {
+  return std::ranges::any_of(column, [](const auto& entry) { return entry.second.leaves > 0; });
+}
+
+/// The strongest of the global verdicts that is proved.
+std::string global_finding(const Result& result) {
+  for (const char* key : {"infeasible", "global_minimum", "global_within_gap"}) {
+    if (result.proved(key)) return key;
+  }
+  return "open";
+}
+
 /// The row of Table 1 for one problem. Returns its delta*.
 double add_problem(Table& table, const Batch& batch, const std::string& label,
                    const PublishedValues* known) {
@@ -77,6 +89,11 @@ double add_problem(Table& table, const Batch& batch, const std::string& label,
     if (lambda) continue;
     row.insert(row.end(),
                {status_cell(result, "bilevel_feasible"), status_cell(result, "local_minimum")});
+    if (!has_bounds(column)) continue;
+    const bool bounded = result != nullptr && !result->bound.empty();
+    row.insert(row.end(), {bounded ? Cell(show_bound(result->bound, result->maximize)) : Cell(),
+                           bounded && result->gap ? Cell(show_above(*result->gap)) : Cell(),
+                           result != nullptr ? Cell(global_finding(*result)) : Cell()});
   }
   if (known != nullptr) {
     Cell& cell = row.emplace_back(Cell::number(best));
@@ -96,6 +113,8 @@ Table objective_values(const Batch& batch, const Published& published) {
   for (const auto& [lambda, column] : batch.columns()) {
     table.header.push_back(lambda ? "lambda=" + column_name(lambda) : "F");
     if (!lambda) table.header.insert(table.header.end(), {"bilevel_feasible", "local_minimum"});
+    if (!lambda && has_bounds(column))
+      table.header.insert(table.header.end(), {"bound", "gap", "global"});
     for (const auto& [label, result] : column) names[label] = result.name;
   }
   std::size_t compared = 0, close = 0;
@@ -142,10 +161,10 @@ Table convergence(const Batch& batch) {
 
 Table verdict_counts(const Batch& batch) {
   Table table{"verdicts",
-              "Verdicts on converged runs",
+              "Verdicts",
               {"verdict", "proved", "refuted", "undecided"},
               {},
-              ""};
+              "With lambda, only converged runs count."};
   for (const std::string& key : verdict_keys()) {
     std::vector<Cell> row{key};
     std::size_t all = 0;
@@ -153,7 +172,8 @@ Table verdict_counts(const Batch& batch) {
       std::size_t total = 0;
       for (const auto& [lambda, column] : batch.columns()) {
         total += count(column, [&](const Result& r) {
-          return converged(r) && r.verdicts.contains(key) && r.verdicts.at(key).status == status;
+          return (converged(r) || !r.options.contains("lambda")) && r.verdicts.contains(key) &&
+                 r.verdicts.at(key).status == status;
         });
       }
       row.push_back(Cell::count(total));

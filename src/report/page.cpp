@@ -35,6 +35,15 @@ svg text { font-size: 12px; fill: #566070 } .grid { stroke: #e6e9ee }
 .curve { fill: none; stroke-width: 2; stroke-linecap: round }
 )";
 
+/// A notebook has its own fonts and colours, and these rules must not reach past the result.
+constexpr std::string_view fragment_style = R"(
+.bicert td { text-align: left; padding: .15rem .6rem } .bicert p { margin: .3rem 0 }
+.bicert .badge { border-radius: .3rem; padding: .05rem .45rem; font-weight: 600 }
+.bicert .proved { background: #d9f2e3; color: #0b5a2d }
+.bicert .refuted { background: #fde1dc; color: #8f1d0b }
+.bicert .undecided { background: #fdf1cf; color: #6b4e00 }
+)";
+
 std::string page(const std::string& title, const std::string& body) {
   return fmt::format(R"(<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">
@@ -55,13 +64,39 @@ std::string badge(Status status, const std::string& label) {
   return fmt::format(R"(<span class="badge {}">{}</span>)", name_of(status), label);
 }
 
-std::string answer(const Point& point, const Names& names) {
-  std::string html = paragraph("lead", in_brief(point, names));
-  for (const Statement& statement : statements(point)) {
-    html += fmt::format("<p class=\"statement\">{} {}</p>\n",
-                        badge(statement.status, statement.label), escape_html(statement.text));
+std::string sentences(const std::vector<Statement>& list) {
+  std::string html;
+  for (const Statement& statement : list) {
+    html += fmt::format(
+        "<p class=\"statement\">{} {}</p>\n", badge(statement.status, statement.label),
+        escape_html(statement.text +
+                    (statement.advice.empty() ? "" : " Try: " + statement.advice + ".")));
   }
   return html;
+}
+
+std::string answer(const Point& point, const Names& names) {
+  return paragraph("lead", in_brief(point, names)) + sentences(statements(point));
+}
+
+/// What the result is, and what is proved.
+std::string findings(const Result& result) {
+  const std::string tie = tie_warning(result);
+  return paragraph("statement", tie.empty() ? "" : "Tie: " + tie) +
+         paragraph("statement", result.has_point() ? "" : result.message) +
+         sentences(statements(result));
+}
+
+Table duals(const Result& result) {
+  Table table{"", "The follower's duals", {"constraint", "dual"}, {}, ""};
+  for (const std::string& name : dual_names(result, result.names)) {
+    if (table.rows.size() == most_rows) {
+      table.note = fmt::format("The first {} are shown.", most_rows);
+      break;
+    }
+    table.rows.push_back({name, Cell::number(result.duals.at(name), 12)});
+  }
+  return table;
 }
 
 Table variables(const Point& point, const Names& names) {
@@ -78,8 +113,8 @@ Table variables(const Point& point, const Names& names) {
     if (values->size() > most_rows)
       table.note = fmt::format("At most {} variables of a level are shown.", most_rows);
   }
-  table.rows.push_back({names.F, "leader's objective", show(point.F), ""});
-  table.rows.push_back({names.f, "follower's objective", show(point.f), ""});
+  table.rows.push_back({names.F, "leader's objective", objective_value(point, "F"), ""});
+  table.rows.push_back({names.f, "follower's objective", objective_value(point, "f"), ""});
   return table;
 }
 
@@ -138,8 +173,11 @@ std::string eoc_chart(const Batch& batch) {
 
 std::string result_page(const Result& result, double seconds) {
   std::string body = paragraph("lead", headline(result));
-  body +=
-      result.has_point() ? answer(result, result.names) : paragraph("statement", result.message);
+  if (result.has_point()) body += paragraph("lead", in_brief(result, result.names));
+  body += findings(result);
+  if (result.better) {
+    body += "<h2>A better point</h2>\n" + answer(*result.better, result.names);
+  }
   if (result.best_proved) {
     body += "<h2>The best point that is proved feasible</h2>\n" +
             answer(*result.best_proved, result.names);
@@ -150,11 +188,16 @@ std::string result_page(const Result& result, double seconds) {
   body += "</div>\n" +
           paragraph("note", "The pictures are computed in floating point, and prove nothing. " +
                                 pictures.remark);
-  if (!result.verdicts.empty()) body += "<h2>Verdicts at this point</h2>\n" + verdicts(result);
+  if (!result.verdicts.empty())
+    body += fmt::format("<h2>Verdicts{}</h2>\n", result.has_point() ? " at this point" : "") +
+            verdicts(result);
   if (result.has_point()) body += to_html(variables(result, result.names));
+  if (!result.duals.empty()) body += to_html(duals(result));
   body += other_points(result);
   if (!result.model.empty())
     body += "<h2>The model</h2>\n<pre>" + escape_html(result.model) + "</pre>\n";
+  for (const DataFile& file : result.data)
+    body += paragraph("note", "With the data of " + file.name + ".");
   for (const auto& [name, value] : result.settings)
     body += paragraph("note", fmt::format("With {} = {}.", name, value));
   for (const std::string& notice : result.notices) body += paragraph("note", notice);
@@ -162,8 +205,40 @@ std::string result_page(const Result& result, double seconds) {
               body + paragraph("note", "Status: " + result.status + ": " + result.message));
 }
 
+std::string result_fragment(const Result& result) {
+  constexpr std::size_t most_values = 20;
+  std::string rows;
+  const auto add = [&rows](const std::string& name, const char* kind, const std::string& value) {
+    rows += fmt::format("<tr><td>{}</td><td>{}</td><td>{}</td></tr>\n", escape_html(name),
+                        escape_html(value), kind);
+  };
+  const bool large = result.x.size() + result.y.size() > 2 * most_values;
+  for (const auto& [block, kind] : {std::pair{"x", "leader"}, {"y", "follower"}}) {
+    const std::vector<double>& values = *block == 'x' ? result.x : result.y;
+    std::size_t shown = 0;
+    for (std::size_t i = 0; i < values.size() && (!large || shown < most_values); ++i) {
+      if (large && values[i] == 0) continue;
+      add(entry_name(result.names, block, i), kind, entry_value(result, block, i));
+      ++shown;
+    }
+    if (shown < values.size())
+      add("...", kind, fmt::format("{} more, in .values", values.size() - shown));
+  }
+  if (result.has_point()) {
+    add(result.names.F, "leader's objective", objective_value(result, "F"));
+    add(result.names.f, "follower's objective", objective_value(result, "f"));
+  }
+  return fmt::format(
+      "<div class=\"bicert\"><style>{}</style>\n<p><b>{}</b>: "
+      "{}</p>\n<table>\n{}</table>\n{}</div>\n",
+      fragment_style, escape_html(result.name), escape_html(headline(result)), rows,
+      findings(result));
+}
+
 std::string batch_page(const std::string& title, const Batch& batch, const Published& published) {
-  std::string body = eoc_chart(batch);
+  const bool has_zeros =
+      std::ranges::any_of(batch.columns(), [](const auto& c) { return c.first.has_value(); });
+  std::string body = has_zeros ? eoc_chart(batch) : "";
   std::string longest;  // Table 1 has a row for each problem, so the summaries come before it
   for (const Table& table : tables(batch, published))
     (table.key == "1" ? longest : body) += to_html(table);

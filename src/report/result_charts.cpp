@@ -89,6 +89,34 @@ Chart residual_chart(const std::vector<Iterate>& trace, std::string note) {
           note};
 }
 
+/// Each value holds until the next, so the lines are stairs.
+Chart history_chart(const Result& result, const std::string& note) {
+  Series best{"best value", Style::line, {}, {}};
+  Series bound{"bound", Style::line, {}, {}};
+  const auto step = [](Series& series, double seconds, const std::optional<double>& value) {
+    if (!series.y.empty()) {
+      series.x.push_back(seconds);
+      series.y.push_back(series.y.back());
+    }
+    if (!value) return;
+    series.x.push_back(seconds);
+    series.y.push_back(*value);
+  };
+  for (const Progress& state : result.history) {
+    step(best, state.seconds, state.best);
+    step(bound, state.seconds, state.bound);
+  }
+  const std::optional<numeric::Rational> proved = numeric::parse_rational(result.bound);
+  step(best, result.seconds, result.has_point() ? std::optional(result.F) : std::nullopt);
+  step(bound, result.seconds, proved ? std::optional(numeric::to_double(*proved)) : std::nullopt);
+  const Series end{"result", Style::dots, {result.seconds}, {result.F}};
+  return {"The best value and the bound against time",
+          {"seconds"},
+          {result.names.F},
+          {best, bound, end},
+          note};
+}
+
 Chart reply_chart(const Result& result, Follower& follower) {
   constexpr int samples = 240;
   double reach = 1.5 * std::max(1.0, std::abs(result.x[0]));
@@ -143,13 +171,23 @@ std::array<Chart, 2> lambda_charts(const Result& result, const solver::ZeroSyste
                 "is not feasible."}};
 }
 
+/// What is too long for a result to hold is read again from its file.
 Model model_of(const Result& result) {
-  std::error_code ignored;
-  if (result.model.empty() && !std::filesystem::is_regular_file(result.file, ignored)) {
-    throw InputError("the result does not hold its model, and the model's file was not found");
+  const auto text_of = [](const std::string& held, const std::string& file) {
+    std::error_code ignored;
+    if (held.empty() && !std::filesystem::is_regular_file(file, ignored)) {
+      throw InputError("the result does not hold its model and data, and their file was not found");
+    }
+    return held.empty() ? read_file(file) : held;
+  };
+  std::vector<DataFile> data;
+  data.reserve(result.data.size());
+  for (const auto& [name, text] : result.data) data.push_back({name, text_of(text, name)});
+  Model model =
+      Model::parse(text_of(result.model, result.file), result.name, result.settings, data);
+  if (!result.digest.empty() && result.digest != model.data().digest) {
+    throw InputError("the model or its data have changed since the result was made");
   }
-  Model model = result.model.empty() ? Model::load(result.file, result.settings)
-                                     : Model::parse(result.model, result.name, result.settings);
   const Names& names = model.names();
   if (result.has_point() &&
       (names.x.size() != result.x.size() || names.y.size() != result.y.size())) {
@@ -162,6 +200,17 @@ void add_computed(std::vector<Chart>& charts, const Result& result, double secon
   const Model model = model_of(result);
   const model::Problem& problem = model.data().problem;
   const numeric::Deadline deadline(seconds);
+  if (!result.bound.empty() && result.history.empty() && result.leaves > 0 && !result.moved) {
+    Options again = options_of(result);
+    again.trace = true;
+    again.certificate = false;
+    again.time_limit = seconds / 2;
+    charts.insert(charts.begin(), history_chart(solve(model, again),
+                                                "The problem was solved again for this picture; "
+                                                "solve --trace keeps the original times."));
+  }
+  if (problem.has_integers() || problem.uses_duals)
+    return;  // the other pictures have no place for them
   const solver::ZeroSystem system(problem);
   Follower follower(problem, deadline);
   solver::ZeroOptions options = zero_options(options_of(result), deadline.share(0.3));
@@ -179,7 +228,7 @@ void add_computed(std::vector<Chart>& charts, const Result& result, double secon
                     show(lambda))));
   }
   if (result.x.size() == 1 && result.y.size() == 1) {
-    charts.insert(charts.begin(), reply_chart(result, follower));
+    charts.push_back(reply_chart(result, follower));
   }
   solver::ZeroOptions sweep;
   sweep.method = options.method;
@@ -193,6 +242,7 @@ void add_computed(std::vector<Chart>& charts, const Result& result, double secon
 
 ResultCharts charts_of(const Result& result, double seconds) {
   ResultCharts found;
+  if (!result.history.empty()) found.charts.push_back(history_chart(result, ""));
   if (!result.trace.empty()) found.charts.push_back(residual_chart(result.trace, ""));
   const numeric::Deadline deadline(seconds);
   try {

@@ -23,5 +23,6 @@ function(bicert_fuzzer name library)
 endfunction()
 
 bicert_fuzzer(model bicert_model)
+bicert_fuzzer(data bicert_model)
 bicert_fuzzer(point bicert_model)
 bicert_fuzzer(certificate bicert_verify)

@@ -13,7 +13,9 @@ bool is_well_formed(const Problem& problem, const Level& level) {
   for (const Row& row : level.rows) roots.push_back(row.value);
   for (const Expr e : problem.graph.reachable(roots)) {
     if (problem.graph.kind(e) != Kind::variable) continue;
-    if (problem.graph.variable_index(e) >= problem.n() + problem.m()) return false;
+    if (problem.graph.variable_index(e) >=
+        problem.n() + problem.m() + (problem.uses_duals ? problem.q() : 0))
+      return false;
   }
   for (const Variable& variable : level.variables) {
     if (variable.name.empty() || !problem.graph.is_constant(variable.start)) return false;

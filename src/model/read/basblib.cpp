@@ -33,6 +33,38 @@ void make_inner_objective(const Workspace& workspace, const Syntax& syntax, Decl
   d.relations.clear();
 }
 
+/// The multipliers that a row named as a stationarity condition has.
+std::vector<bool> in_stationarity(const Workspace& workspace, const Syntax& syntax,
+                                  const std::vector<bool>& is_multiplier) {
+  std::vector<bool> found(is_multiplier.size());
+  for (const Declaration& d : syntax.declarations) {
+    if (!begins(workspace.spelling(d.name), "stationarity")) continue;
+    for (NodeId id = d.first_node; id < d.end_node; ++id) {
+      const Node& node = syntax.nodes[id];
+      if (node.form == Form::name && is_multiplier[node.word()]) found[node.word()] = true;
+    }
+  }
+  return found;
+}
+
+/// An equation named as a stationarity condition, or "l*(...) = 0" for a multiplier l. Unless the
+/// name says that this is a complementarity, l must occur in a stationarity condition.
+bool is_kkt_row(const Workspace& workspace, const Syntax& syntax, const Declaration& d,
+                const std::vector<bool>& is_multiplier, const std::vector<bool>& stationary) {
+  if (d.role != Role::constraint || d.relations.back().op != Op::equal) return false;
+  const std::string_view name = workspace.spelling(d.name);
+  if (begins(name, "stationarity")) return true;
+  if (begins(name, "complementarity")) return find_use(syntax, d, is_multiplier) != nullptr;
+  const Node& left = syntax.nodes[d.relations.front().node];
+  const Node& right = syntax.nodes[d.relations.back().node];
+  return right.form == Form::literal && right.value == Value::integer(0) &&
+         left.form == Form::product &&
+         std::ranges::any_of(syntax.operands(left), [&](const Link& link) {
+           const Node& factor = syntax.nodes[link.node];
+           return factor.form == Form::name && stationary[factor.word()];
+         });
+}
+
 }  // namespace
 
 std::string apply_basblib_convention(const Workspace& workspace, Syntax& syntax) {
@@ -57,6 +89,7 @@ std::string apply_basblib_convention(const Workspace& workspace, Syntax& syntax)
     is_multiplier[d.name] = true;
     multipliers += join({multipliers.empty() ? " and their multipliers " : ", ", name});
   }
+  const std::vector<bool> stationary = in_stationarity(workspace, syntax, is_multiplier);
   std::size_t dropped_rows = 0;
   for (Declaration& d : syntax.declarations) {
     if (d.section == Section::dropped) continue;
@@ -68,16 +101,19 @@ std::string apply_basblib_convention(const Workspace& workspace, Syntax& syntax)
         if (d.role == Role::constraint && begins(name, "inner_obj")) {
           make_inner_objective(workspace, syntax, d);
         }
-      } else if (d.role == Role::constraint &&
-                 (multiplier != nullptr || begins(name, "stationarity") ||
-                  begins(name, "complementarity"))) {
+      } else if (is_kkt_row(workspace, syntax, d, is_multiplier, stationary)) {
         d.section = Section::dropped;
         ++dropped_rows;
         continue;
       } else {
-        workspace.fail(d.place, {quote(name),
-                                 " belongs to no level: with no section labels, its "
-                                 "name must begin with 'outer_' or 'inner_'"});
+        workspace.fail(d.place,
+                       {quote(name),
+                        " belongs to no level: with no section labels, its "
+                        "name must begin with 'outer_' or 'inner_'. It is not dropped, since "
+                        "it is no stationarity or complementarity equation",
+                        multiplier == nullptr
+                            ? ""
+                            : "; the leader's variables begin with x and the follower's with y"});
       }
     }
     if (multiplier != nullptr) {

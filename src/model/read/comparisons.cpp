@@ -79,6 +79,14 @@ int Arithmetic::order(Value a, Value b, Place place) {
   }
   if (a.is_infinite()) return static_cast<int>(a.number());
   if (b.is_infinite()) return -static_cast<int>(b.number());
+  if (workspace_.is_rational(a) && workspace_.is_rational(b)) {
+    const Rational left = workspace_.to_rational(a);
+    const Rational right = workspace_.to_rational(b);
+    workspace_.spend(limits::graph_steps / 2, place);
+    workspace_.weigh(left, place);
+    workspace_.weigh(right, place);
+    return left < right ? -1 : left == right ? 0 : 1;
+  }
   Terms difference;
   add(difference, a, false, place);
   add(difference, b, true, place);

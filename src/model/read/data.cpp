@@ -197,6 +197,7 @@ DataStatement parse_data_statement(Workspace& workspace, Lexer& lexer) {
     } else {
       items.push_back({mark ? Value() : token.value, token.place, mark ? token.text.back() : '\0'});
     }
+    workspace.admit_data(1, token.place);
     workspace.spend(limits::graph_steps / 2, token.place);
   }
   const bool one_number = statement.role != Role::set && items.size() == 3;
@@ -212,6 +213,7 @@ void for_each_entry(const Workspace& workspace, const DataStatement& statement, 
 }
 
 std::size_t apparent_arity(const DataStatement& statement) {
+  if (statement.arity > 0) return statement.arity;
   const auto open = std::ranges::find(statement.items, '(', &Datum::mark);
   const auto close = std::ranges::find(open, statement.items.end(), ')', &Datum::mark);
   if (close - open > 1) return close - open - 1;

@@ -37,7 +37,15 @@ std::vector<Value> Expander::given_values(Entity& entity) {
   for (const auto& [statement, column] : entity.data) {
     if (statement->fallback.exists()) fallback = check(statement->fallback, statement->place);
     workspace_.spend(2 * statement->items.size(), statement->place);
-    for_each_entry(workspace_, *statement, members.arity(), column,
+    DataStatement named;
+    if (statement->positional) {
+      named.names = statement->names;
+      named.items = by_position(entity, *statement);
+    }
+    const bool keyed =
+        statement->arity > 0 && !statement->positional && entity.declaration->indexing != none;
+    for_each_entry(workspace_, statement->positional ? named : *statement,
+                   keyed ? statement->arity : members.arity(), column,
                    [&](Tuple key, Place place, const Datum& datum) {
                      if (datum.mark == '.') return;
                      Value& value = values[locate(entity, key, place)];
@@ -50,6 +58,49 @@ std::vector<Value> Expander::given_values(Entity& entity) {
   }
   if (fallback.exists()) std::ranges::replace(values, Value(), fallback);
   return values;
+}
+
+/// A single position counts the members. Each of several counts the values that its part takes.
+std::vector<Datum> Expander::by_position(Entity& entity, const DataStatement& statement) {
+  const Set& members = domain(entity);
+  const std::size_t arity = statement.arity;
+  if (arity > 1 && arity != members.arity()) {
+    workspace_.fail(statement.place, {quote(name_of(entity)), " takes ",
+                                      counted(members.arity(), "subscript", "subscripts"), ", not ",
+                                      with_commas(arity)});
+  }
+  std::vector<Set> parts;
+  for (std::size_t part = 0; part < arity; ++part) {
+    Set& own = parts.emplace_back(1);
+    workspace_.spend(5 * members.size(), statement.place);
+    for (std::size_t i = 0; arity > 1 && i < members.size(); ++i)
+      own.insert(std::array{members.at(i, part)});
+    const std::size_t wanted = arity > 1 ? own.size() : members.size();
+    std::int64_t last = 0;
+    for (std::size_t k = part; k < statement.items.size(); k += arity + 1) {
+      const Datum& position = statement.items[k];
+      if (!position.value.is_integer() || position.value.number() < 1) {
+        workspace_.fail(position.place, {"a position is a whole number, counted from 1"});
+      }
+      last = std::max(last, position.value.number());
+    }
+    if (static_cast<std::size_t>(last) != wanted) {
+      workspace_.fail(statement.place,
+                      {quote(name_of(entity)), " needs ", counted(wanted, "value", "values"),
+                       arity > 1 ? join({" along subscript ", with_commas(part + 1)}) : "",
+                       ", one for each member of its set, and has ", with_commas(last)});
+    }
+  }
+  std::vector<Datum> items;
+  for (std::size_t k = 0; k < statement.items.size(); k += arity + 1) {
+    for (std::size_t part = 0; part < members.arity(); ++part) {
+      const Datum& position = statement.items[k + (arity > 1 ? part : 0)];
+      const auto i = static_cast<std::size_t>(position.value.number() - 1);
+      items.push_back({arity > 1 ? parts[part].at(i, 0) : members.at(i, part), position.place});
+    }
+    items.push_back(statement.items[k + arity]);
+  }
+  return items;
 }
 
 Value Expander::setting(const Entity& entity, Tuple subscripts) {
@@ -125,6 +176,11 @@ SharedSet Expander::given_set(const Declaration& d, const Entity::Given& given) 
   const std::size_t arity = d.dimension > 0        ? d.dimension
                             : !d.relations.empty() ? arity_of(d.relations[0].node)
                                                    : apparent_arity(statement);
+  if (statement.arity > 0 && statement.arity != arity) {
+    workspace_.fail(statement.place, {"the members of ", quote(workspace_.spelling(d.name)),
+                                      " have ", counted(arity, "part", "parts"),
+                                      ", and this table gives ", with_commas(statement.arity)});
+  }
   const auto members = std::make_shared<Set>(arity);
   for_each_entry(workspace_, statement, arity, 0, [&](Tuple key, Place place, const Datum&) {
     if (!insert(*members, key, place)) workspace_.fail(place, {"this member is listed twice"});

@@ -13,12 +13,11 @@ namespace {
 class Forecast {
  public:
   /// Call before each round.
-  bool hopeless(std::size_t round, std::size_t rounds, std::size_t steps) {
+  bool hopeless(std::size_t round, std::size_t rounds, std::size_t steps, std::size_t limit) {
     if (!std::has_single_bit(round)) return false;
     const std::size_t recent = steps - std::exchange(steps_, steps);  // the later half so far
     const std::size_t earlier = std::exchange(recent_, recent);
-    const bool steady =
-        round >= 16 && recent >= earlier + earlier / 2 && earlier > limits::steps / 200;
+    const bool steady = round >= 16 && recent >= earlier + earlier / 2 && earlier > limit / 200;
     if (!steady) return false;
     const auto done = static_cast<double>(round);
     const auto left = static_cast<double>(rounds - round);
@@ -26,7 +25,8 @@ class Forecast {
     // Rounds that get cheaper, as in a triangular sum, are taken to go on doing so.
     const double trend = std::min(0.0, rate - static_cast<double>(earlier) / (done / 4));
     const double mean_rate = rate + trend * (done / 4 + left / 2) / (3 * done / 8);
-    return rate * left > 1.5 * limits::steps || mean_rate * left > 1.02 * (limits::steps - steps);
+    return rate * left > 1.5 * static_cast<double>(limit) ||
+           mean_rate * left > 1.02 * static_cast<double>(limit - steps);
   }
 
  private:
@@ -121,11 +121,12 @@ void Expander::run(Loop& loop, std::size_t item) {
   const bool same_each_time = fixed == 0 && node(source).free_slot == none;
   const double outer_repeats = repeats_;
   repeats_ = (same_each_time ? repeats_ : 1) * static_cast<double>(count);
-  if (2 * repeats_ > limits::steps) workspace_.refuse_work(n.place);
+  if (2 * repeats_ > static_cast<double>(workspace_.step_limit())) workspace_.refuse_work(n.place);
   const std::size_t length = loop.member.size();
   Forecast forecast;
   for (std::size_t i = 0; i < count; ++i) {
-    if (forecast.hopeless(i, count, workspace_.steps())) workspace_.refuse_work(n.place);
+    if (forecast.hopeless(i, count, workspace_.steps(), workspace_.step_limit()))
+      workspace_.refuse_work(n.place);
     workspace_.spend(1 + members->arity(), n.place);
     for (std::size_t part = 0; part < members->arity(); ++part) {
       if (((fixed >> part) & 1U) != 0) continue;

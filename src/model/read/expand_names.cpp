@@ -86,6 +86,7 @@ void Expander::attach(const DataStatement& statement, const Token& name, std::ui
   if (d.value != none) {
     workspace_.fail(name.place, {quote(name.text), " already has its value from line ",
                                  std::to_string(workspace_.line_of(d.place)),
+                                 name.place > workspace_.files[0].end ? " of the model" : "",
                                  "; write 'default' there to let data replace it"});
   }
   entity->data.push_back({&statement, column});

@@ -72,7 +72,7 @@ SharedSet Expander::set(NodeId id) {
     if (!members) {
       workspace_.fail(n.place, {"the set ", quote(name_of(entity)),
                                 " has no members; give them "
-                                "with ':=', 'default' or a data section"});
+                                "with ':=', 'default', a data section or --data"});
     }
     return members;
   }

@@ -94,8 +94,9 @@ Value Expander::name_value(const Node& n) {
   if (!entity->values[member].exists()) {
     std::vector<Value> subscripts;
     entity->domain->append_member(member, subscripts);
-    workspace_.fail(n.place, {"the param ", quote(workspace_.show(name_of(*entity), subscripts)),
-                              " has no value; give it one with ':=', 'default' or a data section"});
+    workspace_.fail(n.place,
+                    {"the param ", quote(workspace_.show(name_of(*entity), subscripts)),
+                     " has no value; give it one with ':=', 'default', a data section or --data"});
   }
   return entity->values[member];
 }
@@ -137,22 +138,6 @@ void Expander::collect(NodeId id, bool negated, Terms& sum) {
   } else {
     arithmetic_.add(sum, value(id), negated, n.place);
   }
-}
-
-Value Expander::call_value(const Node& n) {
-  const std::span<const Link> links = operands(n);
-  if (n.op == Op::min || n.op == Op::max) {
-    std::vector<Value> values;
-    for (const Link& link : links) values.push_back(value(link.node));
-    return arithmetic_.combine(n.op, values, n.place);
-  }
-  if (n.op < Op::card) return arithmetic_.apply(n.op, value(links[0].node), n.place);
-  const SharedSet members = set(links[0].node);
-  if (n.op == Op::card) return Value::integer(static_cast<std::int64_t>(members->size()));
-  if (members->size() == 0 || members->arity() != 1) {
-    workspace_.fail(n.place, {"'first' and 'last' need a set of one or more single values"});
-  }
-  return members->at(n.op == Op::first ? 0 : members->size() - 1, 0);
 }
 
 Value Expander::iterated_value(NodeId id) {

@@ -102,6 +102,9 @@ class Expander {
   NodeId branch(const Node& choice);
   Value sum_value(NodeId id);
   Value call_value(const Node& n);
+  Value rounded_value(const Node& n);
+  Value ordered_value(const Node& n);
+  std::int64_t whole_number(const Link& argument, std::int64_t limit);
   Value iterated_value(NodeId id);
   bool relation_holds(const Node& n);
   [[noreturn]] void refuse_as_value(const Node& n);
@@ -132,6 +135,7 @@ class Expander {
   /// The position in its entity's domain of the member that a name and its subscripts refer to.
   std::size_t locate(Entity& entity, const Node& n);
   std::size_t locate(Entity& entity, Tuple subscripts, Place place);
+  std::vector<Datum> by_position(Entity& entity, const DataStatement& statement);
   void resolve_param(Entity& entity);
   void resolve_set(Entity& entity);
   Value setting(const Entity& entity, Tuple subscripts);

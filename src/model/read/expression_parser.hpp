@@ -32,6 +32,7 @@ class ExpressionParser {
   struct Dummy {
     Word name;
     std::uint32_t slot;
+    NodeId set = none;  ///< that it runs over, if it does so alone
   };
 
   NodeId parse_chain(NodeId first, Precedence level);
@@ -42,6 +43,7 @@ class ExpressionParser {
   NodeId parse_name();
   NodeId parse_choice();
   NodeId parse_call(const Token& name);
+  NodeId set_of_index(const Token& function, NodeId argument) const;
   NodeId parse_iterated(const Token& name);
   NodeId parse_binding();
   void parse_list(std::string_view close);

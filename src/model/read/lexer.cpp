@@ -50,19 +50,19 @@ std::string_view advice_on(char32_t code) {
 }
 
 /// Refuses a text with too many words and symbols in one quick pass, before anything is built.
-void check_length(const Source& source) {
-  const std::string_view text = source.text;
-  if (text.size() <= limits::tokens) return;
+void check_length(const Source& source, const Source::File& file) {
+  const std::string_view text = source.text.substr(0, file.end);
+  if (file.end - file.begin <= limits::tokens) return;
   std::size_t count = 0;
   bool in_word = false;
-  for (std::size_t i = 0; i < text.size(); ++i) {
+  for (std::size_t i = file.begin; i < text.size(); ++i) {
     const auto byte = static_cast<unsigned char>(text[i]);
     if (byte == '#') i = std::min(text.find('\n', i), text.size());
     if (byte == '/' && text.substr(i).starts_with("/*"))
       i = std::min(text.find("*/", i), text.size());
     const bool wordlike = byte >= 0x80 || byte == '.' || is_digit(byte) || is_letter(byte);
     if (byte > ' ' && byte != '#' && !(wordlike && in_word) && ++count > limits::tokens) {
-      source.refuse(i, {"the model has more than the limit of ", with_commas(limits::tokens),
+      source.refuse(i, {"the file has more than the limit of ", with_commas(limits::tokens),
                         " words, numbers and symbols"});
     }
     in_word = wordlike;
@@ -71,8 +71,15 @@ void check_length(const Source& source) {
 
 }  // namespace
 
-Lexer::Lexer(Workspace& workspace) : workspace_(&workspace) {
-  check_length(workspace);
+Lexer::Lexer(Workspace& workspace, const Source::File& file, bool data_mode)
+    : workspace_(&workspace), text_(workspace.text.substr(0, file.end)), data_mode_(data_mode) {
+  check_length(workspace, file);
+  token_.place = token_.end = static_cast<Place>(file.begin);
+  resume_at(file.begin);
+}
+
+void Lexer::resume_at(std::size_t offset) {
+  position_ = offset;
   advance();
 }
 
@@ -96,7 +103,7 @@ Token Lexer::advance() {
   skip_blanks();
   token_ = {};
   token_.place = static_cast<Place>(position_);
-  if (position_ < workspace_->text.size()) scan();
+  if (position_ < text_.size()) scan();
   token_.end = static_cast<Place>(position_);
   workspace_->spend(4 + (token_.end - previous_.end) / 2, token_.place);
   return previous_;
@@ -109,7 +116,7 @@ bool Lexer::accept(std::string_view spelling) {
 }
 
 Character Lexer::at(std::size_t offset) const {
-  const std::string_view text = workspace_->text;
+  const std::string_view text = text_;
   if (offset < text.size() && text[offset] >= ' ' && text[offset] <= '~') {
     return {static_cast<char32_t>(text[offset]), 1};
   }
@@ -128,7 +135,7 @@ void Lexer::skip_digits() {
 }
 
 void Lexer::skip_blanks() {
-  const std::string_view text = workspace_->text;
+  const std::string_view text = text_;
   for (;;) {
     const Character c = at(position_);
     if (c.code == ' ' || c.code == '\n') {
@@ -164,7 +171,7 @@ void Lexer::scan() {
 }
 
 std::string Lexer::scanned() const {
-  const std::string_view text = workspace_->text.substr(token_.place, position_ - token_.place);
+  const std::string_view text = text_.substr(token_.place, position_ - token_.place);
   const bool ascii = std::ranges::all_of(text, [](unsigned char byte) { return byte < 0x80; });
   return ascii ? std::string(text) : plain(text);
 }
@@ -182,7 +189,7 @@ void Lexer::set_word(Token::Kind kind, std::string_view spelling) {
 }
 
 void Lexer::scan_name() {
-  if (same_word(workspace_->text.substr(position_, 4), "s.t.")) {
+  if (same_word(text_.substr(position_, 4), "s.t.")) {
     position_ += 4;
     token_.kind = Token::Kind::symbol;
     token_.text = "s.t.";
@@ -262,9 +269,9 @@ void Lexer::scan_symbol() {
   if (first.length == 0) workspace_->fail(token_.place, {"this text is not UTF-8"});
   std::array<char, 16> code{};
   static_cast<void>(std::snprintf(code.data(), code.size(), " (U+%04X)", unsigned{first.code}));
-  workspace_->fail(token_.place, {"unexpected character ",
-                                  quote(workspace_->text.substr(token_.place, first.length)),
-                                  code.data(), advice_on(first.code)});
+  workspace_->fail(token_.place,
+                   {"unexpected character ", quote(text_.substr(token_.place, first.length)),
+                    code.data(), advice_on(first.code)});
 }
 
 }  // namespace bicert::model::notation

@@ -35,7 +35,12 @@ struct Token {
 /// A copy of a Lexer looks ahead without moving the original.
 class Lexer {
  public:
-  explicit Lexer(Workspace& workspace);
+  Lexer(Workspace& workspace, const Source::File& file, bool data_mode = false);
+
+  /// The workspace's text up to the end of this file.
+  std::string_view text() const { return text_; }
+  /// Passes over the text before `offset`, and takes the token there.
+  void resume_at(std::size_t offset);
 
   const Token& token() const { return token_; }
   const Token& previous() const { return previous_; }
@@ -70,6 +75,7 @@ class Lexer {
   std::string scanned() const;
 
   Workspace* workspace_;
+  std::string_view text_;
   Token token_;
   Token previous_;
   std::size_t position_ = 0;

@@ -53,8 +53,13 @@ std::string join(Words words) {
   return text;
 }
 
+Source::File Source::file_at(std::size_t offset) const {
+  if (files.empty()) return {0, text.size(), origin};
+  return *std::prev(std::ranges::upper_bound(files, offset, {}, &File::begin));
+}
+
 std::size_t Source::line_of(std::size_t offset) const {
-  return 1 + std::ranges::count(text.substr(0, offset), '\n');
+  return 1 + std::ranges::count(text.substr(0, offset).substr(file_at(offset).begin), '\n');
 }
 
 std::string Source::message(std::size_t offset, Words cause) const {
@@ -67,7 +72,7 @@ std::string Source::message(std::size_t offset, Words cause) const {
       (shown > start ? "..." : "") + printable(text.substr(shown, offset - shown), context);
   const std::string after =
       printable(text.substr(offset, text.find('\n', offset) - offset), context);
-  return join({origin, ":", std::to_string(line_of(offset)), ":",
+  return join({file_at(offset).origin, ":", std::to_string(line_of(offset)), ":",
                std::to_string(width(text.substr(start, offset - start)) + 1), ": ", join(cause),
                "\n  ", before, after, "\n  ", std::string(width(before), ' '), "^"});
 }

@@ -16,8 +16,15 @@ std::string join(Words words);
 
 /// A text and its name. Both must outlive it.
 struct Source {
+  /// A part of the text that came from a file of its own.
+  struct File {
+    std::size_t begin = 0, end = 0;
+    std::string_view origin;
+  };
+
   std::string_view text;
   std::string_view origin;
+  std::span<const File> files{};  ///< in order, if the text is several; then places are in those
 
   std::size_t line_of(std::size_t offset) const;
   /// Throws the InputError "origin:line:column: cause", with the line below it.
@@ -28,6 +35,7 @@ struct Source {
   [[noreturn]] void fail(Words cause) const;
 
  private:
+  File file_at(std::size_t offset) const;
   std::string message(std::size_t offset, Words cause) const;
 };
 

@@ -13,23 +13,27 @@ struct Named {
   Precedence operand = Precedence::product;
 };
 
-constexpr auto functions = std::to_array<Named>({{"exp", Op::exp},
-                                                 {"log", Op::log},
-                                                 {"log10", Op::log10},
-                                                 {"sqrt", Op::sqrt},
-                                                 {"sin", Op::sin},
-                                                 {"cos", Op::cos},
-                                                 {"tan", Op::tan},
-                                                 {"atan", Op::atan},
-                                                 {"tanh", Op::tanh},
-                                                 {"abs", Op::abs},
-                                                 {"min", Op::min},
-                                                 {"max", Op::max},
-                                                 {"floor", Op::floor},
-                                                 {"ceil", Op::ceil},
-                                                 {"card", Op::card},
-                                                 {"first", Op::first},
-                                                 {"last", Op::last}});
+struct Function {
+  std::string_view name;
+  Op op;
+  std::size_t least = 1, most = 1;  ///< arguments
+};
+
+// clang-format off
+constexpr auto functions = std::to_array<Function>({
+    {"exp", Op::exp}, {"log", Op::log}, {"log10", Op::log10}, {"sqrt", Op::sqrt},
+    {"sin", Op::sin}, {"cos", Op::cos}, {"tan", Op::tan},
+    {"asin", Op::asin}, {"acos", Op::acos}, {"atan", Op::atan},
+    {"sinh", Op::sinh}, {"cosh", Op::cosh}, {"tanh", Op::tanh},
+    {"asinh", Op::asinh}, {"acosh", Op::acosh}, {"atanh", Op::atanh},
+    {"abs", Op::abs}, {"min", Op::min, 1, none}, {"max", Op::max, 1, none},
+    {"floor", Op::floor}, {"ceil", Op::ceil},
+    {"round", Op::round, 1, 2}, {"trunc", Op::trunc, 1, 2}, {"precision", Op::precision, 2, 2},
+    {"card", Op::card}, {"first", Op::first}, {"last", Op::last}, {"member", Op::member, 2, 2},
+    {"ord", Op::ord, 1, 2}, {"ord0", Op::ord0, 1, 2},
+    {"next", Op::next, 1, 3}, {"nextw", Op::nextw, 1, 3},
+    {"prev", Op::prev, 1, 3}, {"prevw", Op::prevw, 1, 3}});
+// clang-format on
 
 constexpr auto iterated = std::to_array<Named>({{"sum", Op::plus},
                                                 {"prod", Op::times},
@@ -41,18 +45,20 @@ constexpr auto iterated = std::to_array<Named>({{"sum", Op::plus},
                                                 {"exists", Op::any, Precedence::all}});
 
 constexpr std::string_view other_ampl_functions =
-    "acos acosh asin asinh atan2 atanh cosh sinh round trunc precision ord ord0 next nextw prev "
-    "prevw member arity length num sprintf substr time Uniform Uniform01 Normal Normal01 Irand224 "
+    "atan2 arity length num sprintf substr time Uniform Uniform01 Normal Normal01 Irand224 "
     "Beta Cauchy Exponential Gamma Poisson";
 
-const Named* find(std::span<const Named> table, const Token& name) {
-  const auto found = std::ranges::find_if(table, [&](const Named& n) { return name.is(n.name); });
+template <class Table>
+const typename Table::value_type* find(const Table& table, const Token& name) {
+  const auto found = std::ranges::find_if(table, [&](const auto& n) { return name.is(n.name); });
   return found == table.end() ? nullptr : &*found;
 }
 
-std::string nearest(std::span<const Named> table, const Token& name) {
+template <class Table>
+std::string nearest(const Table& table, const Token& name) {
   std::vector<std::string_view> names;
-  for (const Named& entry : table) names.push_back(entry.name);
+  names.reserve(table.size());
+  for (const auto& entry : table) names.push_back(entry.name);
   return suggestion(name.text, names);
 }
 
@@ -150,9 +156,9 @@ NodeId ExpressionParser::parse_name() {
 }
 
 NodeId ExpressionParser::parse_call(const Token& name) {
-  const Named* function = find(functions, name);
+  const Function* function = find(functions, name);
   if (function == nullptr) refuse_function(workspace_, name);
-  const bool takes_many = function->op == Op::min || function->op == Op::max;
+  const bool takes_many = function->most > 1;
   const std::size_t mark = pending_.size();
   // In max(x, 0,5) the two commas are written differently, so the second may be a decimal comma.
   Place tight_comma = none;
@@ -167,10 +173,26 @@ NodeId ExpressionParser::parse_call(const Token& name) {
     lexer_.refuse_decimal_comma(tight_comma);
   }
   lexer_.expect(")");
-  if (!takes_many && pending_.size() > mark + 1) {
-    workspace_.fail(name.place, {quote(name.text), " takes one argument"});
+  const std::size_t count = pending_.size() - mark;
+  if (count < function->least || count > function->most) {
+    workspace_.fail(
+        name.place,
+        {quote(name.text), " takes ", function->least < function->most ? "at most " : "",
+         takes_many ? counted(function->most, "", "arguments") : "one argument"});
   }
+  if (count == 1 && function->op >= Op::ord) push(set_of_index(name, pending_.back().node));
   return finish({.form = Form::call, .op = function->op, .place = name.place}, mark);
+}
+
+NodeId ExpressionParser::set_of_index(const Token& function, NodeId argument) const {
+  const Node& index = syntax_.nodes[argument];
+  const Dummy* dummy = index.form == Form::dummy ? find_dummy(index.word()) : nullptr;
+  if (dummy == nullptr || dummy->set == none) {
+    workspace_.fail(function.place, {quote(function.text),
+                                     " needs the set as its second argument, "
+                                     "unless the first is an index that runs over it"});
+  }
+  return dummy->set;
 }
 
 NodeId ExpressionParser::parse_iterated(const Token& name) {
@@ -246,6 +268,7 @@ NodeId ExpressionParser::parse_binding() {
   if (bracketed) lexer_.expect(")");
   lexer_.expect("in");
   push(parse(Precedence::set_union));
+  if (!bracketed) introduced[0].set = pending_.back().node;
   scope_.insert(scope_.end(), introduced.begin(), introduced.end());
   return finish({.form = Form::binding, .place = place}, mark);
 }

@@ -1,37 +1,52 @@
 // The statements of a model.
 #include <algorithm>
 #include <array>
+#include <set>
 
+#include "model/read/commands.hpp"
 #include "model/read/expression_parser.hpp"
 
 namespace bicert::model::notation {
 namespace {
-
-constexpr std::string_view commands =
-    "solve display print printf let option include commands reset update fix unfix drop restore "
-    "objective problem for repeat if while break continue expand show write read close quit exit "
-    "shell table load unload suffix function node arc environ delete purge redeclare xref call cd "
-    "solution csvdisplay";
 
 constexpr auto keywords = std::to_array<std::string_view>(
     {"var", "param", "set", "minimize", "maximize", "subject", "leader", "follower", "data"});
 
 class StatementParser {
  public:
-  explicit StatementParser(Workspace& workspace)
-      : workspace_(workspace), lexer_(workspace), expressions_(workspace, lexer_, syntax_) {}
+  StatementParser(Workspace& workspace, const Source::File& file, Syntax& syntax, bool data_file)
+      : workspace_(workspace),
+        file_(file),
+        lexer_(workspace, file, data_file),
+        syntax_(syntax),
+        expressions_(workspace, lexer_, syntax_),
+        data_file_(data_file),
+        in_data_(data_file) {}
 
-  Syntax parse_all() && {
+  void parse_all() {
     while (lexer_.token().kind != Token::Kind::end) {
-      if (!lexer_.accept(";")) parse_statement();
+      const std::string_view first = lexer_.token().text;
+      if (skip_command(workspace_, lexer_)) {
+        skipped_.insert(first);
+      } else if (!lexer_.accept(";")) {
+        parse_statement();
+      }
     }
-    return std::move(syntax_);
+    std::string names;
+    for (const std::string_view name : skipped_)
+      names += join({names.empty() ? "" : ", ", quote(name)});
+    if (names.empty()) return;
+    syntax_.notices.push_back(join({file_.origin, ": skipped the AMPL ",
+                                    skipped_.size() == 1 ? "command " : "commands ", names}));
   }
 
  private:
   void parse_statement() {
     const Token first = lexer_.token();
     const Token second = lexer_.peek();
+    if (data_file_ && first.is_among("leader follower model")) {
+      workspace_.fail(first.place, {"a data file holds only data; this belongs in the model"});
+    }
     if (first.is_among("leader follower")) {
       lexer_.advance();
       lexer_.expect(":");
@@ -40,21 +55,9 @@ class StatementParser {
     } else if (first.is_among("data model end") && !second.is_among(": {")) {
       parse_mode();
     } else if (in_data_) {
-      refuse_command(first, second);
       syntax_.data.push_back(parse_data_statement(workspace_, lexer_));
     } else {
-      refuse_command(first, second);
       parse_declaration(first, second);
-    }
-  }
-
-  void refuse_command(const Token& first, const Token& second) const {
-    // "load: ..." and "node {i in N}: ..." are constraints.
-    const bool constraint =
-        second.is(":") || (second.is("{") && first.is_among("load node arc table update call"));
-    if (!constraint && first.is_among(commands)) {
-      workspace_.fail(first.place, {"the AMPL command ", quote(first.text),
-                                    " is not supported; a model holds only declarations and data"});
     }
   }
 
@@ -62,8 +65,9 @@ class StatementParser {
     const Token keyword = lexer_.advance();
     const bool last = lexer_.token().kind == Token::Kind::end;
     if (!last && !lexer_.token().is(";")) {
-      workspace_.fail(keyword.place, {"expected ';' after ", quote(keyword.text),
-                                      "; reading another file is not supported"});
+      workspace_.fail(keyword.place,
+                      {"expected ';' after ", quote(keyword.text),
+                       "; reading another file is not supported, so give it with --data"});
     }
     in_data_ = keyword.is("data");
     lexer_.set_data_mode(in_data_);
@@ -222,21 +226,35 @@ class StatementParser {
       }
       lexer_.advance();
     } else {
+      d.circular = d.circular || token.is("circular");
       return d.role == Role::set && (lexer_.accept("ordered") || lexer_.accept("circular"));
     }
     return true;
   }
 
   Workspace& workspace_;
+  const Source::File& file_;
   Lexer lexer_;
-  Syntax syntax_;
+  Syntax& syntax_;
   ExpressionParser expressions_;
   Section section_ = Section::unlabelled;
-  bool in_data_ = false;
+  std::set<std::string_view> skipped_;
+  bool data_file_;
+  bool in_data_;
 };
 
 }  // namespace
 
-Syntax parse(Workspace& workspace) { return StatementParser(workspace).parse_all(); }
+Syntax parse(Workspace& workspace) {
+  Syntax syntax;
+  StatementParser(workspace, workspace.files[0], syntax, false).parse_all();
+  return syntax;
+}
+
+void parse_data_file(Workspace& workspace, const Source::File& file, Syntax& syntax) {
+  const std::size_t before = syntax.data.size();
+  StatementParser(workspace, file, syntax, true).parse_all();
+  if (syntax.data.size() == before) workspace.fail(file.begin, {"the file holds no data"});
+}
 
 }  // namespace bicert::model::notation

@@ -7,6 +7,7 @@
 
 #include "model/read/expander.hpp"
 #include "model/read/source.hpp"
+#include "model/read/tables.hpp"
 #include "numeric/environment.hpp"
 
 namespace bicert::model {
@@ -149,7 +150,8 @@ class Assembler {
   void check_level(Section section) {
     const Declaration* objective = nullptr;
     std::vector<const Declaration*> rows(workspace_.word_count());
-    auto place = static_cast<Place>(workspace_.text.find_last_not_of(" \n") + 1);
+    auto place = static_cast<Place>(
+        workspace_.text.substr(0, workspace_.files[0].end).find_last_not_of(" \n") + 1);
     for (const Declaration& d : syntax_.declarations) {
       if (d.section != section) continue;
       place = std::min(place, d.place);
@@ -341,18 +343,38 @@ class Assembler {
 Reading read_model(std::string_view text, const std::string& origin, const Settings& settings,
                    const std::vector<DataFile>& data, const numeric::Deadline& deadline) {
   const numeric::DefaultEnvironment environment;
-  if (!data.empty()) throw InputError(data[0].name + ": data files are not supported");
-  const std::string decoded = decode_text(text, origin);
+  std::string decoded = decode_text(text, origin);
+  std::vector<Source::File> files{{0, decoded.size(), origin}};
+  for (const DataFile& file : data) {
+    const std::size_t begin = decoded.size() + 1;
+    (decoded += '\n') += decode_text(file.text, file.name);
+    files.push_back({begin, decoded.size(), file.name});
+    if (decoded.size() > limits::total_size) {
+      throw LimitError(join({file.name, ": the model and its data are larger than the limit of ",
+                             std::to_string(limits::total_size >> 20U), " MiB"}));
+    }
+  }
   Reading reading;
-  notation::Workspace workspace({decoded, origin}, reading.problem.graph, deadline);
+  notation::Workspace workspace({decoded, origin, files}, reading.problem.graph, deadline);
   notation::Syntax syntax = notation::parse(workspace);
   if (syntax.declarations.empty()) workspace.fail(0, {"the model is empty"});
   if (!syntax.labelled) {
     std::string notice = notation::apply_basblib_convention(workspace, syntax);
     if (!notice.empty()) reading.notices.push_back(std::move(notice));
   }
+  notation::read_data_files(workspace, syntax);
+  reading.notices.insert(reading.notices.end(), syntax.notices.begin(), syntax.notices.end());
   notation::Assembler(workspace, syntax, settings, reading).assemble();
   return reading;
+}
+
+bool leader_maximizes(std::string_view text, const numeric::Deadline& deadline) {
+  const std::array files{Source::File{0, text.size(), "model"}};
+  Graph graph;
+  notation::Workspace workspace({text, "model", files}, graph, deadline);
+  return std::ranges::any_of(notation::parse(workspace).declarations, [](const auto& d) {
+    return d.maximize && d.section != notation::Section::follower;
+  });
 }
 
 }  // namespace bicert::model

@@ -32,4 +32,7 @@ struct Reading {
 Reading read_model(std::string_view text, const std::string& origin, const Settings& settings = {},
                    const std::vector<DataFile>& data = {}, const numeric::Deadline& deadline = {});
 
+/// The leader's sense in a decoded model, without expanding it. Throws InputError.
+bool leader_maximizes(std::string_view text, const numeric::Deadline& deadline);
+
 }  // namespace bicert::model

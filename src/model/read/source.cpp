@@ -135,13 +135,27 @@ void tidy(std::string& text) {
 
 }  // namespace
 
+bool is_decoded(std::string_view bytes) {
+  for (std::size_t i = 0; i < bytes.size(); ++i) {
+    const auto byte = static_cast<unsigned char>(bytes[i]);
+    if (byte == 0 || byte == '\r') return false;
+    if (byte < 0x80) continue;
+    const std::size_t length = character_at(bytes, i).length;
+    if (length == 0 || foreign_line_end(bytes.substr(i)) > 0) return false;
+    i += length - 1;
+  }
+  return !bytes.starts_with("\uFEFF") && !bytes.ends_with('\x1A');
+}
+
 std::string decode_text(std::string_view bytes, const std::string& origin, std::size_t max_size) {
   if (bytes.size() > max_size) refuse_size(origin, max_size);
+  if (is_decoded(bytes)) return std::string(bytes);
   const std::optional<Encoding> wide = wide_encoding(bytes);
   std::string text = wide ? from_wide(bytes, *wide, origin) : from_narrow(bytes);
   tidy(text);
   if (text.find('\0') != std::string::npos) {
-    throw InputError(origin + ": this is not a text file; save it as plain text");
+    throw InputError(origin +
+                     ": this is not a text file; save it as plain text, or a spreadsheet as CSV");
   }
   if (text.size() > max_size) refuse_size(origin, max_size);
   return text;
@@ -162,12 +176,14 @@ std::string read_text_file(const std::filesystem::path& path, std::size_t max_si
   const std::unique_ptr<std::FILE, decltype(close)> file(std::fopen(path.c_str(), "rb"), close);
   if (!file) throw unreadable(errno);
   std::string bytes;
+  if (!unknown) bytes.reserve(size);
   std::array<char, 16384> block{};
   while (const std::size_t count = std::fread(block.data(), 1, block.size(), file.get())) {
     if (bytes.size() + count > max_size) refuse_size(origin, max_size);
     bytes.append(block.data(), count);
   }
   if (std::ferror(file.get()) != 0) throw unreadable(errno);
+  if (is_decoded(bytes)) return bytes;
   return decode_text(bytes, origin, max_size);
 }
 

@@ -42,7 +42,9 @@ enum class Op : std::uint8_t {
   nothing, plus, minus, times, over, div, mod,
   less, at_most, equal, unequal, at_least, greater, in, not_in, within, not_within,
   set_union, diff, symdiff, inter, cross, setof, such_that, all, any, negation,
-  exp, log, log10, sqrt, sin, cos, tan, atan, tanh, abs, min, max, floor, ceil, card, first, last,
+  exp, log, log10, sqrt, sin, cos, tan, atan, tanh, abs, min, max, floor, ceil,
+  sinh, cosh, asin, acos, asinh, acosh, atanh, round, trunc, precision,
+  card, first, last, member, ord, ord0, next, nextw, prev, prevw,
 };
 // clang-format on
 
@@ -87,6 +89,7 @@ struct Declaration {
   bool integer = false;
   bool binary = false;
   bool symbolic = false;
+  bool circular = false;
   NodeId first_node = 0;
   NodeId end_node = 0;
 
@@ -108,6 +111,8 @@ struct DataStatement {
   bool columns = false;      ///< it has that form
   Token key_set;             ///< S in "param: S: a b := ...", which gets the keys as its members
   std::vector<Value> subscripts;  ///< of "set S[1] := ..."
+  std::size_t arity = 0;          ///< of its keys, if they come from a table
+  bool positional = false;        ///< its keys are positions in the index sets, counted from 1
   Value fallback;
   std::vector<Datum> items;
 };
@@ -117,6 +122,7 @@ struct Syntax {
   std::vector<Link> links;
   std::vector<Declaration> declarations;
   std::vector<DataStatement> data;
+  std::vector<std::string> notices;
   std::uint32_t slot_count = 0;
   bool labelled = false;
 
@@ -125,7 +131,11 @@ struct Syntax {
   }
 };
 
+/// Reads the workspace's first file.
 Syntax parse(Workspace& workspace);
+
+/// Adds the statements of a data file in AMPL's notation.
+void parse_data_file(Workspace& workspace, const Source::File& file, Syntax& syntax);
 
 /// Reads one statement of a data section, with its semicolon unread.
 DataStatement parse_data_statement(Workspace& workspace, Lexer& lexer);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <utility>
 
 #include "model/input_error.hpp"
 #include "model/read/unicode.hpp"
@@ -21,17 +22,40 @@ bool is_small_integer(const Rational& number) {
 }  // namespace
 
 Word Workspace::word(std::string_view spelling) {
-  if (const auto found = words_.find(spelling); found != words_.end()) return found->second;
-  const auto fresh = static_cast<Word>(spellings_.size());
-  words_.emplace(spellings_.emplace_back(spelling), fresh);
-  return fresh;
+  const auto slot_for = [this](std::uint32_t hash, const auto& matches) -> Slot& {
+    std::size_t i = hash & (words_.size() - 1);
+    while (words_[i].word != 0 && !matches(words_[i])) i = (i + 1) & (words_.size() - 1);
+    return words_[i];
+  };
+  if (2 * spellings_.size() >= words_.size()) {
+    const std::vector<Slot> old =
+        std::exchange(words_, std::vector<Slot>(std::max<std::size_t>(256, 2 * words_.size())));
+    for (const Slot& slot : old) {
+      if (slot.word != 0) slot_for(slot.hash, [](const Slot&) { return false; }) = slot;
+    }
+  }
+  const auto hash = static_cast<std::uint32_t>(std::hash<std::string_view>()(spelling));
+  Slot& slot = slot_for(
+      hash, [&](const Slot& s) { return s.hash == hash && spellings_[s.word - 1] == spelling; });
+  if (slot.word == 0) {
+    spellings_.emplace_back(spelling);
+    slot = {hash, static_cast<Word>(spellings_.size())};
+  }
+  return slot.word - 1;
+}
+
+void Workspace::admit_data(std::size_t items, Place place) {
+  if (data_items_ += items; data_items_ > limits::data_items) {
+    refuse(place, {"the data have more than the limit of ", with_commas(limits::data_items),
+                   " subscripts and values"});
+  }
 }
 
 void Workspace::look_at_limits(Place place) {
-  if (steps_ > limits::steps) refuse_work(place);
+  if (steps_ > step_limit()) refuse_work(place);
   // A small model is always read, so that even a tiny time limit ends in a result.
   if (next_look_ > 0) look_at_clock();
-  next_look_ = std::min(steps_ + steps_between_looks, limits::steps);
+  next_look_ = std::min(steps_ + steps_between_looks, step_limit());
 }
 
 void Workspace::look_at_clock() const {
@@ -42,7 +66,7 @@ void Workspace::look_at_clock() const {
 
 void Workspace::refuse_work(Place place) const {
   refuse(place, {"the model is too large: expanding it would pass the limit of ",
-                 with_commas(limits::steps), " steps"});
+                 with_commas(step_limit()), " steps"});
 }
 
 void Workspace::refuse_constant(Place place) const {

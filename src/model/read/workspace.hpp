@@ -7,7 +7,7 @@
 #include <deque>
 #include <string>
 #include <string_view>
-#include <unordered_map>
+#include <vector>
 
 #include "model/read/limits.hpp"
 #include "model/read/messages.hpp"
@@ -42,6 +42,9 @@ class Workspace : public Source {
     if (++uncounted_ % 1024 == 0) look_at_clock();
   }
   std::size_t steps() const { return steps_; }
+  std::size_t step_limit() const { return limits::steps + limits::steps_per_item * data_items_; }
+  /// Counts subscripts and values of the data, and refuses too many.
+  void admit_data(std::size_t items, Place place);
   [[noreturn]] void refuse_work(Place place) const;
   /// Counts the work that the size of a number causes, and refuses one that is too large.
   void weigh(const Rational& number, Place place);
@@ -74,9 +77,14 @@ class Workspace : public Source {
   std::size_t next_look_ = 0;
   std::size_t uncounted_ = 0;
   std::deque<std::string> spellings_;
-  std::unordered_map<std::string_view, Word> words_;
+  struct Slot {
+    std::uint32_t hash = 0;
+    Word word = 0;  // plus one, or zero for an empty slot
+  };
+  std::vector<Slot> words_;  // open addressing
   std::array<Expr, 64> small_integers_{};
   std::size_t steps_ = 0;
+  std::size_t data_items_ = 0;
 };
 
 }  // namespace bicert::model::notation

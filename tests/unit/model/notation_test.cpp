@@ -206,7 +206,7 @@ TEST(Notation, BasblibsConvention) {
     minimize outer_obj: xa*y;
     subject to
       outer_con1: xa <= 1;  inner_obj: y^2 - xa = 0;  inner_con_1: y = xa;
-      stationarity: 2*y - l[1] = 0;  complementarity_1: l[1]*(y + 1) = 0;;  other: mu*y = 0;)";
+      stationarity: 2*y - l[1] + mu = 0;  complementarity_1: l[1]*(y + 1) = 0;;  other: mu*y = 0;)";
   EXPECT_EQ(describe(text),
             "xa:=1 | outer_obj=6 | outer_con1<=1\n"
             "y:=1 | inner_obj=7 | inner_con_1==1 y.lower<=-4");

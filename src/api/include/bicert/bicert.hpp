@@ -28,6 +28,8 @@ struct GivenPoint {
   std::vector<Number> x{}, y{};
   std::optional<Number> lambda{};
   std::vector<Number> z{}, u{}, v{}, w{};
+  /// The follower's duals by constraint, all or none. They count only if the leader uses duals.
+  std::map<std::string, Number> duals{};
 };
 
 /// The verdicts on a point. One that is not exact may move by `options.radius` to one that is.
@@ -37,8 +39,13 @@ Result verify_json(const Model& model, std::string_view point, const Options& op
                    const std::string& origin = "point");
 
 /// Proves a certificate's claims again, trusting nothing in it. A damaged one is rejected with the
-/// reason. Of the options, only `time_limit` and `cancel` matter.
+/// reason. Of the options, only `time_limit`, `cancel`, `jobs`, `max_work` and `on_long_work`
+/// matter.
 Check check(std::string_view certificate, const Options& options = {},
+            const std::string& origin = "certificate");
+/// The same, and it is rejected unless it is about `model`: the same variables and functions,
+/// however they are laid out and wherever their data came from.
+Check check(std::string_view certificate, const Model& model, const Options& options = {},
             const std::string& origin = "certificate");
 
 }  // namespace bicert

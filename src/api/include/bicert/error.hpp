@@ -12,4 +12,10 @@ class InputError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// The time ran out, or the caller cancelled, before a model was read.
+class TimeLimitError : public InputError {
+ public:
+  using InputError::InputError;
+};
+
 }  // namespace bicert

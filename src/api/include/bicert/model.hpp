@@ -1,7 +1,9 @@
 // A bilevel problem, read once and shared freely.
 #pragma once
 
+#include <atomic>
 #include <filesystem>
+#include <limits>
 #include <map>
 #include <memory>
 #include <string>
@@ -30,6 +32,12 @@ struct DataFile {
   }
 };
 
+/// When reading a large model is given up, with a TimeLimitError. The fields are as in `Options`.
+struct ReadOptions {
+  double time_limit = std::numeric_limits<double>::infinity();
+  const std::atomic<bool>* cancel = nullptr;
+};
+
 /// Immutable and cheap to copy. Any number of threads may use one model.
 class Model {
  public:
@@ -38,11 +46,18 @@ class Model {
   /// Reads the same from text. Throws InputError.
   static Model parse(std::string_view text, const std::string& name = "model",
                      const Settings& settings = {});
+  /// The same with AMPL data files or CSV files, which give sets and params their values.
+  static Model load(const std::filesystem::path& file, const Settings& settings,
+                    const std::vector<std::filesystem::path>& data,
+                    const ReadOptions& options = {});
+  static Model parse(std::string_view text, const std::string& name, const Settings& settings,
+                     const std::vector<DataFile>& data, const ReadOptions& options = {});
 
   /// The file's name without its extension, or the name given.
   const std::string& name() const;
   /// The model as written, in UTF-8.
   const std::string& text() const;
+  const std::vector<DataFile>& data_files() const;
   const Names& names() const;
   /// What the reader wants the user to know, such as rows that it dropped.
   const std::vector<std::string>& notices() const;

@@ -54,6 +54,11 @@ struct Options {
   std::function<bool(const Progress&)> progress{};
   /// Called at intervals during a long run with a certificate that `from` can continue.
   std::function<void(const std::string& certificate)> checkpoint{};
+
+  /// `check` refuses a certificate whose work it estimates at more seconds than this.
+  double max_work = 4 * 3600;
+  /// `check` calls it with that estimate before work that will take more than a few seconds.
+  std::function<void(double seconds)> on_long_work{};
 };
 
 /// Throws InputError with the field, its value and the rule that it breaks. `solve` and `verify`

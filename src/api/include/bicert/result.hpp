@@ -159,6 +159,22 @@ struct Check {
   std::string name;                 ///< of the model
   std::vector<std::string> faults;  ///< why it was rejected
   Verdicts verdicts;                ///< the claims that were proved again
+
+  // What an accepted certificate is about, as the check itself has established it.
+  Settings settings{};              ///< the values that override its model's params
+  std::vector<std::string> data{};  ///< the names of the data files in it
+  Names names{};
+  bool maximize = false;
+  std::map<std::string, std::vector<Bounds>> enclosure{};  ///< around the point, if it has one
+  std::optional<Bounds> F{};                               ///< at the point, in the sense written
+  // Each of these is exact, and empty if no claim rests on it.
+  std::string bound{};      ///< on F at every feasible point
+  std::string gap{};        ///< that `global_within_gap` allows
+  std::string lambda{};     ///< that the verdicts on a zero speak of
+  std::string tolerance{};  ///< that `residual` allows
 };
+
+/// What `bicert check` prints, without the file's name.
+std::string to_text(const Check& check);
 
 }  // namespace bicert
