@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "solve/global/point_finder.hpp"
 #include "solve/search/parallel.hpp"
 
 namespace bicert::solver::global {
@@ -14,6 +15,8 @@ constexpr double least_task_work = 2e6, greatest_task_work = 4e7;
 constexpr std::size_t max_tasks = 64;
 /// The share of the work that goes into descents from the programs' solutions.
 const double descent_share = getenv("DESC") ? atof(getenv("DESC")) : 0.1;
+/// The further share for shaking at a gap of 100%, and the length of a shake next to a dive's.
+constexpr double shaking_share = 0.5, shake_length = 4;
 /// With the certificate's text beside them, longer steps would need more than 4 GB.
 constexpr std::size_t max_tree_bytes = 1'000'000'000;
 constexpr std::size_t bytes_per_leaf = 700;
@@ -23,8 +26,8 @@ constexpr double work_after_stuck = 2e8;
 
 }  // namespace
 
-Bounding::Bounding(const Root& root, LocalSearch& search, ProofTree tree, double gap)
-    : root_(root), search_(search), tree_(std::move(tree)), goal_{infinity, gap} {
+Bounding::Bounding(const Root& root, LocalSearch& search, ProofTree tree, double gap, std::uint64_t seed)
+    : root_(root), search_(search), tree_(std::move(tree)), goal_{infinity, gap}, random_(seed) {
   for (TreeNode* leaf : tree_.leaves()) file(leaf);
   update_best();
 }
@@ -110,7 +113,12 @@ void Bounding::play_round(const std::vector<TreeNode*>& leaves, const Goal& goal
   const double each = std::clamp(std::min(round_share * work_.all, work) / tasks, least_task_work,
                                  greatest_task_work);
   const bool descends = searching_ <= descent_share * work_.all;
-  std::vector<DiveOutput> outputs(leaves.size());
+  // Shaking gets more of the work the less hope there is that the tree will close.
+  const double open = std::min(1.0, (goal.best - leaves[0]->bound) / goal.scale());
+  const double owed = (descent_share + shaking_share * open) * work_.all - searching_;
+  const double shaking = root_.is_linear && !goal.exact && std::isfinite(goal.best) ? owed : 0;
+  const auto shakes = static_cast<std::size_t>(std::clamp(shaking / (shake_length * each), 0.0, tasks));
+  std::vector<DiveOutput> outputs(shakes + leaves.size());
   if (idle_.empty()) idle_.push_back(std::make_unique<Position>(root_.node, root_.relaxation));
   // The ranges after the root's own steps are the measure of all later ones.
   const bool at_root = leaves[0]->parent == nullptr;
@@ -121,19 +129,26 @@ void Bounding::play_round(const std::vector<TreeNode*>& leaves, const Goal& goal
     root_box_ = position.mark().box;
     position.undo(mark);
   }
-  search::in_parallel(leaves.size(), [&](std::size_t k) {
+  search::in_parallel(outputs.size(), [&](std::size_t k) {
+    if (k < shakes) {
+      PointFinder finder(root_, search_, root_box_, goal.best, deadline);
+      finder.shake(random_.fork(shakes_ + k), shake_length * each);
+      outputs[k] = {.trials = std::move(finder.trials), .work = finder.work, .searching = finder.work.all};
+      return;
+    }
     std::unique_ptr<Position> position;
     if (const std::scoped_lock lock(mutex_); !idle_.empty()) {
       position = std::move(idle_.back());
       idle_.pop_back();
     }
     if (!position) position = std::make_unique<Position>(root_.node, root_.relaxation);
-    outputs[k] = dive(*position, *leaves[k],
+    outputs[k] = dive(*position, *leaves[k - shakes],
                       {root_, search_, goal, costs_, root_box_, at_root ? 0 : each,
-                       std::max(work, 2 * greatest_task_work), descends && k == 0, deadline});
+                       std::max(work, 2 * greatest_task_work), descends && k == shakes, deadline});
     const std::scoped_lock lock(mutex_);
     idle_.push_back(std::move(position));
   });
+  shakes_ += shakes;
   if (at_root) root_box_.clear();
   for (DiveOutput& output : outputs) {
     bool fell = false;
@@ -141,7 +156,8 @@ void Bounding::play_round(const std::vector<TreeNode*>& leaves, const Goal& goal
     if (fell) update_best();
     for (const Observation& observation : output.observations) costs_.record(observation);
     for (TreeNode* leaf : output.leaves) file(leaf);
-    bytes_ += output.bytes + bytes_per_leaf * output.nodes.back().size() / 2;
+    for (const Nodes& nodes : output.nodes) bytes_ += bytes_per_leaf * nodes.size() / 2;
+    bytes_ += output.bytes;
     tree_.adopt(std::move(output.nodes));
     work_ = {work_.all + output.work.all, work_.exact + output.work.exact};
     searching_ += output.searching;

@@ -6,13 +6,14 @@
 #include <set>
 
 #include "solve/global/dive.hpp"
+#include "solve/search/sampling.hpp"
 
 namespace bicert::solver::global {
 
 class Bounding {
  public:
   /// The root and the search must outlive it.
-  Bounding(const Root& root, LocalSearch& search, ProofTree tree, double gap);
+  Bounding(const Root& root, LocalSearch& search, ProofTree tree, double gap, std::uint64_t seed);
 
   /// Leaves all but every `shares`-th leaf alone, counted from the lowest.
   void keep_share(std::size_t share, std::size_t shares);
@@ -57,6 +58,8 @@ class Bounding {
   LocalSearch& search_;
   ProofTree tree_;
   Goal goal_;
+  search::Random random_;
+  std::uint64_t shakes_ = 0;
   PseudoCosts costs_;
   std::vector<Interval> root_box_;
   std::multiset<TreeNode*, Lower> open_;

@@ -4,6 +4,7 @@
 
 #include "solve/global/cuts.hpp"
 #include "solve/global/exact_weights.hpp"
+#include "solve/global/point_finder.hpp"
 #include "solve/global/propagation.hpp"
 #include "solve/global/reply_cuts.hpp"
 #include "verify/tree/replay.hpp"
@@ -11,8 +12,7 @@
 namespace bicert::solver::global {
 namespace {
 
-/// Relative to F: how far the value of a program, or of a point found, may be from the exact one.
-constexpr double value_accuracy = 1e-9;
+/// Relative to F: how far above the best value found its exact version may be.
 constexpr double cutoff_margin = 1e-7;
 /// The rest of the gap is left for the difference between the best point and its exact version.
 constexpr double gap_share = 0.9;
@@ -27,6 +27,9 @@ constexpr int patience = 3, root_patience = 8;
 const int tightening_interval = getenv("OBBT") ? atoi(getenv("OBBT")) : 4;
 constexpr long few_unknowns = 16;
 constexpr int max_root_tightenings = 4;
+constexpr double max_tightening_work = 5e7;
+/// The share of a task's work for descents from solutions that meet all pairs.
+constexpr double searching_share = 0.1;
 /// A branch without a usable solution seldom helps twice.
 constexpr int max_blind_branches = 4;
 /// Far below the verifier's limit, and far above what pairs and halved ranges need.
@@ -43,7 +46,8 @@ class Dive {
         objective_(position.node.objective()),
         program_(position, -floor_depth * goal_.scale(), input.max_work, input.deadline),
         branching_(position, program_, input.costs, input.root_box),
-        descends_(input.descends),
+        finder_(input.root, input.search, input.root_box, input.goal.best, input.deadline),
+descends_(input.descends),
         is_curved_(!at_.relaxation.products.empty() || !at_.relaxation.curves.empty()) {
     out_.nodes.emplace_back();
   }
@@ -57,7 +61,9 @@ class Dive {
     }
     visit(leaf, nullptr, 0);
     out_.observations = std::move(branching_.observations);
-    out_.work = at_.work;
+    out_.trials = std::move(finder_.trials);
+    out_.searching = finder_.work.all;
+    out_.work = {at_.work.all + finder_.work.all, at_.work.exact};
     return std::move(out_);
   }
 
@@ -303,31 +309,12 @@ class Dive {
   /// Returns whether the best value fell.
   bool look_for_point(const Solved& solved) {
     if (goal_.exact) return false;
-    const bool complementary = branching_.is_complementary(solved.solution);
-    const bool feasible = complementary && at_.relaxation.has_linear_constraints &&
-                          in_.search.follower_seems_convex();
-    const double before = goal_.best;
-    if (feasible) offer(solved, Offer::as_it_is);
-    const bool affordable = out_.searching <= searching_share * at_.work.all;
-    if ((complementary && affordable && is_curved_ + in_.root.takes_replies + !feasible > 0) ||
-        std::exchange(descends_, false)) {
-      offer(solved, Offer::descend);
+    if (branching_.is_complementary(solved.solution)) {
+      finder_.take(solved.solution, finder_.work.all <= searching_share * at_.work.all);
+    } else if (std::exchange(descends_, false)) {
+      finder_.descend(solved.solution);
     }
-    return goal_.best < before;
-  }
-  static constexpr double searching_share = 0.1;
-
-  void offer(const Solved& solved, Offer how) {
-    const model::Problem& problem = at_.node.problem();
-    const std::span<const double> point = solved.solution;
-    Trial trial =
-        in_.search.try_point(point.first(problem.n()), point.subspan(problem.n(), problem.m()),
-                             point.subspan(problem.n() + problem.m(), problem.q()), how);
-    at_.work.all += trial.work;
-    out_.searching += trial.work;
-    if (!trial.best || !(trial.best->value < goal_.best - value_accuracy * goal_.scale())) return;
-    goal_.best = trial.best->value;
-    out_.trials.push_back(std::move(trial));
+    return std::exchange(goal_.best, finder_.best) > finder_.best;
   }
 
   /// Pushes each unknown that shapes a cut to both its ends. Returns whether a range narrowed.
@@ -355,7 +342,7 @@ class Dive {
     program_.set_basis(basis);
     return steps.size() > given;
   }
-  static constexpr double max_tightening_work = 5e7;
+  
 
   Position& at_;
   const DiveInput& in_;
@@ -363,6 +350,7 @@ class Dive {
   const Unknown objective_;
   NodeProgram program_;
   Branching branching_;
+  PointFinder finder_;
   bool descends_;
   const bool is_curved_;
   DiveOutput out_;

@@ -38,11 +38,11 @@ struct DiveInput {
 };
 
 struct DiveOutput {
-  std::list<Nodes> nodes;
-  std::vector<TreeNode*> leaves;  ///< those that are not empty and do not reach an exact goal
-  std::vector<Observation> observations;
-  std::vector<Trial> trials;
-  Work work;
+  std::list<Nodes> nodes{};
+  std::vector<TreeNode*> leaves{};  ///< those that are not empty and do not reach an exact goal
+  std::vector<Observation> observations{};
+  std::vector<Trial> trials{};
+  Work work{};
   double searching = 0;  ///< the part of the work that went into points
   std::size_t bytes = 0;
   double lowest_cutoff = infinity;

@@ -78,9 +78,10 @@ class GlobalRun {
     for (const verifier::Certificate& earlier : asked_.from) {
       if (earlier.witness) offer(*earlier.witness);
     }
-    if (asked_.from.empty()) {
-      look_around(!bounds_ || problem_.n() + problem_.m() <= few_variables);
-    }
+    const bool is_small = problem_.n() + problem_.m() <= few_variables;
+    // For a linear follower the simplex method finds better points, and sooner.
+    has_looked_everywhere_ = !is_small && may_point() && root() != nullptr && root_->is_linear;
+    if (asked_.from.empty() && !has_looked_everywhere_) look_around(!bounds_ || is_small);
     if (!search_.seems_unbounded() && (bounds_ || may_point())) plant();
     if (bounding_) {
       close_gap();
@@ -182,14 +183,14 @@ class GlobalRun {
       propagate(position, true, merged->root().steps, deadline_.share(brief_share));
       merged->root().stuck = true;
     }
-    bounding_.emplace(*root_, search_, std::move(*merged), asked_.gap.get_d());
+    bounding_.emplace(*root_, search_, std::move(*merged), asked_.gap.get_d(), options_.seed + asked_.shard);
     if (asked_.shards > 1) bounding_->keep_share(asked_.shard, asked_.shards);
   }
 
   double allowed_work() const {
     if (!bounds_) return pointing_work;
     if (asked_.effort == GlobalEffort::complete) return infinity;
-    return root_->relaxation.has_linear_constraints || may_point() ? modest_linear_work
+    return root_->is_complete || may_point() ? modest_linear_work
                                                                    : modest_work;
   }
 
@@ -199,6 +200,7 @@ class GlobalRun {
         grow(has_looked_everywhere_ ? allowed_work() : std::min(allowed_work(), first_turn_work));
     if (end != End::closed && !has_looked_everywhere_ && asked_.shards == 1 && !cut_short_) {
       look_around(true);
+      if (asked_.effort == GlobalEffort::complete) prove_point();  // in case time runs out later
       grow(allowed_work() - bounding_->work().all);
     }
     for (int attempt = 0;; ++attempt) {
@@ -211,7 +213,7 @@ class GlobalRun {
                                                 : infinity);
       const double best = bounding_->best();
       if (bounding_->is_stale()) {
-        bounding_.emplace(*root_, search_, ProofTree(root_->steps), asked_.gap.get_d());
+        bounding_.emplace(*root_, search_, ProofTree(root_->steps), asked_.gap.get_d(), options_.seed);
         bounding_->update_best(best);
       }
       grow(allowed_work() - bounding_->work().all);

@@ -44,7 +44,7 @@ Steps prove_locally(const Root& root, LocalSearch& search, std::span<const Ratio
         steps.insert(steps.end(), {split_step(v, far, edge), "leaf"});
       }
     }
-    Bounding bounding(root, search, std::move(proof), 0);
+    Bounding bounding(root, search, std::move(proof), 0, 0);
     const double work = std::min(local_work + local_work_per_line * lines, greatest_local_work);
     if (bounding.close_exactly(value, point, work, deadline)) return bounding.tree().write(true);
   }

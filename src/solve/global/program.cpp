@@ -23,6 +23,27 @@ lp::Row row_of(const Form& form, bool is_zero) {
 
 }  // namespace
 
+lp::LinearProgram program_of(const tree::Node& node, const Relaxation& relaxation) {
+  std::vector<lp::Row> rows;
+  rows.reserve(relaxation.rows.size());
+  for (const std::size_t k : relaxation.rows) {
+    rows.push_back(row_of(relaxation.facts[k].form, node.facts()[k].sign == Sign::zero));
+  }
+  lp::LinearProgram program(relaxation.columns());
+  program.add_rows(rows);
+  return program;
+}
+
+lp::Outcome solve_counted(lp::LinearProgram& program, bool primal, double max_work, Work& work,
+                          const numeric::Deadline& deadline, int max_pivots) {
+  const double lines = program.rows() + program.columns();
+  const auto pivots = static_cast<int>(std::min({1.0 * max_pivots, pivots_per_line * (lines + probing_pivots),
+                                                 max_work / work_per_pivot_and_line / lines}));
+  const lp::Outcome outcome = primal ? program.solve_primal(pivots, deadline) : program.solve(pivots, deadline);
+  work.all += work_per_solve + lines * (work_per_line + work_per_pivot_and_line * program.iterations());
+  return outcome;
+}
+
 NodeProgram::NodeProgram(Position& position, double floor, double max_work,
                          const numeric::Deadline& deadline)
     : at_(position),
@@ -31,13 +52,7 @@ NodeProgram::NodeProgram(Position& position, double floor, double max_work,
       floor_(floor),
       max_work_(max_work),
       deadline_(deadline),
-      program_(relaxation_.columns()) {
-  std::vector<lp::Row> rows;
-  rows.reserve(relaxation_.rows.size());
-  for (const std::size_t k : relaxation_.rows) {
-    rows.push_back(row_of(relaxation_.facts[k].form, at_.node.facts()[k].sign == Sign::zero));
-  }
-  program_.add_rows(rows);
+      program_(program_of(position.node, relaxation_)) {
   program_.set_cost(objective_, 1);
 }
 
@@ -108,27 +123,14 @@ void NodeProgram::update() {
   }
 }
 
-lp::Outcome NodeProgram::run(bool primal, int iterations) {
-  const int lines = program_.rows() + program_.columns();
-  if (iterations == 0) {
-    iterations = static_cast<int>(std::min<double>(pivots_per_line * (lines + probing_pivots),
-                                                   max_work_ / work_per_pivot_and_line / lines));
-  }
-  const lp::Outcome outcome =
-      primal ? program_.solve_primal(iterations, deadline_) : program_.solve(iterations, deadline_);
-  at_.work.all +=
-      work_per_solve + lines * (work_per_line + work_per_pivot_and_line * program_.iterations());
-  return outcome;
-}
-
-lp::Outcome NodeProgram::solve() { return run(false, 0); }
+lp::Outcome NodeProgram::solve() { return solve_counted(program_, false, max_work_, at_.work, deadline_); }
 
 lp::Outcome NodeProgram::push(Unknown v, Side side) {
   const int column = static_cast<int>(v);
   program_.set_bounds(objective_, -infinity, at_.range(objective_).upper());
   program_.set_cost(objective_, 0);
   program_.set_cost(column, side == Side::lower ? 1 : -1);
-  const lp::Outcome outcome = run(true, 0);
+  const lp::Outcome outcome = solve_counted(program_, true, max_work_, at_.work, deadline_);
   program_.set_cost(column, 0);
   program_.set_cost(objective_, 1);
   set_bounds(objective_);
@@ -137,7 +139,7 @@ lp::Outcome NodeProgram::push(Unknown v, Side side) {
 
 double NodeProgram::probe(const lp::Basis& basis) {
   program_.set_basis(basis);
-  const lp::Outcome outcome = run(false, probing_pivots);
+  const lp::Outcome outcome = solve_counted(program_, false, max_work_, at_.work, deadline_, probing_pivots);
   return outcome == lp::Outcome::infeasible ? infinity : solution()[objective_];
 }
 

@@ -1,6 +1,7 @@
 // The linear program of the node at a position: the relaxation's rows, and cuts.
 #pragma once
 
+#include <climits>
 #include <memory>
 
 #include "solve/global/position.hpp"
@@ -29,6 +30,13 @@ struct WeightedRow {
   double weight;  ///< of the scaled form
 };
 using Weights = std::vector<WeightedRow>;
+
+/// The relaxation's rows with the node's signs, over free columns with no cost.
+lp::LinearProgram program_of(const tree::Node& node, const Relaxation& relaxation);
+
+/// Solves with at most about `max_work`, or `max_pivots`, and counts the work.
+lp::Outcome solve_counted(lp::LinearProgram& program, bool primal, double max_work, Work& work,
+                          const numeric::Deadline& deadline, int max_pivots = INT_MAX);
 
 class NodeProgram {
  public:
@@ -60,7 +68,7 @@ class NodeProgram {
   Weights weights(lp::Outcome outcome) const;
 
  private:
-  lp::Outcome run(bool primal, int iterations);
+  
   void set_bounds(int column);
   void set_sign(std::size_t fact, Sign sign);
   double probe(const lp::Basis& basis);

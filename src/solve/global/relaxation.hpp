@@ -67,9 +67,7 @@ class Relaxation {
 
   /// By unknown: whether its bounds enter a cut.
   std::vector<bool> shapes_cuts;
-  /// Whether every solution of the program that meets the pairs satisfies G, g and the conditions.
-  bool has_linear_constraints = true;
-
+  
  private:
   void add_column(Monomial m);
   void add_factors(tree::Algebra& algebra, Monomial m);

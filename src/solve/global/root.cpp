@@ -56,7 +56,7 @@ class RootBuilder {
     const std::size_t first_fact = model_facts - problem_.q() - problem_.p() - 1;
     tighten();
     const bool has_optimality = try_optimality();
-    const bool is_linear = has_linear_facts(first_fact);
+    const bool has_linear = has_linear_facts(first_fact);
     if (has_optimality) add_duality();
     for (std::size_t k = first_fact; k < model_facts && !node_.is_empty(); ++k) {
       complete_squares(k, k == first_fact);
@@ -65,9 +65,12 @@ class RootBuilder {
                                                  [&](Unknown v) { return node_.depends_on_y(v); });
     const bool replies = polynomial && !(convex_follower && has_optimality && is_qualified_);
     Relaxation relaxation(node_, replaced_, replies);
-    relaxation.has_linear_constraints = is_linear && has_optimality;
-    return std::make_unique<const Root>(
-        Root{std::move(steps_), node_, std::move(relaxation), has_optimality, replies});
+    std::vector<std::size_t> leader_rows(problem_.p());
+    std::iota(leader_rows.begin(), leader_rows.end(), first_fact + 1);
+    const bool is_complete = has_linear && has_optimality && convex_follower;
+    const bool is_linear = is_complete && has_linear_follower() && fixes_objective(first_fact);
+    return std::make_unique<const Root>(Root{std::move(steps_), node_, std::move(relaxation),
+                                             std::move(leader_rows), is_complete, is_linear, replies});
   }
 
  private:
@@ -119,6 +122,31 @@ class RootBuilder {
     return true;
   }
 
+  bool has_linear_follower() const {
+    return std::ranges::all_of(node_.follower->objective, [&](const tree::Term& term) {
+      const std::vector<Unknown>& factors = node_.algebra.factors(term.monomial);
+      return std::ranges::count_if(factors, [&](Unknown v) { return node_.depends_on_y(v); }) <= 1;
+    }) && node_.follower->functions.empty();
+  }
+
+  /// Whether the identities turn the products in F into linear terms.
+  bool fixes_objective(std::size_t objective) {
+    std::vector<Polynomial> basis;
+    const auto reduced = [&](std::size_t k) {
+      Polynomial p = node_.facts()[k].value;
+      std::erase_if(p, [&](const tree::Term& term) { return degree(term.monomial) <= 1; });
+      for (const Polynomial& row : basis) {
+        const Rational share = coefficient_of(p, row[0].monomial) / row[0].coefficient;
+        if (share != 0) p = node_.algebra.sum(p, row, -share);
+      }
+      return p;
+    };
+    for (const std::size_t k : identities_) {
+      if (Polynomial row = reduced(k); !row.empty()) basis.push_back(std::move(row));
+    }
+    return reduced(objective).empty();
+  }
+
   /// Strong duality: the sum of y_k times its stationarity, less each w_j g_j, has no product of a
   /// multiplier and y. It splits into blocks that share no such product, other than those that
   /// the model itself has.
@@ -156,7 +184,9 @@ class RootBuilder {
         terms += parts[i].first;
         node_.accumulator.add(1, parts[i].second);
       }
-      if (is_useful(node_.accumulator.total(), native)) take("sum" + terms);
+      if (!is_useful(node_.accumulator.total(), native)) continue;
+      identities_.push_back(node_.facts().size());
+      take("sum" + terms);
     }
   }
 
@@ -248,6 +278,7 @@ class RootBuilder {
   tree::Node& node_;
   Steps steps_;
   std::vector<std::size_t> replaced_;  // the facts that a later one restates
+  std::vector<std::size_t> identities_;
   bool is_qualified_ = false;
 };
 

@@ -13,8 +13,13 @@ struct Root {
   Steps steps;
   tree::Node node;  ///< after the steps
   Relaxation relaxation;
-  bool has_optimality;  ///< else only replies tell that y is a best one
-  bool takes_replies;
+  std::vector<std::size_t> leader_rows;  ///< the facts of G
+  /// A solution of the program that meets the pairs, and is whole where it must be, is
+  /// bilevel-feasible, as far as the follower's convexity is known.
+  bool is_complete;
+  /// So it is, the follower is a linear program, and such a solution has the right F.
+  bool is_linear;
+  bool takes_replies;  ///< cuts by the follower's other replies may help
 };
 
 /// Null if a tree cannot state the model, or time runs out. The problem must outlive the root.
