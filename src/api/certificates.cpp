@@ -11,7 +11,8 @@ namespace bicert {
 std::string certificate_of(const Model& model, const solver::Certified* certified,
                            std::optional<verifier::GlobalClaims> claims,
                            const verifier::Verdicts& global_verdicts) {
-  if (claims && claims->tree.empty() && !claims->better) claims.reset();
+  if (claims && claims->tree.empty() && claims->local_tree.empty() && !claims->better)
+    claims.reset();
   if (certified == nullptr && !claims) return "";
   const Model::Data& data = model.data();
   verifier::Certificate certificate{data.name, data.text, data.settings, std::nullopt, {}};

@@ -71,6 +71,16 @@ class Separation {
     return std::move(cuts_);
   }
 
+  Cuts all_planes() {
+    for (const Relaxation::Product& p : at_.relaxation.products) {
+      if (p.a == p.b || std::max(p.a, p.b) >= at_.relaxation.unknowns) continue;
+      for (const int side : {1, -1}) {
+        for (const int turn : {1, -1}) plane(p, side, turn);
+      }
+    }
+    return std::move(cuts_);
+  }
+
  private:
   double value(int column) const { return column == no_column ? 1 : solution_[column]; }
 
@@ -83,7 +93,7 @@ class Separation {
   template <class Text>
   bool offer(Form form, const Text& text, bool is_zero = false) {
     const double scale = form.normalize();
-    const double slack = form.at(solution_);
+    const double slack = solution_.empty() ? -infinity : form.at(solution_);
     if (!((is_zero ? -std::abs(slack) : slack) < -least_violation)) return false;
     at_.work.all += work_per_cut;
     cuts_.push_back(std::make_shared<const Cut>(Cut{text(), std::move(form), scale, is_zero}));
@@ -109,10 +119,15 @@ class Separation {
           turn * ((value(p.a) - end(p.a, side)) * (value(p.b) - end(p.b, side * turn)) + excess);
       if (slack < lowest) std::tie(best, lowest) = std::pair(side, slack);
     }
-    if (best == 0 || (p.a == p.b && turn > 0)) return;
-    const double a = end(p.a, best), b = end(p.b, best * turn), sign = turn;
+    if (best != 0 && (p.a != p.b || turn < 0)) plane(p, best, turn);
+  }
+
+  /// Under the product if `turn` is 1, and else over it.
+  void plane(const Relaxation::Product& p, int side, int turn) {
+    const double a = end(p.a, side), b = end(p.b, side * turn), sign = turn;
+    if (std::isnan(a * b) || (a == 0 && b == 0)) return;  // the last is the column's own bound
     offer(form_from({{p.ab, sign}, {p.a, -sign * b}, {p.b, -sign * a}, {no_column, sign * a * b}}),
-          [&] { return words_.from_bound(p.a, best) + ":" + words_.from_bound(p.b, best * turn); });
+          [&] { return words_.from_bound(p.a, side) + ":" + words_.from_bound(p.b, side * turn); });
   }
 
   /// The t that makes second - 2 t first + t^2 zeroth most negative, or NaN if none does.
@@ -215,6 +230,8 @@ class Separation {
 Cuts separate(Position& position, std::span<const double> solution) {
   return Separation(position, solution).run();
 }
+
+Cuts all_planes(Position& position) { return Separation(position, {}).all_planes(); }
 
 std::shared_ptr<const Cut> cut_from(Position& position, std::string factors) {
   position.work.all += work_per_line_cut;

@@ -11,6 +11,10 @@ inline constexpr double least_violation = 4e-9;
 
 Cuts separate(Position& position, std::span<const double> solution);
 
+/// McCormick's planes for all products of two unknowns. Found one round at a time, they would let a
+/// degenerate program escape to another product in each.
+Cuts all_planes(Position& position);
+
 /// Tangents to the squares and cubics at an exact point, which has a value for some unknowns. With
 /// `wide` also on both sides of it, so that a program has a finite bound from the start.
 Cuts tangents_at(Position& position, std::span<const std::optional<Rational>> point, bool wide);

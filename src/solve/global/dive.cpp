@@ -47,7 +47,7 @@ class Dive {
         program_(position, -floor_depth * goal_.scale(), input.max_work, input.deadline),
         branching_(position, program_, input.costs, input.root_box),
         finder_(input.root, input.search, input.root_box, input.goal.best, input.deadline),
-descends_(input.descends),
+        descends_(input.descends),
         is_curved_(!at_.relaxation.products.empty() || !at_.relaxation.curves.empty()) {
     out_.nodes.emplace_back();
   }
@@ -56,6 +56,7 @@ descends_(input.descends),
     go_to(at_, leaf);
     if (leaf.start && !goal_.exact) {
       program_.load(*leaf.start);
+      lacks_planes_ = false;
     } else if (!goal_.point.empty() && !at_.node.is_empty()) {
       program_.add(tangents_at(at_, goal_.point, true));
     }
@@ -202,6 +203,7 @@ descends_(input.descends),
         propagate(at_, is_root || tightens, node.steps, in_.deadline);
         if (is_closed()) continue;
       }
+      if (std::exchange(lacks_planes_, false)) program_.add(all_planes(at_));
       Solved solved = solve_with_cuts(node);
       if (std::isnan(first_value)) first_value = solved.first_value;
       solved.first_value = first_value;
@@ -342,7 +344,6 @@ descends_(input.descends),
     program_.set_basis(basis);
     return steps.size() > given;
   }
-  
 
   Position& at_;
   const DiveInput& in_;
@@ -352,6 +353,7 @@ descends_(input.descends),
   Branching branching_;
   PointFinder finder_;
   bool descends_;
+  bool lacks_planes_ = true;
   const bool is_curved_;
   DiveOutput out_;
 };

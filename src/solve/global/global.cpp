@@ -141,7 +141,7 @@ class GlobalRun {
     const auto is_affine = [&](const model::Row& row) {
       return problem_.graph.degree(row.value) <= 1;
     };
-    return problem_.n() + problem_.m() + problem_.q() <= max_modest_lines / 8 &&
+    return problem_.n() + problem_.m() + problem_.q() <= max_modest_lines / 2 &&
            problem_.graph.degree(problem_.follower.objective) <= 2 &&
            std::ranges::all_of(problem_.leader.rows, is_affine) &&
            std::ranges::all_of(problem_.follower.rows, is_affine);
@@ -183,15 +183,15 @@ class GlobalRun {
       propagate(position, true, merged->root().steps, deadline_.share(brief_share));
       merged->root().stuck = true;
     }
-    bounding_.emplace(*root_, search_, std::move(*merged), asked_.gap.get_d(), options_.seed + asked_.shard);
+    bounding_.emplace(*root_, search_, std::move(*merged), asked_.gap.get_d(),
+                      options_.seed + asked_.shard);
     if (asked_.shards > 1) bounding_->keep_share(asked_.shard, asked_.shards);
   }
 
   double allowed_work() const {
     if (!bounds_) return pointing_work;
     if (asked_.effort == GlobalEffort::complete) return infinity;
-    return root_->is_complete || may_point() ? modest_linear_work
-                                                                   : modest_work;
+    return root_->is_complete || may_point() ? modest_linear_work : modest_work;
   }
 
   void close_gap() {
@@ -213,7 +213,8 @@ class GlobalRun {
                                                 : infinity);
       const double best = bounding_->best();
       if (bounding_->is_stale()) {
-        bounding_.emplace(*root_, search_, ProofTree(root_->steps), asked_.gap.get_d(), options_.seed);
+        bounding_.emplace(*root_, search_, ProofTree(root_->steps), asked_.gap.get_d(),
+                          options_.seed);
         bounding_->update_best(best);
       }
       grow(allowed_work() - bounding_->work().all);

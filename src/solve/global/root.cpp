@@ -57,7 +57,7 @@ class RootBuilder {
     tighten();
     const bool has_optimality = try_optimality();
     const bool has_linear = has_linear_facts(first_fact);
-    if (has_optimality) add_duality();
+    if (has_optimality) add_duality(first_fact);
     for (std::size_t k = first_fact; k < model_facts && !node_.is_empty(); ++k) {
       complete_squares(k, k == first_fact);
     }
@@ -70,7 +70,8 @@ class RootBuilder {
     const bool is_complete = has_linear && has_optimality && convex_follower;
     const bool is_linear = is_complete && has_linear_follower() && fixes_objective(first_fact);
     return std::make_unique<const Root>(Root{std::move(steps_), node_, std::move(relaxation),
-                                             std::move(leader_rows), is_complete, is_linear, replies});
+                                             std::move(leader_rows), is_complete, is_linear,
+                                             replies});
   }
 
  private:
@@ -123,10 +124,14 @@ class RootBuilder {
   }
 
   bool has_linear_follower() const {
-    return std::ranges::all_of(node_.follower->objective, [&](const tree::Term& term) {
-      const std::vector<Unknown>& factors = node_.algebra.factors(term.monomial);
-      return std::ranges::count_if(factors, [&](Unknown v) { return node_.depends_on_y(v); }) <= 1;
-    }) && node_.follower->functions.empty();
+    return std::ranges::all_of(
+               node_.follower->objective,
+               [&](const tree::Term& term) {
+                 const std::vector<Unknown>& factors = node_.algebra.factors(term.monomial);
+                 return std::ranges::count_if(
+                            factors, [&](Unknown v) { return node_.depends_on_y(v); }) <= 1;
+               }) &&
+           node_.follower->functions.empty();
   }
 
   /// Whether the identities turn the products in F into linear terms.
@@ -150,7 +155,7 @@ class RootBuilder {
   /// Strong duality: the sum of y_k times its stationarity, less each w_j g_j, has no product of a
   /// multiplier and y. It splits into blocks that share no such product, other than those that
   /// the model itself has.
-  void add_duality() {
+  void add_duality(std::size_t objective) {
     const std::size_t m = problem_.m();
     const std::size_t first_stationarity = node_.facts().size() - m;
     if (!is_qualified_ || node_.is_empty()) return;
@@ -158,6 +163,9 @@ class RootBuilder {
     for (std::size_t k = 0; k < first_stationarity; ++k) {
       for (const tree::Term& term : node_.facts()[k].value) native.insert(term.monomial);
     }
+    const bool opposed =
+        !getenv("SD") && !node_.depends_on_y(node_.algebra.sum(node_.facts()[objective].value,
+                                                               node_.follower->objective, -1));
     std::map<std::size_t, std::size_t> pair_of;
     for (std::size_t p = 0; p < node_.pairs().size(); ++p) pair_of[node_.pairs()[p][1]] = p;
 
@@ -184,7 +192,7 @@ class RootBuilder {
         terms += parts[i].first;
         node_.accumulator.add(1, parts[i].second);
       }
-      if (!is_useful(node_.accumulator.total(), native)) continue;
+      if (!is_useful(node_.accumulator.total(), native, opposed)) continue;
       identities_.push_back(node_.facts().size());
       take("sum" + terms);
     }
@@ -222,15 +230,15 @@ class RootBuilder {
     return blocks;
   }
 
-  /// An identity whose own products outweigh it only makes the program larger.
-  bool is_useful(const Polynomial& identity, const std::set<Monomial>& native) const {
-    static const int most = getenv("SD") ? atoi(getenv("SD")) : 1000;
-    int fresh = 0;
+  /// An identity that brings new products pays for them only if it bears on F or G: by a product
+  /// that they have, or because the two objectives are opposed.
+  bool is_useful(const Polynomial& identity, const std::set<Monomial>& native, bool opposed) const {
+    bool fresh = false, shared = false;
     for (const tree::Term& term : identity) {
       if (is_foreign(term.monomial, native)) return false;
-      if (degree(term.monomial) > 1 && !native.contains(term.monomial)) ++fresh;
+      if (degree(term.monomial) > 1) (native.contains(term.monomial) ? shared : fresh) = true;
     }
-    return !identity.empty() && fresh <= most;
+    return !identity.empty() && (!fresh || opposed || (shared && has_linear_follower()));
   }
 
   /// If the quadratic part of fact k is concave, so that F or the row is convex, restates the fact
