@@ -28,6 +28,9 @@ struct Evidence {
   std::optional<Real> gap;
   /// Other multipliers of the follower might not be refuted. It is not printed.
   bool rests_on_duals = false;
+  /// Of a tie: the first variable in which `reply` is proved to differ from y. It is not printed.
+  std::optional<std::size_t> first_difference;
+
   std::optional<Real> norm;  ///< of Phi^lambda at the printed point
 
   /// The nonzero entries of a vector at which a form has the `value`, or along which F falls.

@@ -3,6 +3,7 @@
 #include "numeric/environment.hpp"
 #include "verify/point/krawczyk.hpp"
 #include "verify/rewrite/integers.hpp"
+#include "verify/rewrite/lifted_point.hpp"
 #include "verify/theorems.hpp"
 #include "verify/zero/residual.hpp"
 
@@ -12,21 +13,6 @@ namespace {
 /// Branch and bound gets a little work in double precision, and the rest at the higher one.
 constexpr long first_work = 3'000'000;
 constexpr long second_work = 50'000'000;
-
-void add_enclosure(const model::Problem& problem, const Witness& witness, int digits,
-                   Findings& findings) {
-  findings.rational = true;
-  for (const auto& [name, block] : enclosure_blocks(problem, witness.shape)) {
-    std::vector<Bounds>& bounds = findings.enclosure[name];
-    for (std::size_t i = block.first; i < block.first + block.second; ++i) {
-      const auto [low, high] = bounds_of(witness, i);
-      bounds.push_back({numeric::to_decimal(low, digits, numeric::Rounding::down),
-                        numeric::to_decimal(high, digits, numeric::Rounding::up)});
-      const bool of_point = i < problem.n() + problem.m() || problem.uses_duals;
-      if (of_point && low != high) findings.rational = false;
-    }
-  }
-}
 
 bool follows_at_once(const std::string& key, const Verdicts& verdicts) {
   const auto feasible = verdicts.find("bilevel_feasible");
@@ -48,7 +34,8 @@ bool is_all_rational(ExactPoint& point) {
 
 /// Decides what is still undecided, at the point's present precision.
 void decide_open_keys(ExactPoint& point, const Request& request, long work, Findings& findings) {
-  Theorems theorems(point, request, work, findings.verdicts);
+  SearchLog log{point.witness.searches, request.search, work, findings.searches};
+  Theorems theorems(point, request, log, findings.verdicts);
   const auto feasible = findings.verdicts.find("bilevel_feasible");
   const bool tried_exactly =
       feasible != findings.verdicts.end() && feasible->second.proved() && is_all_rational(point);
@@ -75,10 +62,6 @@ void decide_open_keys(ExactPoint& point, const Request& request, long work, Find
 
 }  // namespace
 
-bool is_too_large(const model::Problem& problem) {
-  return problem.n() + 2 * problem.m() + problem.p() + 2 * problem.q() > max_problem_size;
-}
-
 std::map<std::string, std::pair<std::size_t, std::size_t>> enclosure_blocks(
     const model::Problem& problem, const Shape& shape) {
   const Layout at(problem, shape);
@@ -90,12 +73,49 @@ std::map<std::string, std::pair<std::size_t, std::size_t>> enclosure_blocks(
           {"u", {at.u, at.p}}, {"v", {at.v, at.q}}, {"w", {at.w, at.q}}};
 }
 
+void add_enclosure(const model::Problem& problem, const Witness& witness, int digits,
+                   Findings& findings) {
+  findings.rational = true;
+  for (const auto& [name, block] : enclosure_blocks(problem, witness.shape)) {
+    std::vector<Bounds>& bounds = findings.enclosure[name];
+    for (std::size_t i = block.first; i < block.first + block.second; ++i) {
+      const auto [low, high] = bounds_of(witness, i);
+      bounds.push_back({numeric::to_decimal(low, digits, numeric::Rounding::down),
+                        numeric::to_decimal(high, digits, numeric::Rounding::up)});
+      const bool of_point = i < problem.n() + problem.m() || problem.uses_duals;
+      if (of_point && low != high) findings.rational = false;
+    }
+  }
+}
+
+void list_verdicts(const model::Problem& problem, const Shape& shape, const Request& request,
+                   const std::string& reason, Findings& findings) {
+  const std::set<std::string> without_lambda = {"bilevel_feasible",
+                                                "local_minimum",
+                                                "strict_local_minimum",
+                                                "unique_reply",
+                                                "ulicq",
+                                                "llicq",
+                                                "lscc"};
+  for (const std::string_view name : verdict_keys) {
+    const std::string key(name);
+    if (is_global_key(key)) continue;
+    if (!request.keys.empty() && !request.keys.contains(key)) continue;
+    if (key == "ulicq" && (problem.uses_duals || problem.has_integers())) {
+      findings.omitted[key] = "it concerns a leader with neither integers nor duals";
+    } else if (shape.lambda || without_lambda.contains(key)) {
+      findings.verdicts[key] = undecided(reason);
+    } else {
+      findings.omitted[key] = "it concerns a zero of the penalized system, and there is no lambda";
+    }
+  }
+}
+
 Judgement judge(const model::Problem& source, const Witness& witness, const Request& request) {
   const numeric::DefaultEnvironment environment;
   const std::optional<model::Problem> held = with_integers_held(source, witness);
   const model::Problem& problem = held ? *held : source;
-  const std::set<std::string> without_lambda = {
-      "bilevel_feasible", "local_minimum", "strict_local_minimum", "ulicq", "llicq", "lscc"};
+  if (!witness.lifted.empty()) return judge_lifted(problem, witness, request);
   ExactPoint point(problem, witness, request.deadline);
   Judgement result{point.fault(), {}};
   if (problem.uses_duals && (!witness.shape.follower || witness.shape.lambda)) {
@@ -103,22 +123,8 @@ Judgement judge(const model::Problem& source, const Witness& witness, const Requ
   }
   Findings& findings = result.findings;
   const std::string obstacle =
-      !result.fault.empty() ? "no exact point is established: " + result.fault
-      : is_too_large(problem)
-          ? "the problem has more than " + std::to_string(max_problem_size) + " unknowns"
-          : "";
-  for (const std::string_view name : verdict_keys) {
-    const std::string key(name);
-    if (is_global_key(key) || key == "unique_reply") continue;
-    if (!request.keys.empty() && !request.keys.contains(key)) continue;
-    if (key == "ulicq" && (problem.uses_duals || problem.has_integers())) {
-      findings.omitted[key] = "it concerns a leader with neither integers nor duals";
-    } else if (witness.shape.lambda || without_lambda.contains(key)) {
-      findings.verdicts[key] = undecided(obstacle);
-    } else {
-      findings.omitted[key] = "it concerns a zero of the penalized system, and there is no lambda";
-    }
-  }
+      !result.fault.empty() ? "no exact point is established: " + result.fault : "";
+  list_verdicts(problem, witness.shape, request, obstacle, findings);
   if (findings.verdicts.contains("residual") && !problem.uses_duals &&
       find_malformation(point.layout, witness).empty()) {
     findings.verdicts["residual"] = decide_residual(point.equations, witness, request.deadline);

@@ -11,17 +11,14 @@
 
 namespace bicert::verifier {
 
-/// With more unknowns in Phi^lambda than this (n + 2m + p + 2q), only `residual` is decided.
-inline constexpr std::size_t max_problem_size = 5000;
-
-bool is_too_large(const model::Problem& problem);
-
 struct Request {
   std::set<std::string> keys;  ///< the verdicts wanted; all, if empty
   int digits = 35;             ///< significant digits of the enclosure's ends
   bool thorough = true;        ///< else: one pass in double precision, with little search
   numeric::Deadline deadline;
   bool search = true;  ///< whether a branch and bound that the witness does not store may be run
+  /// Treat `strict_local_minimum` as if no keys were named: not worth much more than the minimum.
+  bool spare_strict = false;
 };
 
 struct Judgement {
@@ -30,6 +27,13 @@ struct Judgement {
 };
 
 Judgement judge(const model::Problem& problem, const Witness& witness, const Request& request = {});
+
+/// Enters each key that is wanted: as undecided for that reason, or as omitted.
+void list_verdicts(const model::Problem& problem, const Shape& shape, const Request& request,
+                   const std::string& reason, Findings& findings);
+
+void add_enclosure(const model::Problem& problem, const Witness& witness, int digits,
+                   Findings& findings);
 
 /// Where the blocks of `Findings::enclosure` begin among the coordinates, and their lengths.
 std::map<std::string, std::pair<std::size_t, std::size_t>> enclosure_blocks(

@@ -4,6 +4,7 @@
 
 #include "verify/follower/feasibility.hpp"
 #include "verify/follower/follower.hpp"
+#include "verify/follower/unique_reply.hpp"
 #include "verify/local/local_minimum.hpp"
 #include "verify/local/penalized.hpp"
 #include "verify/zero/regularity.hpp"
@@ -37,8 +38,9 @@ Verdict integers_hold(ExactPoint& point) {
 
 }  // namespace
 
-Theorems::Theorems(ExactPoint& point, const Request& request, long work, const Verdicts& earlier)
-    : point_(point), layout_(point.layout), request_(request), work_(work) {
+Theorems::Theorems(ExactPoint& point, const Request& request, SearchLog& log,
+                   const Verdicts& earlier)
+    : point_(point), layout_(point.layout), request_(request), log_(log) {
   for (const auto& [key, verdict] : earlier) {
     if (!verdict.undecided()) known_.emplace(key, verdict);
   }
@@ -71,8 +73,9 @@ Verdict Theorems::llicq_at(const Reply& reply) {
 }
 
 Verdict Theorems::compute(const std::string& key) {
-  if (key == "y_is_best") return decide_best_reply(point_, layout_.at_y(), work_);
+  if (key == "y_is_best") return decide_best_reply(point_, layout_.at_y(), log_);
   if (key == "bilevel_feasible") return bilevel_feasible();
+  if (key == "unique_reply") return decide_unique_reply(point_, decide("y_is_best"), log_);
   if (key == "local_minimum" || key == "strict_local_minimum") return local_minimum(key);
   if (key == "ulicq") {
     std::vector<PlacedRow> rows = leader_rows(point_);
@@ -93,7 +96,7 @@ Verdict Theorems::compute_at_zero(const std::string& key) {
   if (key == "y_equals_z") return decide_equal(point_, layout_.at_y(), layout_.at_z());
   if (key == "z_is_best") {
     return decide("y_equals_z").proved() ? decide("y_is_best")
-                                         : decide_best_reply(point_, layout_.at_z(), work_);
+                                         : decide_best_reply(point_, layout_.at_z(), log_);
   }
   if (key == "theorem_5_2" || key == "theorem_5_4") {  // (5.25) holds exactly if LSCC and (5.6) do
     return all_of({named("stationary"), named("ulicq"), named("llicq"), named("lscc"),
@@ -137,8 +140,8 @@ Verdict Theorems::local_minimum(const std::string& key) {
   const Verdict& feasible = decide("bilevel_feasible");
   if (feasible.refuted()) return refuted("the point is not bilevel-feasible");
   if (feasible.undecided()) return undecided("the point is not proved bilevel-feasible");
-  LocalVerdicts verdicts =
-      decide_local_minimum(point_, request_.keys.contains("strict_local_minimum"));
+  LocalVerdicts verdicts = decide_local_minimum(
+      point_, request_.keys.contains("strict_local_minimum") && !request_.spare_strict);
   if (verdicts.strict.undecided() && layout_.shape.lambda && decide("penalized_minimum").proved()) {
     verdicts.minimum = verdicts.strict =
         proved("it is a strict local minimizer of the penalized problem, and bilevel-feasible");

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "verify/follower/branch_and_bound.hpp"
 #include "verify/follower/multipliers.hpp"
 #include "verify/judge.hpp"
 #include "verify/zero/stationarity.hpp"
@@ -13,8 +14,8 @@ namespace bicert::verifier {
 /// Verdicts at one working precision, each computed once and only when it is needed.
 class Theorems {
  public:
-  /// `work` limits each branch and bound. What `earlier` has decided is not decided again.
-  Theorems(ExactPoint& point, const Request& request, long work, const Verdicts& earlier);
+  /// What `earlier` has decided is not decided again.
+  Theorems(ExactPoint& point, const Request& request, SearchLog& log, const Verdicts& earlier);
 
   /// Why the key has no meaning at this point; empty if it has.
   std::string why_meaningless(const std::string& key);
@@ -37,7 +38,7 @@ class Theorems {
   ExactPoint& point_;
   const Layout& layout_;
   const Request& request_;
-  long work_;
+  SearchLog& log_;
   Verdicts known_;
   std::optional<IndexSets> sets_;
 };

@@ -77,13 +77,13 @@ struct Command {
 };
 
 constexpr auto commands = std::to_array<Command>({
-  {"solve", "FILES", "A model in bicert's notation or BASBLib's, then any data files", run_solve,
+  {"solve", "MODEL", "A model in bicert's notation or BASBLib's, then any data files", run_solve,
    "Solve a bilevel problem, and prove what the answer is",
    "  bicert solve model.blp\n"
    "  bicert solve model.blp customers.csv --csv > solution.csv\n"
    "  bicert solve model.blp --global --time-limit 60 --certificate proof.json\n"
    "  bicert solve model.blp --lambda 4 --precision 200 --tolerance 1e-150 --trace\n"},
-  {"verify", "FILES", "The model that the point belongs to, then any data files", run_verify,
+  {"verify", "MODEL", "The model that the point belongs to, then any data files", run_verify,
    "Give the verdicts on a point from anywhere",
    "  bicert verify model.blp --point point.json --global\n"},
   {"check", "CERTIFICATES", "Files that --certificate wrote", run_check,

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <limits>
+#include <map>
+#include <tuple>
 
 namespace bicert::numeric {
 namespace {
@@ -10,6 +12,28 @@ int sign_of_end(double end) { return static_cast<int>(end > 0) - static_cast<int
 
 std::optional<Rational> finite_end(double end) {
   return std::isfinite(end) ? std::optional<Rational>(end) : std::nullopt;
+}
+
+/// A function, a precision and an argument.
+using Constant = std::tuple<Unary, int, Rational>;
+
+/// A model's irrational data, such as sin(1/7), are met again in every pass over it. Each thread
+/// computes them once for each precision, and starts afresh when they fill about 100 MB.
+template <class Compute>
+Real remembered(Constant constant, const Compute& compute) {
+  constexpr std::size_t max_bits = 800'000'000;
+  constexpr std::size_t overhead_bits = 2000;
+  thread_local std::map<Constant, Real> known;
+  thread_local std::size_t bits = 0;
+  if (const auto entry = known.find(constant); entry != known.end()) return entry->second;
+  const std::size_t own = overhead_bits + 2 * static_cast<std::size_t>(std::get<int>(constant)) +
+                          bit_size(std::get<Rational>(constant));
+  if (bits + own > max_bits) {
+    known.clear();
+    bits = 0;
+  }
+  bits += own;
+  return known.emplace(std::move(constant), compute()).first->second;
 }
 
 }  // namespace
@@ -149,7 +173,11 @@ Real apply(Unary function, const Real& a) {
     }
   }
   if (function == Unary::sign && a.is_nonzero()) return Real(a.is_positive() ? 1 : -1).joined(a);
-  return Real::on_intervals(a, a, [&](const auto& s, const auto&) { return apply(function, s); });
+  const auto enclose = [&] {
+    return Real::on_intervals(a, a, [&](const auto& s, const auto&) { return apply(function, s); });
+  };
+  if (!a.is_exact() || !a.is_smooth()) return enclose();
+  return remembered({function, a.bits_, a.exact()}, enclose);
 }
 
 Real apply(Binary function, const Real& a, const Real& b) {

@@ -1,65 +1,111 @@
+// The search for a run. It decides nothing by itself: each box is closed by `Boxes`.
 #include "verify/follower/branch_and_bound.hpp"
 
-#include <algorithm>
-#include <map>
+#include <fmt/format.h>
 
-#include "verify/follower/far_field.hpp"
-#include "verify/follower/lower_bound.hpp"
+#include <algorithm>
+#include <cmath>
+#include <map>
 
 namespace bicert::verifier {
 namespace {
 
 using numeric::infinity;
 
-bool is_inside(const Box& inner, const Box& outer) {
-  for (std::size_t k = 0; k < inner.size(); ++k) {
-    if (inner[k].lower() < outer[k].lower() || inner[k].upper() > outer[k].upper()) return false;
-  }
-  return true;
-}
+/// Sides are not split beyond these sizes, where doubles say nothing more.
+constexpr double farthest_split = 1e100, narrowest_side = 1e-40;
+/// A side wider than this is as good as unbounded, and no unit for its variable.
+constexpr double widest_unit = 1e6;
+/// A lowest bound this close to the target, relatively, with no box of exclusion, will not reach
+/// it.
+constexpr double hopeless_gap = 1e-4;
+constexpr int max_hopeless_steps = 3000;
+/// A box of exclusion shrinks by this factor until it holds, down to that share of the first one.
+constexpr double exclusion_shrink = 2.5, least_exclusion = 1e-12;
+/// The widest box of exclusion, relative to the size of its anchor.
+constexpr double exclusion_reach = 16;
 
 /// A point strictly inside the side, if it has one; an infinite side is walked outward by doubling.
 std::optional<double> split_point(const Interval& side) {
   double at = side.midpoint();
   if (!side.is_bounded() && at == side.lower()) at = 2 * at + 1;
   if (!side.is_bounded() && at == side.upper()) at = 2 * at - 1;
-  if (side.lower() < at && at < side.upper() && std::abs(at) < 1e100) return at;
+  if (side.lower() < at && at < side.upper() && std::abs(at) < farthest_split) return at;
   return std::nullopt;
 }
 
 class Search {
  public:
-  Search(Follower& follower, const Reply& reply, const std::vector<Anchor>& anchors, Budget& budget)
-      : follower_(follower),
-        anchors_(anchors),
-        budget_(budget),
-        bounds_(follower, reply, anchors, budget),
-        program_(follower.point, follower.functions(), follower.in_y),
-        ranges_(follower.ranges) {
-    ranges_.emplace_back(-infinity, bounds_.target().upper());
-  }
+  Search(const Question& question, long work)
+      : question_(question),
+        follower_(question.follower),
+        budget_(work, follower_.point.deadline),
+        boxes_(question, budget_) {}
 
   Verdict run() {
-    Box root = follower_.box;
-    if (!contract_fully(program_, root, ranges_) || bounds_.on(root) >= bounds_.target().upper()) {
-      return proved("y attains a proved lower bound on the follower's objective");
-    }
-    cut_far_field(follower_, bounds_.target().upper(), root, budget_);
-    contract_fully(program_, root, ranges_);
-    for (const Anchor& anchor : anchors_) {
-      if (auto box = exclusion_box(follower_, anchor, root, budget_)) excluded_.push_back(*box);
-    }
-    weigh_variables(root);
-    visit(std::move(root), -infinity);
-    while (!open_.empty() && !refutation_ && !budget_.exhausted()) {
+    std::optional<Box> root = boxes_.root();
+    if (!root) return boxes_.all_closed();
+    for (std::size_t a = 0; a < question_.anchors.size(); ++a) exclude_around(a, *root);
+    weigh_variables(*root);
+    visit(std::move(*root), -infinity);
+    for (int hopeless = 0; !open_.empty() && !refutation_ && !budget_.exhausted();) {
       auto lowest = open_.extract(open_.begin());
       if (!split(lowest.mapped(), lowest.key())) stuck_ = std::min(stuck_, lowest.key());
-      if (is_hopeless(lowest.key()) && ++hopeless_steps_ > 3000) break;
+      if (is_hopeless(lowest.key()) && ++hopeless > max_hopeless_steps) break;
     }
     return refutation_ ? *refutation_ : conclude();
   }
 
+  /// After a run that decided.
+  std::vector<std::string> steps() const {
+    if (refutation_) {
+      std::string step = "reply";
+      for (const NamedValue& entry : refutation_->evidence.reply) {
+        step += fmt::format(" {}", entry.value.approximate());
+      }
+      return {step};
+    }
+    std::vector<std::string> steps = exclusions_;
+    for (std::vector<std::size_t> next(splits_.empty() ? 0 : 1); !next.empty();) {
+      const Split& own = splits_[next.back()];
+      next.pop_back();
+      steps.push_back(own.child == 0 ? "leaf" : fmt::format("split {} {}", own.variable, own.at));
+      if (own.child != 0) next.insert(next.end(), {own.child + 1, own.child});
+    }
+    return steps;
+  }
+
  private:
+  struct Split {
+    std::size_t variable = 0;
+    double at = 0;
+    std::size_t child = 0;  ///< the lower of two in a row; 0 at a leaf
+  };
+  struct Open {
+    Box box;
+    std::size_t node;
+  };
+
+  void exclude_around(std::size_t index, const Box& root) {
+    const Anchor& anchor = question_.anchors[index];
+    const std::vector<bool> in_play = variables_in_play(follower_, anchor);
+    const Box whole = hull_with_anchor(follower_, anchor, root);
+    Box part = whole;
+    for (double share = 1; !boxes_.exclude(index, part); share /= exclusion_shrink) {
+      if (share < least_exclusion || budget_.exhausted()) return;
+      for (std::size_t k = 0; k < part.size(); ++k) {
+        if (!in_play[k]) continue;
+        const Interval centre =
+            follower_.point.coordinate(anchor.reply.variables + k).to_interval();
+        const double reach =
+            share * std::min(whole[k].radius(), exclusion_reach * (1 + centre.magnitude()));
+        part[k] = intersect(whole[k], centre + Interval(-reach, reach));
+      }
+    }
+    std::string& step = exclusions_.emplace_back(fmt::format("exclude {}", index));
+    for (const Interval& side : part) step += fmt::format(" {} {}", side.lower(), side.upper());
+  }
+
   /// Widths count relative to the first box, and not at all for a variable that only has bounds.
   void weigh_variables(const Box& root) {
     weights_.assign(root.size(), 0);
@@ -71,7 +117,7 @@ class Search {
       if (!is_objective && variables.size() == 1 && follower_.point.graph.degree(e) <= 1) continue;
       for (const std::size_t i : variables) {
         const double radius = root[i - first].radius();
-        const double unit = std::isnormal(radius) && radius < 1e6 ? radius : 1;
+        const double unit = std::isnormal(radius) && radius < widest_unit ? radius : 1;
         weights_[i - first] = std::max(weights_[i - first], (is_objective ? 1 : 0.5) / unit);
       }
     }
@@ -80,42 +126,24 @@ class Search {
   /// Boxes that close in on a minimizer with no box of exclusion around it multiply without end,
   /// and so do those with no lower bound.
   bool is_hopeless(double lowest) const {
-    const Interval& target = bounds_.target();
+    const Interval& target = boxes_.bounds().target();
     return stuck_ < infinity || lowest == -infinity ||
-           (excluded_.size() < std::max<std::size_t>(anchors_.size(), 1) &&
-            lowest > target.lower() - 1e-4 * std::max(1.0, target.magnitude()));
-  }
-
-  bool is_excluded(const Box& box) const {
-    return std::ranges::any_of(excluded_, [&](const Box& outer) { return is_inside(box, outer); });
+           (boxes_.exclusions() < std::max<std::size_t>(question_.anchors.size(), 1) &&
+            lowest > target.lower() - hopeless_gap * std::max(1.0, target.magnitude()));
   }
 
   void visit(Box box, double inherited) {
-    ++boxes_;
-    budget_.spend(5 * program_.work() + 40);
-    if (is_excluded(box) || !program_.contract(box, ranges_) || is_excluded(box)) return;
-    const double lower = std::max(inherited, bounds_.on(box));
-    if (lower >= bounds_.target().upper()) return;
-    try_as_reply(box);
-    try_as_reply(bounds_.lowest_face());
-    open_.emplace(lower, std::move(box));
-  }
-
-  void try_as_reply(Box box) {
-    for (Interval& side : box) side = side.midpoint();
-    program_.evaluate(box);
-    const std::size_t rows = follower_.ranges.size();
-    for (std::size_t j = 0; j <= rows; ++j) {
-      const Interval& value = program_[j];
-      if (value.domain() > numeric::Domain::defined) return;
-      if (j < rows && (value.lower() < ranges_[j].lower() || value.upper() > 0)) return;
+    splits_.emplace_back();
+    const std::optional<double> lower = boxes_.examine(box);
+    if (!lower) return;
+    for (const Box* trial : std::array<const Box*, 2>{&box, &boxes_.bounds().lowest_face()}) {
+      if (auto found = boxes_.try_as_reply(*trial)) refutation_ = std::move(found);
     }
-    const Real gain(bounds_.target() - program_[rows]);
-    if (gain.is_positive())
-      refutation_ = refuted_by_reply(follower_.point.problem, as_reals(box), gain);
+    open_.emplace(std::max(inherited, *lower), Open{std::move(box), splits_.size() - 1});
   }
 
-  bool split(const Box& box, double lower) {
+  bool split(const Open& open, double lower) {
+    const Box& box = open.box;
     std::optional<std::size_t> widest;
     double largest = 0;
     for (std::size_t k = 0; k < box.size(); ++k) {
@@ -127,9 +155,10 @@ class Search {
       largest = width;
       widest = k;
     }
-    if (!widest || largest < 1e-40) return false;
+    if (!widest || largest < narrowest_side) return false;
     const Interval side = box[*widest];
     const double at = split_point(side).value_or(0);
+    splits_[open.node] = {*widest, at, splits_.size()};
     for (const Interval& half : {Interval(side.lower(), at), Interval(at, side.upper())}) {
       Box part = box;
       part[*widest] = half;
@@ -139,51 +168,47 @@ class Search {
   }
 
   Verdict conclude() const {
-    Verdict verdict = proved("branch and bound leaves no better reply");
     const double lowest = open_.empty() ? stuck_ : std::min(stuck_, open_.begin()->first);
-    if (lowest < infinity) {
-      const Real gap(lowest > -infinity ? bounds_.target() - lowest : Interval::whole());
-      verdict = undecided(
-          std::string("branch and bound ") +
-          (budget_.exhausted() ? "reached its limit" : "cannot separate y from what is left") +
-          (lowest > -infinity ? "; the follower can gain at most " + upper_text(gap)
-                              : ", with no lower bound"));
-      verdict.evidence.gap = gap;
-    }
-    verdict.evidence.boxes = boxes_;
+    if (lowest == infinity) return boxes_.all_closed();
+    const std::string end = budget_.exhausted()
+                                ? "branch and bound reached its limit"
+                                : "branch and bound cannot separate y from what is left";
+    if (question_.strict) return undecided(end);
+    const Real gap(lowest > -infinity ? boxes_.bounds().target() - lowest : Interval::whole());
+    Verdict verdict =
+        undecided(end + (lowest > -infinity ? "; the follower can gain at most " + upper_text(gap)
+                                            : ", with no lower bound"));
+    verdict.evidence.gap = gap;
+    verdict.evidence.boxes = boxes_.examined();
     return verdict;
   }
 
+  const Question& question_;
   Follower& follower_;
-  const std::vector<Anchor>& anchors_;
-  Budget& budget_;
-  LowerBounds bounds_;
-  BoxProgram program_;
-  std::vector<Interval> ranges_;
-  std::vector<Box> excluded_;
+  Budget budget_;
+  Boxes boxes_;
+  std::vector<std::string> exclusions_;
+  std::vector<Split> splits_;
   std::vector<double> weights_;
-  std::multimap<double, Box> open_;  // by lower bound
-  double stuck_ = infinity;          // the lowest bound of a box that cannot be split
-  int hopeless_steps_ = 0;
-  std::size_t boxes_ = 0;
+  std::multimap<double, Open> open_;  // by lower bound
+  double stuck_ = infinity;           // the lowest bound of a box that cannot be split
   std::optional<Verdict> refutation_;
 };
 
 }  // namespace
 
-Verdict branch_and_bound(Follower& follower, const Reply& reply, const std::vector<Anchor>& anchors,
-                         Budget& budget) {
-  return Search(follower, reply, anchors, budget).run();
-}
-
-Verdict refuted_by_reply(const model::Problem& problem, const std::vector<Real>& reply,
-                         const Real& gain) {
-  Verdict verdict =
-      refuted("the follower has a feasible reply that is better by at least " + lower_text(gain));
-  verdict.evidence.gain = gain;
-  for (std::size_t k = 0; k < reply.size(); ++k) {
-    verdict.evidence.reply.push_back({problem.follower.variables[k].name, reply[k]});
+Verdict branch_and_bound(const Question& question, const std::string& name, SearchLog& log) {
+  const auto stored = log.stored.find(name);
+  if (stored != log.stored.end() || !log.may_search) {
+    const std::vector<std::string> steps =
+        stored != log.stored.end() ? stored->second : std::vector<std::string>();
+    Verdict verdict = replay_boxes(question, steps);
+    if (!verdict.undecided()) log.used[name] = steps;
+    if (!verdict.undecided() || !log.may_search) return verdict;
   }
+  Search search(question, log.work);
+  Verdict verdict = search.run();
+  if (!verdict.undecided()) log.used[name] = search.steps();
   return verdict;
 }
 

@@ -1,19 +1,19 @@
 // Interval branch and bound over the follower's whole feasible set. proofs/branch-and-bound.md
 #pragma once
 
-#include <vector>
-
-#include "verify/follower/exclusion.hpp"
+#include "verify/follower/boxes.hpp"
 
 namespace bicert::verifier {
 
-/// Whether the feasible `reply` is a global minimizer of the follower. No anchor has a lower
-/// objective than the reply.
-Verdict branch_and_bound(Follower& follower, const Reply& reply, const std::vector<Anchor>& anchors,
-                         Budget& budget);
+/// The runs that a witness stores, and those on which a verdict has come to rest.
+struct SearchLog {
+  const Searches& stored;
+  bool may_search;  ///< where no stored run settles the question
+  long work;        ///< for each search
+  Searches& used;
+};
 
-/// The refutation by a feasible reply whose objective is lower by `gain`.
-Verdict refuted_by_reply(const model::Problem& problem, const std::vector<Real>& reply,
-                         const Real& gain);
+/// Replays the run of that name if there is one, and else searches for one.
+Verdict branch_and_bound(const Question& question, const std::string& name, SearchLog& log);
 
 }  // namespace bicert::verifier

@@ -22,8 +22,12 @@ struct Penalty {
   double cap;
 };
 
-/// Whether the Lagrangian plus such squares is proved to be lowest at the anchor on all of `box`.
-bool excludes(Follower& follower, const Anchor& anchor, const Box& box, Budget& budget) {
+}  // namespace
+
+// The Lagrangian plus such squares is lowest at the anchor.
+bool excludes(Follower& follower, const Anchor& anchor, const Box& part, bool strict,
+              Budget& budget) {
+  const Box box = hull_with_anchor(follower, anchor, part);
   ExactPoint& point = follower.point;
   const Columns columns = Columns::of(follower.in_y.first, box.size());
   Variation on_box(point, follower.in_y.first, as_reals(box));
@@ -59,7 +63,7 @@ bool excludes(Follower& follower, const Anchor& anchor, const Box& box, Budget& 
       add_multiple(sum, Real(Rational(2 * Rational(factor))), product(transpose(single), single));
     }
     const numeric::Curvature curvature = curvature_on(sum, {box.size(), {}}, budget);
-    if (anchor.degenerate ? curvature.positive : curvature.nonnegative) return true;
+    if (anchor.degenerate || strict ? curvature.positive : curvature.nonnegative) return true;
     if (penalties.empty()) break;
   }
   return false;
@@ -72,7 +76,6 @@ Box hull_with_anchor(Follower& follower, const Anchor& anchor, Box box) {
   return box;
 }
 
-/// The variables that occur in the objective or in a row that the test uses.
 std::vector<bool> variables_in_play(Follower& follower, const Anchor& anchor) {
   std::vector<bool> used(follower.box.size());
   const auto mark = [&](Expr e) {
@@ -90,8 +93,6 @@ std::vector<bool> variables_in_play(Follower& follower, const Anchor& anchor) {
   return used;
 }
 
-}  // namespace
-
 bool is_minimizer_by_convexity(Follower& follower, const Anchor& anchor, const Box& box) {
   Variation on_box(follower.point, follower.in_y.first,
                    as_reals(hull_with_anchor(follower, anchor, box)));
@@ -102,23 +103,6 @@ bool is_minimizer_by_convexity(Follower& follower, const Anchor& anchor, const B
     if (!weight.is_nonnegative() && !convexity.is_concave(follower.rows[j])) return false;
   }
   return !anchor.degenerate && convexity.is_convex(follower.objective);
-}
-
-std::optional<Box> exclusion_box(Follower& follower, const Anchor& anchor, const Box& box,
-                                 Budget& budget) {
-  const std::vector<bool> in_play = variables_in_play(follower, anchor);
-  Box part = hull_with_anchor(follower, anchor, box);
-  const Box whole = part;
-  for (double share = 1; share > 1e-12 && !budget.exhausted(); share /= 2.5) {
-    if (excludes(follower, anchor, part, budget)) return part;
-    for (std::size_t k = 0; k < box.size(); ++k) {
-      if (!in_play[k]) continue;
-      const Interval centre = follower.point.coordinate(anchor.reply.variables + k).to_interval();
-      const double reach = share * std::min(whole[k].radius(), 16 * (1 + centre.magnitude()));
-      part[k] = intersect(whole[k], centre + Interval(-reach, reach));
-    }
-  }
-  return std::nullopt;
 }
 
 }  // namespace bicert::verifier

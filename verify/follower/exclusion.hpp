@@ -19,8 +19,14 @@ struct Anchor {
 /// Whether the Lagrangian is convex on `box` term by term. The box holds the anchor.
 bool is_minimizer_by_convexity(Follower& follower, const Anchor& anchor, const Box& box);
 
-/// A part of `box` around the anchor on which no feasible point has a lower objective.
-std::optional<Box> exclusion_box(Follower& follower, const Anchor& anchor, const Box& box,
-                                 Budget& budget);
+/// Whether no feasible point of `part` has a lower objective than the anchor; with `strict`,
+/// whether every other one has a higher objective.
+bool excludes(Follower& follower, const Anchor& anchor, const Box& part, bool strict,
+              Budget& budget);
+
+Box hull_with_anchor(Follower& follower, const Anchor& anchor, Box box);
+
+/// The variables that occur in the objective or in a row that `excludes` uses.
+std::vector<bool> variables_in_play(Follower& follower, const Anchor& anchor);
 
 }  // namespace bicert::verifier

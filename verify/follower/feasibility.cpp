@@ -3,17 +3,10 @@
 #include <algorithm>
 
 #include "verify/follower/branch_and_bound.hpp"
+#include "verify/follower/convex_gap.hpp"
 
 namespace bicert::verifier {
 namespace {
-
-std::optional<Anchor> anchor_at(ExactPoint& point, const Reply& reply) {
-  if (auto found = find_multipliers(point, reply)) return Anchor{reply, found->weights, false};
-  if (auto found = find_degenerate_multipliers(point, reply)) {
-    return Anchor{reply, found->weights, true};
-  }
-  return std::nullopt;
-}
 
 Verdict refute(ExactPoint& point, const Reply& better, const Real& gain) {
   std::vector<Real> values;
@@ -24,6 +17,14 @@ Verdict refute(ExactPoint& point, const Reply& better, const Real& gain) {
 }
 
 }  // namespace
+
+std::optional<Anchor> anchor_at(ExactPoint& point, const Reply& reply) {
+  if (auto found = find_multipliers(point, reply)) return Anchor{reply, found->weights, false};
+  if (auto found = find_degenerate_multipliers(point, reply)) {
+    return Anchor{reply, found->weights, true};
+  }
+  return std::nullopt;
+}
 
 Verdict decide_open(ExactPoint& point, const Reply& reply) {
   Verdict rows = rows_hold(point, follower_rows(point, reply));
@@ -62,7 +63,7 @@ const Real& objective_gap(ExactPoint& point, const Reply& a, const Reply& b) {
   return point.value(point.graph.subtract(first, point.equations.follower_at(b)[0]));
 }
 
-Verdict decide_best_reply(ExactPoint& point, const Reply& reply, long work) {
+Verdict decide_best_reply(ExactPoint& point, const Reply& reply, SearchLog& log) {
   Verdict open = decide_open(point, reply);
   std::vector<Reply> rivals;
   std::optional<Reply> best;
@@ -93,8 +94,10 @@ Verdict decide_best_reply(ExactPoint& point, const Reply& reply, long work) {
   for (const Reply& rival : rivals) {
     if (auto anchor = anchor_at(point, rival)) anchors.push_back(std::move(*anchor));
   }
-  Budget budget(work, point.deadline);
-  return branch_and_bound(follower, reply, anchors, budget);
+  const char* name = reply.variables == point.layout.y ? "y" : "z";
+  Verdict verdict = branch_and_bound({follower, reply, std::move(anchors)}, name, log);
+  if (verdict.undecided() && log.may_search) narrow_gap(follower, reply, verdict);
+  return verdict;
 }
 
 }  // namespace bicert::verifier

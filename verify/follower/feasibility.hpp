@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "verify/follower/branch_and_bound.hpp"
 #include "verify/point/exact_point.hpp"
 #include "verify/verdict.hpp"
 
@@ -11,8 +12,10 @@ namespace bicert::verifier {
 /// Whether f is defined and g holds at the reply.
 Verdict decide_open(ExactPoint& point, const Reply& reply);
 
-/// `work` limits branch and bound.
-Verdict decide_best_reply(ExactPoint& point, const Reply& reply, long work);
+Verdict decide_best_reply(ExactPoint& point, const Reply& reply, SearchLog& log);
+
+/// A feasible reply with multipliers, if it has any.
+std::optional<Anchor> anchor_at(ExactPoint& point, const Reply& reply);
 
 /// y, z and the witness's further replies: those that it has, but for copies of `reply`.
 std::vector<Reply> other_replies(ExactPoint& point, const Reply& reply);

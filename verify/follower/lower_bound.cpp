@@ -44,10 +44,10 @@ void LowerBounds::add_minorant(Expr e) {
   minorants_.push_back({BoxProgram(point, {&e, 1}, in_y), BoxProgram(point, slopes, in_y)});
 }
 
-double LowerBounds::on(const Box& box) {
+double LowerBounds::on(const Box& box, bool keep_ties) {
   double lower = by_slopes(minorants_[0], box, face_);
   const double scale = std::max(1.0, target_.magnitude());
-  if (lower < target_.upper() && lower > target_.lower() - 1e-11 * scale &&
+  if (!keep_ties && lower < target_.upper() && lower > target_.lower() - 1e-11 * scale &&
       reaches_target_exactly(box)) {
     return infinity;
   }

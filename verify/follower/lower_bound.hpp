@@ -16,8 +16,9 @@ class LowerBounds {
   /// Encloses the objective at the reply.
   const Interval& target() const { return target_; }
 
-  /// A lower bound; or infinity, if nothing feasible in the box is below the exact target.
-  double on(const Box& box);
+  /// A lower bound. Unless ties are kept, it is infinite if nothing feasible in the box is below
+  /// the exact target.
+  double on(const Box& box, bool keep_ties);
 
   /// The face of the last box on which the objective is lowest, as far as monotonicity shows.
   const Box& lowest_face() const { return face_; }

@@ -59,6 +59,7 @@ class PieceSearch {
     if (!known_) return std::nullopt;
     const Node root = multipliers_.plain_root(*known_);
     if (std::ranges::count(root, Choice::relaxed) <= few_relaxed_rows) return std::nullopt;
+    is_wide_ = true;
     Budget budget(piece_work, point_.deadline);
     Variation lifted(point_, point_.layout.size(), *known_);
     const Piece piece = piece_of(root, *known_, lifted.values);
@@ -82,7 +83,8 @@ class PieceSearch {
     return std::nullopt;
   }
 
-  KktFinding run() {
+  KktFinding run(bool wants_strict) {
+    spares_strict_ = is_wide_ && !wants_strict;
     KktFinding result = search();
     if (result.finding.kind != Kind::unknown) return result;
     if (visited_ <= max_pieces && !budget_.exhausted()) return result;
@@ -105,7 +107,9 @@ class PieceSearch {
       multipliers_.tighten(node, multiplier.weights);
       Variation lifted(point_, point_.layout.size(), multiplier.weights);
       const Piece piece = piece_of(node, multiplier.weights, lifted.values);
-      const PieceFinding finding = examine(piece, budget_);
+      PieceFinding finding{spares_strict_ ? examine_as_quadratic(piece, budget_) : Kind::unknown,
+                           {}};
+      if (finding.kind == Kind::unknown) finding = examine(piece, budget_);
       if (finding.is_minimum()) {
         result.finding.kind = std::max(result.finding.kind, finding.kind);
         result.finding.eigenvalue_bound =
@@ -263,6 +267,8 @@ class PieceSearch {
   std::optional<std::vector<Real>> known_;
   bool unique_;
   bool hinted_;
+  bool is_wide_ = false;  // the root has many relaxed rows
+  bool spares_strict_ = false;
   std::vector<Expr> stationarity_;  // in (x, y) and one new variable for each active row
   std::size_t visited_ = 0;
 };
@@ -313,7 +319,7 @@ KktFinding examine_kkt_pieces(ExactPoint& point, bool wants_strict) {
   const std::optional<KktFinding> quick = search.glance();
   const bool is_minimum = quick && quick->finding.is_minimum();
   if (quick && (is_minimum ? !wants_strict : quick->finding.kind == Kind::descent)) return *quick;
-  const KktFinding result = search.run();
+  const KktFinding result = search.run(wants_strict);
   return is_minimum && !result.finding.is_minimum() ? *quick : result;
 }
 

@@ -1,7 +1,9 @@
 #include "verify/local/local_minimum.hpp"
 
+#include "numeric/invariant.hpp"
 #include "verify/follower/convexity.hpp"
 #include "verify/follower/follower.hpp"
+#include "verify/local/kink_pieces.hpp"
 #include "verify/local/kkt_pieces.hpp"
 #include "verify/local/relaxation.hpp"
 
@@ -78,18 +80,34 @@ LocalVerdicts decide_after(const KktFinding& kkt, ExactPoint& point) {
   return {undecided(kkt.obstacle), undecided(kkt.obstacle)};
 }
 
+void improve(LocalVerdicts& verdicts, const std::optional<LocalVerdicts>& other) {
+  if (!other) return;
+  const bool agree = verdicts.minimum.undecided() || other->minimum.undecided() ||
+                     verdicts.minimum.status == other->minimum.status;
+  numeric::require(agree, "two routes to a local verdict agree");
+  if (verdicts.minimum.undecided() && !other->minimum.undecided()) verdicts = *other;
+  if (!other->strict.undecided()) verdicts.strict = other->strict;
+}
+
 }  // namespace
 
-LocalVerdicts decide_local_minimum(ExactPoint& point, bool wants_strict) {
+LocalVerdicts decide_smooth_minimum(ExactPoint& point, bool wants_strict) {
   const KktFinding kkt = point.value(point.problem.leader.objective).is_smooth()
                              ? examine_kkt_pieces(point, wants_strict)
                              : KktFinding{{}, 0, 0, "F is not proved smooth at the point"};
   LocalVerdicts verdicts = decide_after(kkt, point);
+
   for (Verdict* verdict : {&verdicts.minimum, &verdicts.strict}) {
     if (kkt.out_of_work && verdict->undecided()) {
       verdict->evidence.pieces_visited = kkt.pieces;
     }
   }
+  return verdicts;
+}
+
+LocalVerdicts decide_local_minimum(ExactPoint& point, bool wants_strict) {
+  LocalVerdicts verdicts = decide_smooth_minimum(point, wants_strict);
+  if (verdicts.strict.undecided()) improve(verdicts, decide_on_kink_pieces(point));
   return verdicts;
 }
 

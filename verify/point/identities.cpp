@@ -14,11 +14,16 @@ constexpr std::size_t max_degree = 24;
 constexpr std::size_t max_coefficient_bits = 100'000;
 /// The same happens to all further nodes after this many operations on terms.
 constexpr long max_work = 2'000'000;
+/// With few equations the expansion finds every linear combination too. With very many it gets
+/// nowhere within its work.
+constexpr std::size_t few_equations = 12;
+constexpr std::size_t max_expanded_equations = 2000;
 
 // The first part of an atom's key.
 constexpr int unknown_key = 0;
 constexpr int node_key = 1;
 constexpr int reciprocal_key = 2;
+constexpr int sine_key = 3;
 constexpr int unary_key = 100;
 constexpr int binary_key = 200;
 
@@ -59,12 +64,24 @@ Identities::Identities(const model::Graph& graph, const std::vector<Coordinate>&
       coordinates_(coordinates),
       values_(std::move(values)),
       unexpanded_(std::move(zeros)),
-      zeros_(unexpanded_.begin(), unexpanded_.end()),
+      equations_(unexpanded_.size()),
+      combinations_(graph, coordinates, values_, unexpanded_, deadline),
       relations_([this](Atom a) { return nonzero_[a]; }),
-      budget_(max_work, deadline) {}
+      budget_(max_work, deadline) {
+  for (const Expr zero : unexpanded_) answers_.emplace(zero, true);
+}
 
 bool Identities::is_zero(Expr e) {
-  if (zeros_.contains(e)) return true;
+  if (const auto known = answers_.find(e); known != answers_.end()) return known->second;
+  if (values_(e).is_nonzero() || budget_.deadline().expired()) return false;
+  const bool zero = follows_from_equations(e);
+  if (zero || equations_ > max_expanded_equations) answers_.emplace(e, zero);
+  return zero;
+}
+
+bool Identities::follows_from_equations(Expr e) {
+  if (equations_ > few_equations && combinations_.is_zero(e)) return true;
+  if (equations_ > max_expanded_equations) return false;
   for (const Expr zero : unexpanded_) relations_.add(expand(vanishing_factor(zero)));
   unexpanded_.clear();
   return relations_.implies_zero(expand(e));
@@ -142,6 +159,7 @@ std::optional<Polynomial> Identities::expand_node(Expr e) {
       return result;
     }
     case Kind::unary: {
+      if (const std::optional<Sine> sine = as_sine(graph_, e)) return expand_sine(*sine);
       const Polynomial& operand = expansions_.at(graph_.left(e));
       const Real& argument = values_(graph_.left(e));
       if (graph_.unary(e) == Unary::abs && argument.is_nonzero()) {
@@ -175,6 +193,17 @@ std::optional<Polynomial> Identities::expand_binary(Expr e) {
     if (gap.is_nonzero()) return gap.is_positive() == (function == Binary::max) ? a : b;
   }
   return atom({binary_key + static_cast<int>(function), a, b}, values_(e).is_nonzero());
+}
+
+Polynomial Identities::expand_sine(const Sine& sine) {
+  const std::size_t atoms = atoms_.size();
+  const Polynomial result = atom({sine_key, constant(sine.share), {}}, sine.share > 0);
+  if (const std::optional<Rational> square = sine.square(); square && atoms_.size() > atoms) {
+    Polynomial relation = constant(-*square);
+    add_multiple(relation, 1, result.begin()->first, result);
+    relations_.add(std::move(relation));
+  }
+  return scaled(sine.sign, result);
 }
 
 Polynomial Identities::atom(const Key& key, bool nonzero) {

@@ -7,8 +7,9 @@
 #include <map>
 #include <tuple>
 #include <unordered_map>
-#include <unordered_set>
 
+#include "verify/point/angles.hpp"
+#include "verify/point/combinations.hpp"
 #include "verify/point/polynomial.hpp"
 #include "verify/point/values.hpp"
 #include "verify/witness.hpp"
@@ -30,11 +31,13 @@ class Identities {
   /// A function's kind and its arguments: equal keys have equal values.
   using Key = std::tuple<int, Polynomial, Polynomial>;
 
+  bool follows_from_equations(model::Expr e);
   std::optional<model::Expr> only_live_term(model::Expr e);
   model::Expr vanishing_factor(model::Expr e);
   const Polynomial& expand(model::Expr e);
   std::optional<Polynomial> expand_node(model::Expr e);
   std::optional<Polynomial> expand_binary(model::Expr e);
+  Polynomial expand_sine(const Sine& sine);
   Polynomial atom(const Key& key, bool nonzero);
   Polynomial reciprocal(const Polynomial& p);
 
@@ -42,7 +45,9 @@ class Identities {
   const std::vector<Coordinate>& coordinates_;
   Values values_;
   std::vector<model::Expr> unexpanded_;
-  std::unordered_set<model::Expr> zeros_;
+  std::size_t equations_;
+  Combinations combinations_;
+  std::unordered_map<model::Expr, bool> answers_;
   std::unordered_map<model::Expr, Polynomial> expansions_;
   std::map<Key, Atom> atoms_;
   std::vector<bool> nonzero_;

@@ -1,6 +1,7 @@
 #include "verify/point/krawczyk.hpp"
 
 #include <algorithm>
+#include <map>
 
 #include "numeric/linear/preconditioned.hpp"
 
@@ -26,13 +27,14 @@ bool passes(Equations& equations, const Witness& witness, const std::vector<Expr
   numeric::Matrix jacobian = numeric::Matrix::square(zeros.size());
   for (std::size_t k = 0; k < zeros.size(); ++k) {
     if (!on_box(zeros[k]).is_smooth()) return false;
+    std::map<std::size_t, Real> sums;
     for (const auto& [i, partial] : equations.partials(zeros[k])) {
       const Coordinate& c = witness.coordinates[i];
-      if (c.kind == Coordinate::Kind::rational) continue;
-      const bool multiple = c.kind == Coordinate::Kind::multiple;
-      numeric::add_multiple(jacobian.rows[k], multiple ? Real(c.value) : Real(1),
-                            {{column[multiple ? c.of : i], on_box(partial)}});
+      if (c.kind == Coordinate::Kind::unknown) sums[column[i]] += on_box(partial);
+      if (c.kind == Coordinate::Kind::multiple)
+        sums[column[c.of]] += Real(c.value) * on_box(partial);
     }
+    for (auto& [j, sum] : sums) numeric::append(jacobian.rows[k], j, std::move(sum));
   }
   return numeric::contracts(jacobian, residual, scales, deadline);
 }
@@ -52,9 +54,6 @@ std::string find_malformation(const Layout& layout, const Witness& witness) {
     }
   }
   if (unknowns != witness.equations.size()) return "its system is not square";
-  if (unknowns > numeric::max_dense_size) {
-    return "its system has more than " + std::to_string(numeric::max_dense_size) + " unknowns";
-  }
   if (unknowns > 0 && witness.radius <= 0) return "its box has no width";
   return {};
 }

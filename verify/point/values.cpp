@@ -1,11 +1,21 @@
 #include "verify/point/values.hpp"
 
+#include "verify/point/angles.hpp"
+
 namespace bicert::verifier {
 
 using model::Expr;
 using model::Kind;
 
 namespace {
+
+/// A constant such as max(0, sin(pi)) is smooth.
+Real without_kink(const Real& value) {
+  if (value.is_exact()) return Real(value.exact(), value.bits());
+  const auto low = value.lower();
+  const auto high = value.upper();
+  return low && high ? Real::between(*low, *high, value.bits()) : value;
+}
 
 Real unknown() { return Real(numeric::Interval::whole(numeric::Domain::partial)); }
 
@@ -34,6 +44,9 @@ const Real& Values::operator()(Expr e) {
         is_zero_(node)) {
       value = Real(0, bits_, value.domain());
     }
+    if (value.domain() == numeric::Domain::defined && graph_->is_constant(node)) {
+      value = without_kink(value);
+    }
     known_.emplace(node, std::move(value));
   }
   return known_.at(e);
@@ -49,6 +62,9 @@ Real Values::compute(Expr e) const {
     case Kind::integer_power:
       return integer_power(known_.at(graph.left(e)), graph.exponent(e));
     case Kind::unary:
+      if (const auto sine = as_sine(graph, e); sine && sine->value()) {
+        return Real(sine->value().value_or(0), bits_);
+      }
       return apply(graph.unary(e), known_.at(graph.left(e)));
     case Kind::binary:
       return apply(graph.binary(e), known_.at(graph.left(e)), known_.at(graph.right(e)));

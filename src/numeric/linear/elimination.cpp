@@ -1,47 +1,76 @@
 #include "numeric/linear/elimination.hpp"
 
 #include <algorithm>
+#include <limits>
+#include <map>
+#include <set>
+#include <utility>
 
 namespace bicert::numeric {
 
+namespace {
+
+/// A large entry keeps the intervals narrow, and a short column keeps the rows sparse. In a row of
+/// rationals the second matters more.
+const Entry* choose_pivot(const Row& row, const std::vector<std::vector<std::size_t>>& rows_of) {
+  constexpr double exact_bonus = 8;
+  const bool exact = std::ranges::all_of(row, [](const Entry& e) { return e.value.is_exact(); });
+  const Entry* best = nullptr;
+  double best_score = -1;
+  for (const Entry& entry : row) {
+    if (entry.column >= rows_of.size() || !entry.value.is_nonzero()) continue;
+    const double size = entry.value.to_interval().mignitude();
+    const auto length = static_cast<double>(rows_of[entry.column].size());
+    const double score = exact ? size / (length * length)
+                               : size * (entry.value.is_exact() ? exact_bonus : 1) / length;
+    if (score <= best_score) continue;
+    best_score = score;
+    best = &entry;
+  }
+  return best;
+}
+
+}  // namespace
+
 Elimination::Elimination(Matrix matrix, Budget& budget)
-    : matrix_(std::move(matrix)), used_(matrix_.rows.size()) {
-  while (const std::optional<Pivot> pivot = choose_pivot()) {
-    const Row& source = matrix_.rows[pivot->row];
-    const Real& divisor = *find(source, pivot->column);
-    used_[pivot->row] = true;
-    pivots_.push_back(*pivot);
-    for (std::size_t i = 0; i < used_.size(); ++i) {
-      Row& row = matrix_.rows[i];
+    : matrix_(std::move(matrix)), pivot_in_(matrix_.columns), used_(matrix_.rows.size()) {
+  std::vector<Row>& rows = matrix_.rows;
+  std::vector<std::vector<std::size_t>> rows_of(matrix_.columns);  // may list too many
+  std::set<std::pair<std::size_t, std::size_t>> by_length;
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    by_length.emplace(rows[i].size(), i);
+    for (const Entry& entry : rows[i]) {
+      if (entry.column < matrix_.columns) rows_of[entry.column].push_back(i);
+    }
+  }
+  while (!by_length.empty()) {
+    const std::size_t shortest = by_length.extract(by_length.begin()).value().second;
+    const Row& source = rows[shortest];
+    const Entry* pivot = choose_pivot(source, rows_of);
+    if (pivot == nullptr) continue;  // it comes back if it changes
+    used_[shortest] = true;
+    pivot_in_[pivot->column] = pivots_.size();
+    pivots_.push_back({shortest, pivot->column});
+    for (const std::size_t i : std::exchange(rows_of[pivot->column], {})) {
+      Row& row = rows[i];
       const Real* entry = used_[i] ? nullptr : find(row, pivot->column);
       if (entry == nullptr) continue;
-      if (!budget.spend(work_of(source) + work_of(row))) return;
-      add_multiple(row, -(*entry / divisor), source);
+      if (!budget.spend(work_of(source) + static_cast<long>(row.size()))) return;
+      by_length.erase({row.size(), i});
+      for (const Entry& added : source) {
+        if (added.column < matrix_.columns && find(row, added.column) == nullptr) {
+          rows_of[added.column].push_back(i);
+        }
+      }
+      if (source.size() > 1) add_multiple(row, -(*entry / pivot->value), source);
       erase(row, pivot->column);  // zero by construction, though its interval may not show it
+      by_length.emplace(row.size(), i);
     }
   }
   finished_ = true;
   exact_ = std::ranges::all_of(other_rows(), [&](std::size_t i) {
     return matrix_.rows[i].empty() || matrix_.rows[i].front().column >= matrix_.columns;
   });
-}
-
-/// The largest entry of the shortest row, which keeps the rows sparse and the intervals narrow.
-std::optional<Elimination::Pivot> Elimination::choose_pivot() const {
-  std::optional<Pivot> best;
-  for (std::size_t i = 0; i < used_.size(); ++i) {
-    const Row& row = matrix_.rows[i];
-    if (used_[i] || (best && row.size() >= matrix_.rows[best->row].size())) continue;
-    double largest = -1;
-    for (const Entry& entry : row) {
-      if (entry.column >= matrix_.columns || !entry.value.is_nonzero()) continue;
-      const double size = entry.value.to_interval().mignitude() * (entry.value.is_exact() ? 8 : 1);
-      if (size <= largest) continue;
-      largest = size;
-      best = Pivot{i, entry.column};
-    }
-  }
-  return best;
 }
 
 std::vector<std::size_t> Elimination::other_rows() const {
@@ -79,35 +108,79 @@ std::optional<int> Elimination::determinant_sign() const {
   return sign;
 }
 
-/// The vector that the pivot rows annul, with `value` in `column` and 0 in all other free columns.
-Row Elimination::back_substitute(std::size_t column, const Real& value) const {
-  std::vector<Real> vector(std::max(matrix_.columns, column + 1));
-  vector[column] = value;
+std::vector<std::size_t> Elimination::free_columns() const {
+  std::vector<std::size_t> columns;
+  for (std::size_t j = 0; j < matrix_.columns; ++j) {
+    if (!pivot_in_[j]) columns.push_back(j);
+  }
+  return columns;
+}
+
+bool Elimination::spans(const Row& row, Budget& budget) const {
+  std::map<std::size_t, Real> rest;  // by the number of the pivot, and then the other columns
+  const auto key = [&](std::size_t j) {
+    return (j < matrix_.columns ? pivot_in_[j] : std::nullopt).value_or(rank() + j);
+  };
+  for (const auto& [column, value] : row) rest[key(column)] = value;
+  while (!rest.empty()) {
+    const auto first = rest.extract(rest.begin());
+    if (first.mapped().is_zero()) continue;
+    if (first.key() >= rank()) return false;
+    const Pivot& pivot = pivots_[first.key()];
+    const Row& source = matrix_.rows[pivot.row];
+    if (!budget.spend(work_of(source))) return false;
+    const Real factor = first.mapped() / *find(source, pivot.column);
+    for (const auto& [column, value] : source) {
+      if (column != pivot.column) rest[key(column)] -= factor * value;
+    }
+  }
+  return true;
+}
+
+void Elimination::complete(std::vector<Real>& vector) const {
   for (auto pivot = pivots_.rbegin(); pivot != pivots_.rend(); ++pivot) {
     const Row& row = matrix_.rows[pivot->row];
     Real sum;
-    for (const Entry& entry : row) {
-      if (entry.column < vector.size() && !vector[entry.column].is_zero()) {
-        sum += entry.value * vector[entry.column];
+    for (const auto& [column, value] : row) {
+      if (column != pivot->column && column < vector.size() && !vector[column].is_zero()) {
+        sum += value * vector[column];
       }
     }
-    if (!sum.is_zero()) vector[pivot->column] = -(sum / *find(row, pivot->column));
+    vector[pivot->column] = sum.is_zero() ? Real() : -(sum / *find(row, pivot->column));
   }
+}
+
+std::optional<Matrix> Elimination::null_space(Budget& budget) const {
+  const std::vector<std::size_t> free = free_columns();
+  Matrix coordinates{free.size(), std::vector<Row>(matrix_.columns)};  // the basis, transposed
+  for (std::size_t k = 0; k < free.size(); ++k) coordinates.rows[free[k]] = {{k, 1}};
+  for (auto pivot = pivots_.rbegin(); pivot != pivots_.rend(); ++pivot) {
+    const Row& row = matrix_.rows[pivot->row];
+    const Real& divisor = *find(row, pivot->column);
+    Row& own = coordinates.rows[pivot->column];
+    for (const auto& [column, value] : row) {
+      if (column == pivot->column || column >= matrix_.columns) continue;
+      const Row& other = coordinates.rows[column];
+      if (other.empty()) continue;
+      if (!budget.spend(work_of(other) + static_cast<long>(own.size()))) return std::nullopt;
+      add_multiple(own, -(value / divisor), other);
+    }
+  }
+  return transpose(coordinates);
+}
+
+Matrix Elimination::null_space() const {
+  Budget unlimited(std::numeric_limits<long>::max());
+  return null_space(unlimited).value_or(Matrix{});
+}
+
+Row Elimination::solution(std::size_t column) const {
+  std::vector<Real> vector(std::max(matrix_.columns, column + 1));
+  vector[column] = -1;
+  complete(vector);
   Row result;
   for (std::size_t j = 0; j < matrix_.columns; ++j) append(result, j, std::move(vector[j]));
   return result;
 }
-
-Matrix Elimination::null_space() const {
-  std::vector<bool> bound(matrix_.columns);
-  for (const Pivot& pivot : pivots_) bound[pivot.column] = true;
-  Matrix basis{matrix_.columns, {}};
-  for (std::size_t j = 0; j < matrix_.columns; ++j) {
-    if (!bound[j]) basis.rows.push_back(back_substitute(j, 1));
-  }
-  return basis;
-}
-
-Row Elimination::solution(std::size_t column) const { return back_substitute(column, -1); }
 
 }  // namespace bicert::numeric

@@ -29,6 +29,18 @@ class Elimination {
 
   /// Independent vectors that span what the pivot rows annul.
   Matrix null_space() const;
+  /// The same, unless the budget runs out. Vector k is 1 in free column k, and 0 in the others.
+  std::optional<Matrix> null_space(Budget& budget) const;
+  /// The columns that hold no pivot.
+  std::vector<std::size_t> free_columns() const;
+
+  /// Sets the entries in the pivots' columns so that the pivot rows annul the vector. Entries past
+  /// its end count as zero.
+  void complete(std::vector<Real>& vector) const;
+  /// True only if the row is a combination of the pivot rows.
+  bool spans(const Row& row, Budget& budget) const;
+  /// What the elimination has left of a row.
+  const Row& row(std::size_t i) const { return matrix_.rows[i]; }
 
   /// A vector that solves the pivot rows for the right-hand side in that column.
   Row solution(std::size_t column) const;
@@ -38,11 +50,9 @@ class Elimination {
     std::size_t row, column;
   };
 
-  std::optional<Pivot> choose_pivot() const;
-  Row back_substitute(std::size_t column, const Real& value) const;
-
   Matrix matrix_;
   std::vector<Pivot> pivots_;
+  std::vector<std::optional<std::size_t>> pivot_in_;  // by column
   std::vector<bool> used_;
   bool finished_ = false;  // the budget did not run out
   bool exact_ = false;

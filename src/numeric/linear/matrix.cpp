@@ -1,6 +1,7 @@
 #include "numeric/linear/matrix.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace bicert::numeric {
 
@@ -59,10 +60,18 @@ Matrix transpose(const Matrix& matrix) {
 
 Matrix product(const Matrix& a, const Matrix& b) {
   Matrix result{b.columns, std::vector<Row>(a.rows.size())};
+  std::vector<Real> sums(b.columns);
+  std::vector<std::size_t> seen(b.columns, a.rows.size());
   for (std::size_t i = 0; i < a.rows.size(); ++i) {
-    for (const Entry& entry : a.rows[i]) {
-      add_multiple(result.rows[i], entry.value, b.rows[entry.column]);
+    std::vector<std::size_t> columns;
+    for (const auto& [k, factor] : a.rows[i]) {
+      for (const auto& [j, value] : b.rows[k]) {
+        if (std::exchange(seen[j], i) != i) columns.push_back(j);
+        sums[j] += factor * value;
+      }
     }
+    std::ranges::sort(columns);
+    for (const std::size_t j : columns) append(result.rows[i], j, std::exchange(sums[j], Real()));
   }
   return result;
 }

@@ -1,83 +1,113 @@
 #include "numeric/linear/preconditioned.hpp"
 
-#include <Eigen/Cholesky>
-#include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
 
+#include "numeric/linear/definite.hpp"
 #include "numeric/linear/elimination.hpp"
+#include "numeric/linear/pivoting.hpp"
 
 namespace bicert::numeric {
 namespace {
 
-using Dense = Eigen::MatrixXd;
-using Vector = Eigen::VectorXd;
+/// Krawczyk's test in doubles, for the matrix C of the midpoints.
+class DoubleTest {
+ public:
+  DoubleTest(const IntervalRows& matrix, const std::vector<Real>& residual,
+             const std::vector<Real>& scales, const Deadline& deadline)
+      : size_(matrix.size()), centres_(size_), deadline_(deadline) {
+    for (const Real& scale : scales) scales_.push_back(scale.to_interval());
+    for (std::size_t i = 0; i < size_; ++i) {
+      Interval spread = residual[i].to_interval().magnitude();
+      for (const auto& [j, value] : matrix[i]) {
+        centres_[i].push_back({j, value.midpoint()});
+        spread = spread + scales_[j] * value.radius();
+      }
+      spreads_.push_back(spread.upper());
+    }
+    scaled_ = centres_;
+    scaling_ = equilibrate(scaled_, size_);
+  }
 
-/// A floating-point sum of at most max_dense_size + 4 products, in any order, is off by less than
-/// `slack` times the sum of their sizes, plus `dust` for underflow: 2004 * 2^-53 is 2.3e-13.
-constexpr double slack = 1e-12;
-constexpr double dust = 1e-300;
+  /// With R the exact inverse of C, whose rows are bounded by the smallest singular value.
+  bool by_singular_value() const {
+    IntervalRows rows(size_);
+    Interval squares;
+    for (std::size_t i = 0; i < size_; ++i) {
+      for (const auto& [j, value] : centres_[i]) {
+        rows[i].push_back({j, Interval(value) * scaling_.rows[i] * scaling_.columns[j]});
+      }
+      squares = squares + integer_power(Interval(spreads_[i]) * scaling_.rows[i], 2);
+    }
+    const auto least = definiteness(IntervalRows(size_), std::move(rows), 1, deadline_);
+    if (!least) return false;
+    const Interval reach = apply(Unary::sqrt, squares / *least);
+    for (std::size_t j = 0; j < size_; ++j) {
+      if (!((reach * scaling_.columns[j]).upper() < scales_[j].lower())) return false;
+    }
+    return true;
+  }
 
-double raised(double sum_of_sizes) { return sum_of_sizes * (1 + 2 * slack) + dust; }
+  /// With R a floating-point inverse, of which one row at a time is computed, tested and dropped.
+  bool by_rows() const {
+    SparseRows transposed(size_);
+    for (std::size_t i = 0; i < size_; ++i) {
+      for (const auto& [j, value] : scaled_[i]) transposed[j].push_back({i, value});
+    }
+    std::size_t terms = 0;
+    for (const auto& column : transposed) terms = std::max(terms, column.size());
+    const double slack = rounding_of_sum(terms + 1);
+    const Pivoting factors(std::move(transposed), size_, {}, deadline_);
+    if (factors.pivots().size() < size_ || size_ * factors.entries() > max_inverse_work)
+      return false;
+    std::vector<double> spreads;  // with the rounding of R C
+    Interval underflow;
+    for (std::size_t k = 0; k < size_; ++k) {
+      Interval spread = spreads_[k];
+      for (const auto& [j, value] : centres_[k])
+        spread = spread + scales_[j] * std::abs(value) * slack;
+      spreads.push_back(spread.upper());
+      underflow = underflow + scales_[k] * raised(0);
+    }
+    for (std::size_t i = 0; i < size_; ++i) {
+      std::vector<double> unit(size_);
+      unit[i] = scaling_.columns[i];
+      const std::vector<double> row = factors.solve(std::move(unit));
+      std::vector<double> defect(size_);
+      defect[i] = -1;
+      double bound = slack * scales_[i].upper() + underflow.upper();
+      for (std::size_t k = 0; k < size_; ++k) {
+        const double entry = row[k] * scaling_.rows[k];
+        if (entry == 0) continue;
+        bound += std::abs(entry) * spreads[k];
+        for (const auto& [j, value] : centres_[k]) defect[j] += entry * value;
+      }
+      for (std::size_t j = 0; j < size_; ++j) bound += std::abs(defect[j]) * scales_[j].upper();
+      if (!(raised(bound) < scales_[i].lower()) || deadline_.expired()) return false;
+    }
+    return true;
+  }
 
-struct Ball {
-  Eigen::Index row, column;
-  double centre, radius;
+ private:
+  std::size_t size_;
+  SparseRows centres_, scaled_;
+  Scaling scaling_;
+  std::vector<Interval> scales_;
+  std::vector<double> spreads_;  // at least |r| + |A - C| s
+  const Deadline& deadline_;
 };
 
-std::optional<std::vector<Ball>> balls_of(const Matrix& matrix) {
-  std::vector<Ball> balls;
-  for (std::size_t i = 0; i < matrix.rows.size(); ++i) {
-    for (const Entry& entry : matrix.rows[i]) {
-      const Interval value = entry.value.to_interval();
-      if (!entry.value.is_defined() || !value.is_bounded()) return std::nullopt;
-      balls.push_back({static_cast<Eigen::Index>(i), static_cast<Eigen::Index>(entry.column),
-                       value.midpoint(), value.radius()});
-    }
-  }
-  return balls;
-}
-
-Dense centres_of(const std::vector<Ball>& balls, Eigen::Index size) {
-  Dense centres = Dense::Zero(size, size);
-  for (const Ball& ball : balls) centres(ball.row, ball.column) = ball.centre;
-  return centres;
-}
-
 bool contracts_in_double(const Matrix& matrix, const std::vector<Real>& residual,
-                         const std::vector<Real>& scales) {
-  const auto size = static_cast<Eigen::Index>(matrix.columns);
-  const auto balls = balls_of(matrix);
-  if (!balls) return false;
-  const Dense inverse = centres_of(*balls, size).partialPivLu().inverse();
-  if (!inverse.allFinite()) return false;
-  // defect = R mid(A) - I. `spread` bounds what is multiplied by |R|: the residual, the radii of A
-  // and the rounding of the defect.
-  Dense defect = -Dense::Identity(size, size);
-  std::vector<Interval> spread(size);
-  Vector scale(size);
-  for (Eigen::Index j = 0; j < size; ++j) {
-    if (!residual[j].is_defined()) return false;
-    scale[j] = scales[j].to_interval().upper();
-    spread[j] = Interval(0, residual[j].to_interval().magnitude());
-  }
-  for (const Ball& ball : *balls) {
-    defect.col(ball.column) += inverse.col(ball.row) * ball.centre;
-    const Interval error = Interval(ball.radius) + Interval(slack) * std::abs(ball.centre);
-    spread[ball.row] = spread[ball.row] + error * Interval(0, scale[ball.column]);
-  }
-  Vector bound = Vector::Zero(size);
-  for (Eigen::Index j = 0; j < size; ++j) {
-    bound += inverse.col(j).cwiseAbs() * spread[j].upper();
-  }
-  Vector drift = slack * scale;  // the rounding of the identity's share of the defect
-  for (Eigen::Index j = 0; j < size; ++j) {
-    drift += (defect.col(j).cwiseAbs().array() + dust).matrix() * scale[j];
-  }
-  for (Eigen::Index i = 0; i < size; ++i) {
-    if (!(raised(bound[i] + drift[i]) < scales[i].to_interval().lower())) return false;
-  }
-  return true;
+                         const std::vector<Real>& scales, const Deadline& deadline) {
+  /// The singular value costs one factorization, but squares the condition number.
+  constexpr std::size_t max_size_for_rows_alone = 500;
+  const std::optional<IntervalRows> rows = in_doubles(matrix);
+  const auto is_bounded = [](const Real& r) {
+    return r.is_defined() && r.to_interval().is_bounded();
+  };
+  if (!rows || !std::ranges::all_of(residual, is_bounded)) return false;
+  const DoubleTest test(*rows, residual, scales, deadline);
+  return (matrix.columns > max_size_for_rows_alone && test.by_singular_value()) || test.by_rows();
 }
 
 /// The same test in the entries' own precision, for matrices that doubles cannot invert.
@@ -114,77 +144,40 @@ bool contracts_in_full_precision(const Matrix& matrix, const std::vector<Real>& 
   return true;
 }
 
-/// With L L' close to mid(M) - shift I, every M in the balls is shift I + L L' + D, and the largest
-/// row sum of |D| bounds the eigenvalues of the symmetric D.
-std::optional<double> bound_by_cholesky(const std::vector<Ball>& balls, Eigen::Index size,
-                                        const Deadline& deadline) {
-  const Dense centres = centres_of(balls, size);
-  Eigen::LLT<Dense> cholesky(centres);
-  if (cholesky.info() != Eigen::Success) return std::nullopt;
-  Vector probe = Vector::LinSpaced(size, 1, 17).array().sin() + 0.3;
-  for (int step = 0; step < 8; ++step) probe = cholesky.solve(probe.normalized());
-  double shift = 0.96 / probe.norm();
-  for (int attempt = 0;; ++attempt, shift /= 4) {
-    if (attempt == 4 || !std::isfinite(shift) || deadline.expired()) return std::nullopt;
-    cholesky.compute(centres - shift * Dense::Identity(size, size));
-    if (cholesky.info() == Eigen::Success) break;
-  }
-  const Dense factor = cholesky.matrixL();
-  Dense defect = factor * factor.transpose() - centres;
-  defect.diagonal().array() += shift;
-  const Vector column_sums = factor.cwiseAbs().colwise().sum();
-  const Vector sizes = factor.cwiseAbs() * column_sums + centres.cwiseAbs().rowwise().sum();
-  Vector radii = Vector::Zero(size);
-  for (const Ball& ball : balls) radii[ball.row] += ball.radius;
-  const Vector errors =
-      defect.cwiseAbs().rowwise().sum() + radii + 2 * slack * (sizes.array() + shift).matrix();
-  if (!errors.allFinite()) return std::nullopt;
-  const double bound = (Interval(shift) - raised(errors.maxCoeff())).lower();
-  return bound > 0 ? std::optional(bound) : std::nullopt;
-}
-
-/// The matrix in double intervals, with each row scaled to a largest entry near 1 if asked.
-Matrix in_doubles(const Matrix& matrix, bool scale_rows) {
-  Matrix result = matrix;
-  for (Row& row : result.rows) {
-    double largest = 0;
-    for (const Entry& entry : row)
-      largest = std::max(largest, entry.value.to_interval().magnitude());
-    const Interval factor = scale_rows && std::isnormal(largest) ? 1 / largest : 1.0;
-    for (Entry& entry : row) entry.value = Real(entry.value.to_interval() * factor);
-  }
-  return result;
-}
-
 }  // namespace
 
 bool contracts(const Matrix& matrix, const std::vector<Real>& residual,
                const std::vector<Real>& scales, const Deadline& deadline) {
   constexpr std::size_t max_full_precision_size = 80;
   if (matrix.columns == 0) return true;
-  if (matrix.columns > max_dense_size || deadline.expired()) return false;
-  return contracts_in_double(matrix, residual, scales) ||
+  if (deadline.expired()) return false;
+  return contracts_in_double(matrix, residual, scales, deadline) ||
          (matrix.columns <= max_full_precision_size &&
           contracts_in_full_precision(matrix, residual, scales, deadline));
 }
 
 std::optional<double> eigenvalue_bound(const Matrix& form, const Matrix& rows,
                                        const Deadline& deadline) {
-  if (form.columns == 0 || form.columns > max_dense_size || deadline.expired()) return std::nullopt;
-  const Matrix base = in_doubles(form, false);
-  const Matrix scaled = in_doubles(rows, true);
-  const Matrix penalty = product(transpose(scaled), scaled);
-  double scale = 0;
-  for (const Row& row : base.rows) {
-    for (const Entry& entry : row) scale = std::max(scale, entry.value.to_interval().magnitude());
+  const std::optional<IntervalRows> base = in_doubles(form);
+  std::optional<IntervalRows> scaled = in_doubles(rows);
+  if (form.columns == 0 || !base || !scaled) return std::nullopt;
+  const auto largest_of = [](const std::vector<BoundedEntry>& row) {
+    double largest = 0;
+    for (const BoundedEntry& entry : row) largest = std::max(largest, entry.value.magnitude());
+    return largest;
+  };
+  for (std::vector<BoundedEntry>& row : *scaled) {
+    const double largest = largest_of(row);
+    if (!std::isnormal(largest)) continue;
+    for (BoundedEntry& entry : row) entry.value = entry.value / largest;
   }
-  if (!std::isnormal(scale)) scale = 1;
-  for (const double mu : {1e2, 1e5, 1e8}) {
-    Matrix sum = base;
-    add_multiple(sum, Real(Interval(mu * scale)), penalty);
-    const auto balls = balls_of(sum);
-    if (!balls || deadline.expired()) break;
-    const auto bound = bound_by_cholesky(*balls, static_cast<Eigen::Index>(form.columns), deadline);
+  double scale = 0;
+  for (const std::vector<BoundedEntry>& row : *base) scale = std::max(scale, largest_of(row));
+  const int exponent = std::isnormal(scale) ? std::ilogb(scale) : 0;
+  // A larger mu makes more forms positive, and rounds away more of their digits.
+  for (const int more : {7, 17, 27}) {
+    if (deadline.expired()) break;
+    const auto bound = definiteness(*base, *scaled, std::ldexp(1.0, exponent + more), deadline);
     if (bound || rows.rows.empty()) return bound;
   }
   return std::nullopt;

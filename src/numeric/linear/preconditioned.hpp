@@ -10,8 +10,8 @@
 
 namespace bicert::numeric {
 
-/// The largest dense matrix that these functions form.
-inline constexpr std::size_t max_dense_size = 2000;
+/// The most multiplications that go into the rows of an inverse: a minute or so.
+inline constexpr std::size_t max_inverse_work = 30'000'000'000;
 
 /// Whether some matrix R has |R r| + |I - R A| s < s in every row, for all A in the square `matrix`
 /// and all r in `residual`, with s = `scales`, which are positive. This is Krawczyk's test; with
@@ -19,8 +19,7 @@ inline constexpr std::size_t max_dense_size = 2000;
 bool contracts(const Matrix& matrix, const std::vector<Real>& residual,
                const std::vector<Real>& scales, const Deadline& deadline = {});
 
-/// A positive number below every eigenvalue of form + mu * transpose(rows) * rows for some mu >= 0,
-/// and so below the symmetric `form` on the unit vectors that `rows` annul.
+/// A positive number below the symmetric `form` on the unit vectors that `rows` annul.
 std::optional<double> eigenvalue_bound(const Matrix& form, const Matrix& rows,
                                        const Deadline& deadline = {});
 

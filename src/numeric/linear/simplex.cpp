@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+
 #include <optional>
+#include "numeric/linear/elimination.hpp"
 
 namespace bicert::numeric {
 namespace {
@@ -11,19 +14,15 @@ namespace {
 /// side is the last column. A row has a basic column, which is 1 there and 0 elsewhere, or is open.
 class Tableau {
  public:
-  Tableau(const ConeProblem& problem, Budget& budget)
-      : free_(problem.free),
-        right_(problem.vectors.rows.size()),
-        rows_(transpose(problem.vectors).rows),
+  Tableau(std::vector<Row> rows, const std::vector<bool>& free, Budget& budget)
+      : free_(free),
+        right_(free.size()),
+        rows_(std::move(rows)),
         basic_(rows_.size()),
-        budget_(budget) {
-    for (const Entry& entry : problem.constant) append(rows_[entry.column], right_, -entry.value);
-  }
+        budget_(budget) {}
 
   ConeSolution solve() {
-    for (std::size_t j = 0; j < right_; ++j) {
-      if (free_[j]) enter_anywhere(j);
-    }
+    enter_slacks();
     for (std::size_t i = 0; i < rows_.size(); ++i) {
       if (!basic_[i] && at(i, right_).approximate() < 0) scale(rows_[i], -1);
     }
@@ -72,13 +71,17 @@ class Tableau {
            });
   }
 
-  void pivot(std::size_t i, std::size_t j) {
-    Row& source = rows_[i];
-    scale(source, Real(1) / at(i, j));
-    for (Entry& entry : source) {
+  void normalize(std::size_t i, std::size_t j) {
+    scale(rows_[i], Real(1) / at(i, j));
+    for (Entry& entry : rows_[i]) {
       if (entry.column == j) entry.value = 1;
     }
     basic_[i] = j;
+  }
+
+  void pivot(std::size_t i, std::size_t j) {
+    normalize(i, j);
+    const Row& source = rows_[i];
     for (std::size_t k = 0; k < rows_.size(); ++k) {
       if (k == i || at(k, j).is_zero()) continue;
       if (!budget_.spend(work_of(source) + work_of(rows_[k]))) return;
@@ -87,18 +90,19 @@ class Tableau {
     }
   }
 
-  void enter_anywhere(std::size_t j) {
-    std::optional<std::size_t> best;
-    double best_score = -1;
-    for (std::size_t i = 0; i < rows_.size() && !budget_.exhausted(); ++i) {
-      if (basic_[i] || !at(i, j).is_nonzero()) continue;
-      const double score =
-          at(i, j).to_interval().mignitude() / static_cast<double>(rows_[i].size());
-      if (score <= best_score) continue;
-      best = i;
-      best_score = score;
+  /// A weight that occurs in one row alone, and can meet its right side, is basic at no cost.
+  void enter_slacks() {
+    std::vector<std::size_t> counts(right_ + 1);
+    for (const Row& row : rows_) {
+      for (const Entry& entry : row) ++counts[entry.column];
     }
-    if (best) pivot(*best, j);
+    for (std::size_t i = 0; i < rows_.size(); ++i) {
+      const auto slack = std::ranges::find_if(rows_[i], [&](const Entry& entry) {
+        return entry.column < right_ && counts[entry.column] == 1 && entry.value.is_nonzero() &&
+               (entry.value * at(i, right_)).is_nonnegative();
+      });
+      if (slack != rows_[i].end()) normalize(i, slack->column);
+    }
   }
 
   bool enter_by_ratio(std::size_t j) {
@@ -141,8 +145,38 @@ class Tableau {
 
 }  // namespace
 
+// The free weights are eliminated first, which keeps the rows sparse. The simplex method gets the
+// equations that are left.
 ConeSolution solve_in_cone(const ConeProblem& problem, Budget& budget) {
-  return Tableau(problem, budget).solve();
+  const std::size_t count = problem.vectors.rows.size();
+  std::vector<std::size_t> order(count);
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_partition(order.begin(), order.end(), [&](std::size_t j) { return problem.free[j]; });
+  Matrix equations{static_cast<std::size_t>(std::ranges::count(problem.free, true)),
+                   std::vector<Row>(problem.vectors.columns)};
+  std::vector<bool> free(count);
+  for (std::size_t k = 0; k < count; ++k) {
+    free[k] = problem.free[order[k]];
+    for (const auto& [i, value] : problem.vectors.rows[order[k]])
+      append(equations.rows[i], k, value);
+  }
+  for (const auto& [i, value] : problem.constant) append(equations.rows[i], count, -value);
+  const Elimination elimination(std::move(equations), budget);
+  if (budget.exhausted()) return {};
+  std::vector<Row> rest;
+  for (const std::size_t i : elimination.other_rows()) {
+    if (!elimination.row(i).empty()) rest.push_back(elimination.row(i));
+  }
+  ConeSolution solution = Tableau(std::move(rest), free, budget).solve();
+  if (!solution.solved()) return solution;
+  std::vector<Real> weights = solution.weights;
+  weights.emplace_back(-1);
+  elimination.complete(weights);
+  for (std::size_t k = 0; k < count; ++k) {
+    if (!weights[k].is_defined()) return {};
+    solution.weights[order[k]] = std::move(weights[k]);
+  }
+  return solution;
 }
 
 // Each round looks for a change that keeps the equations and raises the weights at zero by 1 in

@@ -11,7 +11,7 @@ namespace {
 model::Point polished(const ZeroSystem& system, const model::Point& point, const ZeroResult& run,
                       const numeric::Deadline& deadline) {
   if (run.status != ZeroStatus::converged || run.precision.digits >= Precision::quad().digits ||
-      run.residual == 0 || !point.zero || verifier::is_too_large(system.problem())) {
+      run.residual == 0 || !point.zero) {
     return point;
   }
   const numeric::DefaultEnvironment environment;

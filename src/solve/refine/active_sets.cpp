@@ -2,7 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+
+#include "solve/refine/fit.hpp"
 
 namespace bicert::solver {
 namespace {
@@ -44,11 +45,11 @@ std::vector<double> slacks(const Draft& draft, const std::vector<EquationName>& 
 /// Multipliers to be fitted, and whether each may be negative.
 struct Unknowns {
   std::vector<std::size_t> coordinates;
-  std::vector<bool> free;
+  std::vector<Sign> signs;
 
   void add(std::size_t coordinate, bool is_free) {
     coordinates.push_back(coordinate);
-    free.push_back(is_free);
+    signs.push_back(is_free ? Sign::free : Sign::nonnegative);
   }
 };
 
@@ -72,22 +73,23 @@ bool fit(Draft& draft, const std::vector<EquationName>& equations, const Unknown
          double tolerance) {
   const auto linear =
       Linearization(draft, draft.expressions(equations), unknowns.coordinates).at(draft.doubles());
-  DenseRows vectors(unknowns.coordinates.size(), std::vector<double>(equations.size()));
   double scale = 1;
+  for (const double value : linear.values) scale = std::max(scale, std::abs(value));
+  const std::vector<double> weights =
+      fit_weights(linear.slopes, linear.values, unknowns.signs, draft.deadline);
+  std::vector<double> shares(weights.size());
   for (std::size_t i = 0; i < equations.size(); ++i) {
-    scale = std::max(scale, std::abs(linear.values[i]));
-    for (std::size_t j = 0; j < vectors.size(); ++j) vectors[j][i] = linear.slopes[i][j];
-  }
-  const std::vector<double> weights = fit_weights(vectors, linear.values, unknowns.free);
-  for (std::size_t i = 0; i < equations.size(); ++i) {
-    const double rest = std::inner_product(weights.begin(), weights.end(), linear.slopes[i].begin(),
-                                           linear.values[i]);
+    double rest = linear.values[i];
+    for (const auto& [j, slope] : linear.slopes[i]) {
+      rest += slope * weights[j];
+      shares[j] = std::max(shares[j], std::abs(slope * weights[j]));
+    }
     if (!(std::abs(rest) <= 0.03 * scale)) return false;
   }
   for (std::size_t j = 0; j < weights.size(); ++j) {
-    double share = 0;
-    for (const double entry : vectors[j]) share = std::max(share, std::abs(entry * weights[j]));
-    if (!unknowns.free[j] && (share <= tolerance * scale || weights[j] < 0)) continue;
+    const double share = shares[j];
+    if (!std::isfinite(weights[j])) return false;
+    if (unknowns.signs[j] != Sign::free && (share <= tolerance * scale || weights[j] < 0)) continue;
     draft.set(unknowns.coordinates[j], Kind::unknown, share <= 1e-11 * scale ? 0 : weights[j]);
   }
   draft.witness.equations.insert(draft.witness.equations.end(), equations.begin(), equations.end());
@@ -106,7 +108,8 @@ void keep_multipliers(Draft& draft, const std::vector<std::size_t>& active, doub
   const verifier::Layout& layout = draft.layout();
   for (std::size_t j = 0; j < layout.q; ++j) {
     const bool free = draft.catalogue->follower_roles[j] == Role::equality;
-    if (!free && (draft.value(layout.omega + j) <= tolerance || !std::ranges::binary_search(active, j))) {
+    if (!free &&
+        (draft.value(layout.omega + j) <= tolerance || !std::ranges::binary_search(active, j))) {
       draft.set(layout.omega + j, Kind::rational, 0);
     }
   }
@@ -172,12 +175,13 @@ bool draft_reply(Draft& draft, std::size_t t, const std::vector<double>& z, doub
 std::optional<Draft> draft_solution(const model::Problem& problem,
                                     const std::vector<Rational>& point,
                                     const std::vector<std::vector<double>>& ties, Plan plan,
-                                    double tolerance) {
+                                    double tolerance, const numeric::Deadline& deadline) {
   if (problem.uses_duals && plan > Plan::reply) return std::nullopt;
   Draft draft(problem,
               {std::nullopt, plan <= Plan::reply, plan <= Plan::constraints_alone, ties.size()});
   const verifier::Layout& layout = draft.layout();
   const std::vector<Role>& roles = draft.catalogue->follower_roles;
+  draft.deadline = deadline;
   draft.set(0, Kind::unknown, point);
   const auto leader_active =
       require_active(draft, "G", 0, draft.catalogue->leader_roles, tolerance);
@@ -185,8 +189,8 @@ std::optional<Draft> draft_solution(const model::Problem& problem,
   if (problem.uses_duals) {
     keep_multipliers(draft, follower_active, tolerance);
   } else if (layout.shape.follower &&
-      !fit(draft, names("follower", 0, layout.m),
-           multipliers_of(follower_active, roles, layout.omega), tolerance)) {
+             !fit(draft, names("follower", 0, layout.m),
+                  multipliers_of(follower_active, roles, layout.omega), tolerance)) {
     return std::nullopt;
   }
   for (std::size_t t = 0; t < ties.size(); ++t) {

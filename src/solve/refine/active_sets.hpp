@@ -24,7 +24,7 @@ enum class Plan {
 std::optional<Draft> draft_solution(const model::Problem& problem,
                                     const std::vector<Rational>& point,
                                     const std::vector<std::vector<double>>& ties, Plan plan,
-                                    double tolerance);
+                                    double tolerance, const numeric::Deadline& deadline = {});
 
 /// Makes reply t a KKT point of the follower near z. False if z is far from being one.
 bool draft_reply(Draft& draft, std::size_t t, const std::vector<double>& z, double tolerance);

@@ -1,14 +1,14 @@
 #include "solve/refine/certify.hpp"
 
 #include "numeric/environment.hpp"
-#include "numeric/linear/preconditioned.hpp"
+#include "solve/refine/duals.hpp"
 #include "solve/refine/exact_solution.hpp"
 #include "solve/refine/exact_zero.hpp"
+#include "solve/refine/lifted.hpp"
 #include "solve/refine/outcome.hpp"
 #include "verify/judge.hpp"
-#include "verify/zero/residual.hpp"
-#include "solve/refine/duals.hpp"
 #include "verify/rewrite/integers.hpp"
+#include "verify/zero/residual.hpp"
 
 namespace bicert::solver {
 namespace {
@@ -59,17 +59,9 @@ Certified judge_as_it_is(const model::Problem& problem, const model::Point& poin
   return judge_draft(with_rivals(problem, point, rivals, options), point, options);
 }
 
-/// What to add to a reason if an irrational solution would have too many unknowns.
-std::string note_on_size(const model::Problem& problem) {
-  const std::size_t unknowns = problem.n() + 3 * problem.m() + problem.p() + problem.q();
-  if (unknowns <= numeric::max_dense_size) return "";
-  return "; a box may have at most " + std::to_string(numeric::max_dense_size) + " unknowns";
-}
-
-std::string why_no_point(const model::Problem& problem, const std::string& what,
-                         const CertifyOptions& options) {
+std::string why_no_point(const std::string& what, const CertifyOptions& options) {
   if (options.deadline.expired()) return "the time limit was reached";
-  return "no exact " + what + " could be established near the point" + note_on_size(problem);
+  return "no exact " + what + " could be established near the point";
 }
 
 /// The same solution as a zero of Phi^lambda, if it is one and no less is proved of it.
@@ -129,10 +121,8 @@ void doubt_guessed_multipliers(Certified& result) {
 }
 
 Certified settle_solution(const model::Problem& problem, const model::Point& start,
-                           const CertifyOptions& options) {
+                          const CertifyOptions& options) {
   const model::Point primal{start.x, start.y, std::nullopt, start.multipliers};
-  if (verifier::is_too_large(problem))
-    return judge_as_it_is(problem, in_doubles(primal), false, options);
   const Rivals rivals = rivals_at(problem, primal, options);
   std::optional<Certified> best;
   if (rivals.clearly_better() == nullptr) {
@@ -140,18 +130,13 @@ Certified settle_solution(const model::Problem& problem, const model::Point& sta
   }
   if (!best || (merit_of(*best) == 0 && !best->better_reply)) {
     best = judge_draft(with_rivals(problem, in_doubles(primal), rivals, options), primal, options);
-    if (merit_of(*best) == 0)
-      withdraw_verdicts(*best, why_no_point(problem, "feasible point", options));
-  }
-  if (merit_of(*best) == 1 && best->findings.verdicts.at("bilevel_feasible").evidence.gap) {
-    best->findings.verdicts.at("bilevel_feasible").reason += note_on_size(problem);
+    if (merit_of(*best) == 0) withdraw_verdicts(*best, why_no_point("feasible point", options));
   }
   if (merit_of(*best) == 2 && !best->witness.shape.leader) {
     // The point may be a feasible neighbour of the minimizer that was meant.
     for (const char* key : {"local_minimum", "strict_local_minimum"}) {
       verifier::Verdict& verdict = best->findings.verdicts.at(key);
-      if (verdict.refuted())
-        verdict = verifier::undecided(why_no_point(problem, "minimizer", options));
+      if (verdict.refuted()) verdict = verifier::undecided(why_no_point("minimizer", options));
     }
   }
   if (start.zero && merit_of(*best) > 0) {
@@ -161,15 +146,16 @@ Certified settle_solution(const model::Problem& problem, const model::Point& sta
 }
 
 Certified settle_given(const model::Problem& problem, const model::Point& given,
-                        const CertifyOptions& options) {
-  if (verifier::is_too_large(problem)) return judge_as_it_is(problem, given, false, options);
+                       const CertifyOptions& options) {
   if (given.zero) {
     const Draft draft = as_given(problem, given, polish_options(options, 0));
     const bool is_zero = judge_key(draft, "stationary", true, options).proved();
     std::optional<Certified> moved;
     if (!is_zero && options.radius > 0)
       moved = find_exact_zero(problem, given, options.radius, within_radius(options));
-    return moved && moved->moved <= options.radius ? *moved : judge_as_it_is(problem, given, is_zero, options);
+    return moved && moved->moved <= options.radius
+               ? *moved
+               : judge_as_it_is(problem, given, is_zero, options);
   }
   const Rivals rivals = rivals_at(problem, given, options);
   Certified unmoved = judge_draft(with_rivals(problem, given, rivals, options), given, options);
@@ -185,9 +171,6 @@ Certified certify_zero(const model::Problem& problem, const model::Point& zero,
                        const CertifyOptions& options) {
   const numeric::DefaultEnvironment environment;
   const model::Point start{zero.x, zero.y, zero.zero};
-  if (verifier::is_too_large(problem)) {
-    return judge_draft(as_given(problem, start, polish_options(options, 0)), start, options);
-  }
   if (!has_small_residual(problem, start, options)) {
     return judge_as_it_is(problem, in_doubles(start), false, options);
   }
@@ -195,8 +178,8 @@ Certified certify_zero(const model::Problem& problem, const model::Point& zero,
   Certified result = judge_as_it_is(problem, start, true, options);
   if (status_of(result, "stationary") == Status::proved) return result;
   const verifier::Verdict stationary = result.findings.verdicts.at("stationary");
-  withdraw_verdicts(
-      result, stationary.undecided() ? stationary.reason : why_no_point(problem, "zero", options));
+  withdraw_verdicts(result,
+                    stationary.undecided() ? stationary.reason : why_no_point("zero", options));
   return result;
 }
 
@@ -204,9 +187,10 @@ Certified certify_solution(const model::Problem& problem, const model::Point& st
                            const CertifyOptions& options) {
   const numeric::DefaultEnvironment environment;
   const model::Point point = with_needed_multipliers(problem, start, options.deadline);
-  if (!problem.has_integers()) return settle_solution(problem, point, options);
+  if (!problem.has_integers()) return settle_with_kinks(problem, point, options, settle_solution);
   const model::Point whole = with_whole_numbers(problem, point);
-  Certified result = settle_solution(verifier::with_integers_at(problem, whole.x), whole, options);
+  Certified result = settle_with_kinks(verifier::with_integers_at(problem, whole.x), whole, options,
+                                       settle_solution);
   result.moved = distance_to(coordinates_of(point), result.witness);
   return result;
 }
@@ -220,14 +204,15 @@ Certified certify_given(const model::Problem& problem, const model::Point& given
       problem.has_integers() ? std::optional(verifier::with_integers_at(problem, whole.x))
                              : std::nullopt;
   const bool guessed = point.multipliers.size() != given.multipliers.size() && problem.uses_duals;
-  if (!held && !guessed) return settle_given(problem, point, options);
+  if (point.zero) return settle_given(problem, point, options);
+  if (!held && !guessed) return settle_with_kinks(problem, point, options, settle_given);
 
   // Multipliers that were not given are no part of the point that must stay within the radius.
   std::vector<Rational> from = coordinates_of(point);
   if (guessed) from.resize(problem.n() + problem.m());
   CertifyOptions wider = options;
   if (guessed) wider.radius = std::max(options.radius, guess_reach);
-  Certified result = settle_given(held ? *held : problem, whole, wider);
+  Certified result = settle_with_kinks(held ? *held : problem, whole, wider, settle_given);
   if (distance_to(from, result.witness) > options.radius) {
     if (guessed) point.multipliers = result.point.multipliers;
     result = judge_as_it_is(problem, point, false, options);

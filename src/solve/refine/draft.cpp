@@ -16,6 +16,15 @@ void Draft::set(std::size_t first, Kind kind, const std::vector<Rational>& value
   for (const Rational& value : values) set(first++, kind, value);
 }
 
+void Draft::resolve_multiples() {
+  for (verifier::Coordinate& own : witness.coordinates) {
+    while (own.kind == Kind::multiple && witness.coordinates[own.of].kind != Kind::unknown) {
+      const verifier::Coordinate& other = witness.coordinates[own.of];
+      own = {other.kind, own.value * other.value, other.of};
+    }
+  }
+}
+
 Rational Draft::value(std::size_t coordinate) const {
   const verifier::Coordinate& own = witness.coordinates[coordinate];
   return own.kind == Kind::multiple ? own.value * witness.coordinates[own.of].value : own.value;
@@ -59,6 +68,7 @@ Draft Draft::with_reply() const {
   ++shape.replies;
   Draft larger(catalogue->problem, shape);
   larger.witness = witness;
+  larger.deadline = deadline;
   larger.witness.shape = shape;
   larger.witness.coordinates.resize(larger.layout().size());
   return larger;
@@ -70,7 +80,7 @@ Linearization::Linearization(const Draft& draft, const std::vector<model::Expr>&
   std::vector<std::size_t> column_of(draft.layout().size(), columns_);
   for (std::size_t j = 0; j < columns_; ++j) column_of[columns[j]] = j;
   std::vector<model::Expr> outputs = expressions;
-  for (std::size_t row = 0; row < rows_; ++row) {
+  for (std::size_t row = 0; row < rows_ && columns_ > 0; ++row) {
     for (const auto& [i, partial] : draft.catalogue->partials(expressions[row])) {
       const verifier::Coordinate& own = draft.witness.coordinates[i];
       const bool multiple = own.kind == Draft::Kind::multiple;
@@ -86,10 +96,17 @@ Linearization::Linearization(const Draft& draft, const std::vector<model::Expr>&
 Linearization::Result Linearization::at(const std::vector<double>& coordinates) const {
   model::Evaluator<double> evaluator(tape_);
   evaluator.run(coordinates.data());
-  Result result{{}, DenseRows(rows_, std::vector<double>(columns_))};
+  Result result{{}, numeric::SparseRows(rows_)};
   for (std::size_t row = 0; row < rows_; ++row) result.values.push_back(evaluator[row]);
+  std::vector<std::size_t> place(columns_);  // of each column in the last row that had it
   for (std::size_t k = 0; k < slopes_.size(); ++k) {
-    result.slopes[slopes_[k].row][slopes_[k].column] += slopes_[k].factor * evaluator[rows_ + k];
+    const auto& [i, j, factor] = slopes_[k];
+    std::vector<numeric::Coefficient>& row = result.slopes[i];
+    if (place[j] >= row.size() || row[place[j]].column != j) {
+      place[j] = row.size();
+      row.push_back({j, 0});
+    }
+    row[place[j]].value += factor * evaluator[rows_ + k];
   }
   return result;
 }

@@ -8,7 +8,7 @@
 
 #include "model/problem.hpp"
 #include "model/tape.hpp"
-#include "solve/refine/pivoting.hpp"
+#include "numeric/linear/pivoting.hpp"
 #include "verify/point/equations.hpp"
 #include "verify/witness.hpp"
 
@@ -26,11 +26,14 @@ class Draft {
   /// Shared between copies: it only grows.
   std::shared_ptr<verifier::Equations> catalogue;
   verifier::Witness witness;
+  numeric::Deadline deadline;  ///< for fitting its multipliers
 
   const verifier::Layout& layout() const { return catalogue->layout; }
 
   void set(std::size_t coordinate, Kind kind, const Rational& value);
   void set(std::size_t first, Kind kind, const std::vector<Rational>& values);
+  /// Makes each multiple of a rational a rational, and of a multiple one of the unknown.
+  void resolve_multiples();
   /// The value of a coordinate of any kind.
   Rational value(std::size_t coordinate) const;
   std::vector<Rational> values(std::size_t first, std::size_t count) const;
@@ -56,7 +59,7 @@ class Linearization {
 
   struct Result {
     std::vector<double> values;
-    DenseRows slopes;  ///< one row an expression
+    numeric::SparseRows slopes;  ///< one row an expression, with no column twice
   };
   Result at(const std::vector<double>& coordinates) const;
 

@@ -15,6 +15,26 @@ namespace {
 using verifier::Status;
 using Replies = std::vector<std::vector<double>>;
 
+/// The draft without those rows of the follower that have no multiplier of the follower, nor, with
+/// `keep_leader_rows`, one of the leader.
+Draft without_idle_rows(Draft draft, bool keep_leader_rows) {
+  const verifier::Layout& layout = draft.layout();
+  const auto is_fixed = [&](std::size_t i) {
+    return draft.witness.coordinates[i].kind == Draft::Kind::rational;
+  };
+  std::erase_if(draft.witness.equations, [&](const verifier::EquationName& name) {
+    if (name.family != "g" || !is_fixed(layout.omega + name.index) ||
+        draft.catalogue->follower_roles[name.index] != verifier::Role::inequality) {
+      return false;
+    }
+    if (!layout.has_leader()) return true;
+    if (keep_leader_rows && !is_fixed(layout.b + name.index)) return false;
+    draft.set(layout.b + name.index, Draft::Kind::rational, 0);
+    return true;
+  });
+  return draft;
+}
+
 class SolutionSearch {
  public:
   SolutionSearch(const model::Problem& problem, const model::Point& start, const Rivals& rivals,
@@ -75,12 +95,24 @@ class SolutionSearch {
 
   void attempt(Plan plan, const Replies& ties, double tolerance) {
     if (is_over()) return;
-    const std::optional<Draft> draft = draft_solution(problem_, point_, ties, plan, tolerance);
+    const std::optional<Draft> draft =
+        draft_solution(problem_, point_, ties, plan, tolerance, options_.deadline);
     if (!draft) return;
-    std::pair pattern(draft->witness.equations, draft->unknowns());
+    offer(*draft);
+    if (plan != Plan::stationary && plan != Plan::reply) return;
+    // Rows that are only almost active contradict the others once there are enough digits.
+    for (const bool keep_leader_rows : {true, false}) {
+      if (best_ && merit_of(*best_) >= 2 && best_->witness.shape.leader) return;
+      offer(without_idle_rows(*draft, keep_leader_rows));
+    }
+  }
+
+  void offer(const Draft& draft) {
+    if (is_over()) return;
+    std::pair pattern(draft.witness.equations, draft.unknowns());
     if (std::ranges::find(tried_, pattern) != tried_.end()) return;
     tried_.push_back(std::move(pattern));
-    offer_candidates(*draft, polish_, [&](const Draft& candidate) { return consider(candidate); });
+    offer_candidates(draft, polish_, [&](const Draft& candidate) { return consider(candidate); });
   }
 
   /// Returns whether there is no use in other candidates from the same draft.
@@ -126,7 +158,8 @@ Rivals rivals_at(const model::Problem& problem, const model::Point& point,
   const std::vector<Rational> at = coordinates_of(point);
   bool is_kkt_point = point.zero.has_value();
   if (const auto draft =
-          point.zero ? std::nullopt : draft_solution(problem, at, {}, Plan::reply, 1e-7)) {
+          point.zero ? std::nullopt
+                     : draft_solution(problem, at, {}, Plan::reply, 1e-7, options.deadline)) {
     const auto residual = Linearization(*draft, draft->expressions(draft->witness.equations), {})
                               .at(draft->doubles());
     is_kkt_point =

@@ -1,12 +1,12 @@
 #include "solve/refine/outcome.hpp"
 
+#include "numeric/invariant.hpp"
 #include "solve/refine/candidates.hpp"
 #include "solve/refine/domain_edge.hpp"
-#include "verify/judge.hpp"
-#include "verify/zero/residual.hpp"
-#include "numeric/invariant.hpp"
 #include "solve/refine/duals.hpp"
+#include "verify/judge.hpp"
 #include "verify/point/krawczyk.hpp"
+#include "verify/zero/residual.hpp"
 
 namespace bicert::solver {
 namespace {
@@ -23,7 +23,6 @@ void choose_printed_point(Draft& draft, const CertifyOptions& options) {
     const double nearest = numeric::to_double(value);
     witness.printed.push_back(std::isfinite(nearest) ? numeric::shortest_decimal(nearest) : value);
   }
-  if (verifier::is_too_large(draft.catalogue->problem) && options.tolerance > 1e-12) return;
   if (decide_residual(*draft.catalogue, witness, options.deadline).proved()) return;
   longer.reserve(zeta.size());
   for (const Rational& value : zeta) {
@@ -90,10 +89,7 @@ double distance_to(const std::vector<Rational>& from, const verifier::Witness& w
 }
 
 Certified judge_draft(Draft draft, const model::Point& start, const CertifyOptions& options) {
-  std::vector<Rational> multipliers;
-  if (!verifier::is_too_large(draft.catalogue->problem)) {
-    multipliers = complete_multipliers(draft, options.deadline);
-  }
+  std::vector<Rational> multipliers = complete_multipliers(draft, options.deadline);
   const verifier::Layout& layout = draft.layout();
   if (layout.shape.lambda) choose_printed_point(draft, options);
   verifier::Request request;
@@ -101,7 +97,8 @@ Certified judge_draft(Draft draft, const model::Point& start, const CertifyOptio
   request.deadline = options.deadline;
   Certified result;
   result.findings = verifier::judge(draft.catalogue->problem, draft.witness, request).findings;
-  result.point = {draft.values(0, layout.n), draft.values(layout.y, layout.m), std::nullopt, std::move(multipliers)};
+  result.point = {draft.values(0, layout.n), draft.values(layout.y, layout.m), std::nullopt,
+                  std::move(multipliers)};
   if (layout.shape.lambda) {
     result.point.zero = {*layout.shape.lambda, draft.values(layout.z, layout.m),
                          draft.values(layout.u, layout.p), draft.values(layout.v, layout.q),

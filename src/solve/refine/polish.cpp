@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "numeric/linear/elimination.hpp"
-#include "numeric/linear/preconditioned.hpp"
+#include "solve/refine/fit.hpp"
 #include "solve/refine/recover.hpp"
 #include "verify/point/exact_point.hpp"
 
@@ -14,6 +14,11 @@ namespace {
 using numeric::Real;
 constexpr double bits_per_digit = 3.3219280948873623;
 constexpr long no_size = -100'000'000;
+
+/// The most unknowns that are factorized in multiprecision.
+constexpr std::size_t max_multiprecision_size = 80;
+/// Pivots for x wait for all others if it has at most so many entries; more would fill the factors.
+constexpr std::size_t max_late_columns = 400;
 
 /// About log2 |value|.
 long exponent_of(const Rational& value) {
@@ -40,8 +45,10 @@ class Polisher {
 
   std::optional<verifier::Witness> run() {
     choose_columns();
-    const std::size_t limit = reading_ == Reading::ill_conditioned ? 80 : numeric::max_dense_size;
-    if (columns_.size() > limit || equations_.size() > 2 * limit) return std::nullopt;
+    if (reading_ == Reading::ill_conditioned && (columns_.size() > max_multiprecision_size ||
+                                                 equations_.size() > 2 * max_multiprecision_size)) {
+      return std::nullopt;
+    }
     long previous = -no_size;
     int slow = 0;
     int snaps = 0;
@@ -73,6 +80,7 @@ class Polisher {
   /// Multipliers come first, the large ones before the small, and x last: the last to be chosen
   /// as pivots are the first to be fixed.
   void choose_columns() {
+    draft_.resolve_multiples();
     columns_ = draft_.unknowns();
     const verifier::Layout& layout = draft_.layout();
     const std::size_t primal = layout.n + layout.m + (layout.shape.lambda ? layout.m : 0);
@@ -106,28 +114,42 @@ class Polisher {
 
   bool factorize() {
     const std::vector<double> at = draft_.doubles();
-    DenseRows slopes = linearization_->at(at).slopes;
+    numeric::SparseRows slopes = linearization_->at(at).slopes;
     const bool degenerate = reading_ == Reading::degenerate;
+    const bool small = columns_.size() <= max_small_system;
+    // Powers of two keep equal entries equal, so that dependent rows cancel exactly.
+    const auto as_scale = [&](double size) {
+      return small ? size : std::ldexp(1.0, std::ilogb(size));
+    };
     column_scales_.clear();
-    for (const std::size_t i : columns_) column_scales_.push_back(std::max(1.0, std::abs(at[i])));
+    for (const std::size_t i : columns_) {
+      column_scales_.push_back(as_scale(std::max(1.0, std::abs(at[i]))));
+    }
     row_scales_.clear();
     std::vector<double> column_sizes(columns_.size(), degenerate ? 1e-3 : 1e-200);
-    for (std::vector<double>& row : slopes) {
+    for (std::vector<numeric::Coefficient>& row : slopes) {
       double largest = degenerate ? 1e-3 : 1e-200;
-      for (std::size_t j = 0; j < row.size(); ++j) {
-        if (!std::isfinite(row[j])) return false;
-        largest = std::max(largest, std::abs(row[j] *= column_scales_[j]));
+      for (auto& [j, slope] : row) {
+        if (!std::isfinite(slope *= column_scales_[j])) return false;
+        largest = std::max(largest, std::abs(slope));
       }
-      for (std::size_t j = 0; j < row.size(); ++j) {
-        column_sizes[j] = std::max(column_sizes[j], std::abs(row[j] /= largest));
+      row_scales_.push_back(as_scale(largest));
+      for (auto& [j, slope] : row) {
+        column_sizes[j] = std::max(column_sizes[j], std::abs(slope /= row_scales_.back()));
       }
-      row_scales_.push_back(largest);
     }
     for (std::size_t j = 0; j < columns_.size(); ++j) {
-      for (std::vector<double>& row : slopes) row[j] /= column_sizes[j];
-      column_scales_[j] /= column_sizes[j];
+      column_scales_[j] /= column_sizes[j] = as_scale(column_sizes[j]);
     }
-    pivoting_ = Pivoting(std::move(slopes), degenerate ? 1e-8 : 1e-13);
+    for (std::vector<numeric::Coefficient>& row : slopes) {
+      for (auto& [j, slope] : row) slope /= column_sizes[j];
+    }
+    const auto of_x = static_cast<std::size_t>(
+        std::ranges::count_if(columns_, [&](std::size_t i) { return i < draft_.layout().n; }));
+    const numeric::PivotRules rules{degenerate ? 1e-8 : 1e-13, small ? 0 : cancellation, small,
+                                    of_x <= max_late_columns ? of_x : 0};
+    pivoting_ = numeric::Pivoting(std::move(slopes), columns_.size(), rules, options_.deadline);
+    if (!pivoting_.finished()) return false;
     factorized_ = true;
     return true;
   }
@@ -137,7 +159,7 @@ class Polisher {
     std::vector<bool> determined(columns_.size());
     square_.clear();
     long exponent = no_size;
-    for (const auto& [row, column] : pivoting_.pivots()) {
+    for (const auto& [row, column, value] : pivoting_.pivots()) {
       determined[column] = true;
       square_.push_back(row);
       exponent = std::max(exponent, exponent_of(residual_[row]));
@@ -149,7 +171,7 @@ class Polisher {
     for (const std::size_t row : square_) {
       right[row] = -shifted(residual_[row], -exponent).get_d() / row_scales_[row];
     }
-    const std::vector<double> solution = pivoting_.solve(std::move(right), columns_.size());
+    const std::vector<double> solution = pivoting_.solve(std::move(right));
     for (std::size_t j = 0; j < columns_.size(); ++j) {
       if (!std::isfinite(solution[j] * column_scales_[j])) return false;
       step_[j] = shifted(solution[j] * column_scales_[j], exponent);
@@ -187,11 +209,8 @@ class Polisher {
     return true;
   }
 
+  /// `choose_columns` must follow.
   void fix(std::size_t coordinate, const Rational& value) {
-    for (verifier::Coordinate& other : draft_.witness.coordinates) {
-      if (other.kind != Draft::Kind::multiple || other.of != coordinate) continue;
-      other = {Draft::Kind::rational, other.value * value, 0};
-    }
     draft_.set(coordinate, Draft::Kind::rational, value);
   }
 
@@ -201,7 +220,11 @@ class Polisher {
     for (std::size_t j = 0; j < columns_.size(); ++j) {
       if (determined[j]) continue;
       const Rational value = draft_.value(columns_[j]);
-      fix(columns_[j], evident_rational(value, reach).value_or(simplest_near(value, reach * 1e-5)));
+      // Many fractions with different denominators would make the other unknowns very long ones.
+      const Rational plain = columns_.size() <= max_small_system
+                                 ? simplest_near(value, reach * 1e-5)
+                                 : Rational(numeric::to_double(value));
+      fix(columns_[j], evident_rational(value, reach).value_or(plain));
     }
     choose_columns();
     return true;
@@ -267,7 +290,7 @@ class Polisher {
   std::optional<verifier::Values> values_;
   std::vector<Rational> residual_, step_;
   std::vector<double> row_scales_, column_scales_;
-  Pivoting pivoting_;
+  numeric::Pivoting pivoting_;
   bool factorized_ = false;
   std::vector<std::size_t> square_;  // the equations of the last step
 };

@@ -42,16 +42,13 @@ bool simplify(Draft& draft, int digits) {
       rest.push_back(i);
       continue;
     }
-    for (verifier::Coordinate& other : draft.witness.coordinates) {
-      if (other.kind == Draft::Kind::multiple && other.of == i)
-        other = {Draft::Kind::rational, other.value * guess, 0};
-    }
     draft.set(i, Draft::Kind::rational, guess);
     changed = true;
   }
-  const auto size = [&](std::size_t i) { return Rational(abs(draft.value(i))); };
-  std::stable_sort(rest.begin(), rest.end(),
-                   [&](std::size_t a, std::size_t b) { return size(a) < size(b); });
+  std::vector<Rational> sizes(draft.layout().size());
+  for (const std::size_t i : rest) sizes[i] = abs(draft.value(i));
+  const auto size = [&](std::size_t i) -> const Rational& { return sizes[i]; };
+  std::ranges::stable_sort(rest, {}, size);
   for (std::size_t first = 0, last = 0; first < rest.size(); first = last) {
     const Rational limit = size(rest[first]) + tolerance * (1 + size(rest[first]));
     while (last < rest.size() && size(rest[last]) <= limit) ++last;
@@ -59,14 +56,11 @@ bool simplify(Draft& draft, int digits) {
     for (std::size_t k = first; k < last; ++k) {
       if (rest[k] == kept) continue;
       const Rational sign = sgn(draft.value(rest[k])) * sgn(draft.value(kept));
-      for (verifier::Coordinate& other : draft.witness.coordinates) {
-        if (other.kind == Draft::Kind::multiple && other.of == rest[k])
-          other = {other.kind, other.value * sign, kept};
-      }
       draft.witness.coordinates[rest[k]] = {Draft::Kind::multiple, sign, kept};
       changed = true;
     }
   }
+  draft.resolve_multiples();
   return changed;
 }
 

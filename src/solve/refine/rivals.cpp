@@ -37,7 +37,7 @@ bool looks_convex(const model::Problem& problem, const std::vector<Rational>& po
 Rivals::Rivals(const model::Problem& problem, const std::vector<Rational>& point, bool has_z,
                bool is_kkt_point, const CertifyOptions& options) {
   const ReplyFinder& finder = options.replies;
-  if (!finder || verifier::is_too_large(problem) || options.deadline.expired()) return;
+  if (!finder || options.deadline.expired()) return;
   if (is_kkt_point && looks_convex(problem, point, options.deadline)) return;
   const auto n = static_cast<long>(problem.n());
   const auto m = static_cast<long>(problem.m());

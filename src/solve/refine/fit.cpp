@@ -1,0 +1,187 @@
+#include "solve/refine/fit.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "solve/lp/linear_program.hpp"
+
+namespace bicert::solver {
+namespace {
+
+using numeric::SparseRows;
+using Doubles = std::vector<double>;
+
+/// A column shorter than this is rounding, and is not scaled up.
+constexpr double shortest_column = 1e-9;
+/// The accuracy of a fit, relative to the constant; a weight is negative beyond a hundred times it.
+constexpr double fit_noise = 1e-10;
+
+double dot(const Doubles& a, const Doubles& b) {
+  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+}
+
+bool has_right_signs(const Doubles& weights, const std::vector<Sign>& signs, double noise) {
+  return std::ranges::equal(weights, signs, [&](double weight, Sign sign) {
+    return sign == Sign::free || weight >= -100 * noise;
+  });
+}
+
+/// The normal equations of a small least-squares problem whose columns have length 1.
+struct NormalEquations {
+  std::vector<Doubles> gram;
+  Doubles right;
+
+  NormalEquations(const SparseRows& slopes, const Doubles& constant, std::size_t count)
+      : gram(count, Doubles(count)), right(count) {
+    for (std::size_t k = 0; k < slopes.size(); ++k) {
+      for (const auto& [i, own] : slopes[k]) {
+        right[i] -= own * constant[k];
+        for (const auto& [j, other] : slopes[k]) gram[i][j] += own * other;
+      }
+    }
+  }
+
+  Doubles solve(const std::vector<bool>& used) const {
+    constexpr double dependence = 1e-11;  // the square of an angle
+    SparseRows part(right.size());
+    for (std::size_t i = 0; i < right.size(); ++i) {
+      for (std::size_t j = 0; used[i] && j < right.size(); ++j) {
+        if (used[j] && gram[i][j] != 0) part[i].push_back({j, gram[i][j]});
+      }
+    }
+    return numeric::Pivoting(std::move(part), right.size(), {dependence, 0, true, 0}).solve(right);
+  }
+};
+
+/// The active-set method of Lawson and Hanson.
+Doubles fit_with_signs(const NormalEquations& normal, const std::vector<Sign>& signs,
+                       double noise) {
+  std::vector<bool> used(signs.size());
+  for (std::size_t j = 0; j < signs.size(); ++j) used[j] = signs[j] == Sign::free;
+  Doubles weights = normal.solve(used);
+  for (std::size_t round = 0; round < 3 * used.size(); ++round) {
+    std::size_t best = used.size();
+    double steepest = noise;
+    for (std::size_t j = 0; j < used.size(); ++j) {
+      const double slope = used[j] ? 0 : normal.right[j] - dot(normal.gram[j], weights);
+      if (slope <= steepest) continue;
+      steepest = slope;
+      best = j;
+    }
+    if (best == used.size()) break;
+    used[best] = true;
+    for (double length = 0; length < 1;) {
+      const Doubles target = normal.solve(used);
+      length = 1;
+      std::size_t blocking = used.size();
+      for (std::size_t j = 0; j < used.size(); ++j) {
+        if (signs[j] == Sign::free || !(target[j] < 0)) continue;
+        if (weights[j] / (weights[j] - target[j]) >= length) continue;
+        length = weights[j] / (weights[j] - target[j]);
+        blocking = j;
+      }
+      for (std::size_t j = 0; j < used.size(); ++j) weights[j] += length * (target[j] - weights[j]);
+      if (blocking == used.size()) break;
+      used[blocking] = false;
+      weights[blocking] = 0;
+    }
+  }
+  return weights;
+}
+
+/// Minimizes the residual's 1-norm by the simplex method. A weight that should be positive has a
+/// second, short part that earns a little.
+Doubles fit_by_simplex(const SparseRows& slopes, const Doubles& constant, const Doubles& lengths,
+                       const std::vector<Sign>& signs, const numeric::Deadline& deadline) {
+  constexpr int short_part = -10;  // log2 of its share of the largest constant
+  constexpr double reward = 1e-4;
+  constexpr int pivots_per_column = 10;
+  double scale = 1;
+  for (const double entry : constant) scale = std::max(scale, std::abs(entry));
+  const auto count = static_cast<int>(signs.size());
+  int columns = count;
+  std::vector<int> second(signs.size(), -1);
+  for (int j = 0; j < count; ++j) {
+    if (signs[j] == Sign::positive) second[j] = columns++;
+  }
+  lp::LinearProgram program(columns + 2 * static_cast<int>(slopes.size()));
+  for (int j = 0; j < count; ++j) {
+    if (signs[j] != Sign::free) program.set_bounds(j, 0, INFINITY);
+    if (second[j] < 0) continue;
+    const double round_weight = std::ldexp(1.0, std::ilogb(scale / lengths[j]) + short_part);
+    program.set_bounds(second[j], 0, round_weight * lengths[j]);
+    program.set_cost(second[j], -reward);
+  }
+  std::vector<lp::Row> rows;
+  for (std::size_t k = 0; k < slopes.size(); ++k) {
+    lp::Row row{{}, -constant[k], -constant[k]};
+    for (const auto& [j, value] : slopes[k]) {
+      row.entries.push_back({static_cast<int>(j), value});
+      if (second[j] >= 0) row.entries.push_back({second[j], value});
+    }
+    for (const double side : {1.0, -1.0}) {
+      program.set_bounds(columns, 0, INFINITY);
+      program.set_cost(columns, 1);
+      row.entries.push_back({columns++, side});
+    }
+    rows.push_back(std::move(row));
+  }
+  program.add_rows(rows);
+  Doubles weights(signs.size());
+  if (program.solve(pivots_per_column * columns, deadline) != lp::Outcome::optimal) return weights;
+  for (int j = 0; j < count; ++j) {
+    weights[j] = program.solution()[j] + (second[j] < 0 ? 0 : program.solution()[second[j]]);
+  }
+  return weights;
+}
+
+/// One elimination settles it, unless the signs are wrong or leave a choice.
+Doubles fit_large(const SparseRows& slopes, const Doubles& constant, const Doubles& lengths,
+                  const std::vector<Sign>& signs, double noise, const numeric::Deadline& deadline) {
+  constexpr double least_pivot = 1e-13;
+  const numeric::Pivoting factors(slopes, signs.size(), {least_pivot, cancellation, false, 0},
+                                  deadline);
+  Doubles right = constant;
+  for (double& entry : right) entry = -entry;
+  Doubles weights = factors.solve(std::move(right));
+  const bool has_choice = factors.pivots().size() < signs.size() &&
+                          std::ranges::find(signs, Sign::positive) != signs.end();
+  if (!factors.finished() || (!has_choice && has_right_signs(weights, signs, noise)))
+    return weights;
+  return fit_by_simplex(slopes, constant, lengths, signs, deadline);
+}
+
+}  // namespace
+
+std::vector<double> fit_weights(const SparseRows& slopes, const Doubles& constant,
+                                const std::vector<Sign>& signs, const numeric::Deadline& deadline) {
+  Doubles lengths(signs.size());
+  for (const auto& row : slopes) {
+    for (const auto& [j, value] : row) lengths[j] += value * value;
+  }
+  const bool small = signs.size() <= max_small_system;
+  for (double& length : lengths) {
+    length = std::max(std::sqrt(length), shortest_column);
+    if (!std::isfinite(length)) return Doubles(signs.size(), NAN);
+    if (!small) length = std::ldexp(1.0, std::ilogb(length));  // equal entries stay equal
+  }
+  SparseRows scaled = slopes;
+  for (auto& row : scaled) {
+    for (auto& [j, value] : row) value /= lengths[j];
+  }
+  const double noise = fit_noise * std::sqrt(dot(constant, constant));
+  if (!std::isfinite(noise)) return Doubles(signs.size(), NAN);
+  Doubles weights;
+  if (small) {
+    const NormalEquations normal(scaled, constant, signs.size());
+    weights = normal.solve(std::vector<bool>(signs.size(), true));
+    if (!has_right_signs(weights, signs, noise)) weights = fit_with_signs(normal, signs, noise);
+  } else {
+    weights = fit_large(scaled, constant, lengths, signs, noise, deadline);
+  }
+  for (std::size_t j = 0; j < weights.size(); ++j) weights[j] /= lengths[j];
+  return weights;
+}
+
+}  // namespace bicert::solver
