@@ -926,21 +926,26 @@ def prove_feasible(model: Model, point: list[Fraction], omega: list[Fraction] | 
 # ---- The certificate (docs/certificates.md) ----------------------------------------------------
 
 DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
-RATIO = re.compile("([+-]?[0-9]+)/(0*[1-9][0-9]*)")
 
 
 def exact_number(text: str) -> Fraction:
-    if len(text) > MAX_CHARACTERS:
-        raise Refused(f"a number is past the limit of {MAX_CHARACTERS} characters")
-    if match := RATIO.fullmatch(text):
-        return counted(Fraction(whole(match[1]), whole(match[2])))
-    if match := DECIMAL.fullmatch(text):
+    def value(part: str) -> Fraction:
+        match = DECIMAL.fullmatch(part)
+        if not match:
+            raise Refused(f"{quoted(text)} is no number")
         sign, before, after, exponent = match.groups("")
         shift = whole(exponent or "0")
         if abs(shift) > MAX_CHARACTERS:
             raise Refused(f"a decimal exponent is past the limit of {MAX_CHARACTERS}")
         return counted(whole(sign + before + after) * Fraction(10) ** (shift - len(after)))
-    raise Refused(f"{quoted(text)} is no number")
+
+    if len(text) > MAX_CHARACTERS:
+        raise Refused(f"a number is past the limit of {MAX_CHARACTERS} characters")
+    above, slash, below = text.partition("/")
+    denominator = value(below) if slash else ONE
+    if denominator == 0:
+        raise Refused(f"{quoted(text)} divides by 0")
+    return counted(value(above) / denominator)
 
 
 def read_json(path: str) -> dict[str, Any]:
@@ -1028,18 +1033,24 @@ class Claims:
         self.results: dict[str, str | Fails | NotCovered] = {}
 
     def read_witness(self, witness: dict[str, Any]) -> None:
-        m, p, q = self.model.m, self.model.p, self.model.q
+        n, m, p, q = self.model.n, self.model.m, self.model.p, self.model.q
         coordinates = entry(witness, "coordinates", list)
+        has_omega = entry(witness, "follower_multipliers", bool)
+        omega_start = n + m + (m + p + 2 * q if "lambda" in witness else 0)
+        length = omega_start + entry(witness, "replies", int) * (m + q + 1)
+        if has_omega:
+            length += q + (p + q + m if entry(witness, "leader_multipliers", bool) else 0)
+        if len(coordinates) != length or witness["replies"] < 0:
+            raise Refused("the coordinates of the witness do not fit the model")
+        if not all(isinstance(c, str | dict) for c in coordinates):
+            raise Refused("a coordinate of the witness has the wrong type")
 
-        def block(start: int, length: int) -> list[Fraction] | None:
-            part = coordinates[start : start + length]
-            if len(part) < length or not all(isinstance(c, str | dict) for c in part):
-                raise Refused("the witness lacks a coordinate, or one has the wrong type")
+        def rationals(part: list[Any]) -> list[Fraction] | None:
             return None if any(isinstance(c, dict) for c in part) else list(map(exact_number, part))
 
-        self.xy = block(0, self.model.y.stop)
-        if entry(witness, "follower_multipliers", bool, False) or q == 0:
-            self.omega = block(self.model.y.stop + (m + p + 2 * q if "lambda" in witness else 0), q)
+        self.xy = rationals(coordinates[: n + m])
+        if has_omega or q == 0:
+            self.omega = rationals(coordinates[omega_start : omega_start + q])
 
     def prove(self, claim: str) -> str:
         """Each proof runs once, however many claims rest on it."""

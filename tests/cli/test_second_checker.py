@@ -189,7 +189,7 @@ def change_bound(certificate, rng):
 
 def change_gap(certificate, rng):
     certificate["verdicts"].pop("global_minimum", None)
-    certificate["gap"] = rng.choice(["0", "1e-30", "1/1000", "0.5", "-1"])
+    certificate["gap"] = rng.choice(["0", "1e-30", "1/1000", ".5", "1.5/2E3", "-1"])
     return certificate["gap"], change_bound(certificate, rng)
 
 
@@ -502,6 +502,7 @@ DAMAGED = {
     "step as a number": with_fields(tree=[1]),
     "status": with_fields(verdicts={"global_minimum": {"status": "sure"}}),
     "witness": with_fields(witness={"coordinates": ["1"]}),
+    "coordinates": lambda c: json.dumps(c).replace('"coordinates": [', '"coordinates": ["1", '),
     "flat": with_fields(flat="flat 1\n"),
     "symbol": with_objective([], "+t0"),
     "multiplier without duals": with_objective([], "+v2"),
