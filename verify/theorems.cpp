@@ -5,6 +5,7 @@
 #include "verify/follower/feasibility.hpp"
 #include "verify/follower/follower.hpp"
 #include "verify/follower/unique_reply.hpp"
+#include "verify/local/curves.hpp"
 #include "verify/local/local_minimum.hpp"
 #include "verify/local/penalized.hpp"
 #include "verify/zero/regularity.hpp"
@@ -146,6 +147,8 @@ Verdict Theorems::local_minimum(const std::string& key) {
     verdicts.minimum = verdicts.strict =
         proved("it is a strict local minimizer of the penalized problem, and bilevel-feasible");
   }
+  decide_by_curves(
+      point_, [&] { return decide("unique_reply").proved(); }, verdicts);
   for (Verdict* verdict : {&verdicts.minimum, &verdicts.strict}) {
     if (!verdict->proved() || !point_.problem.has_integers()) continue;
     verdict->reason += ", with the integer variables fixed";

@@ -79,15 +79,14 @@ Result verify_json(const Model& model, std::string_view point, const Options& op
     solver::CertifyOptions certify = certify_options(options, deadline);
     certify.replies = solver::make_reply_finder(problem, options.seed, deadline);
     const solver::Certified certified = solver::certify_given(problem, given, certify);
-    std::optional<solver::GlobalResult> global;
-    if (options.global) {
-      solver::BilevelOptions bilevel = bilevel_options(options, deadline);
-      bilevel.verify = true;
-      global = solver::verify_globally(problem, certified, bilevel,
-                                       global_options(model, options, supervisor));
-    }
+    solver::BilevelOptions bilevel = bilevel_options(options, deadline);
+    bilevel.verify = true;
+    solver::GlobalResult global =
+        options.global ? solver::verify_globally(problem, certified, bilevel,
+                                                 global_options(model, options, supervisor))
+                       : solver::verify_locally(problem, certified, bilevel);
     const bool cut_short =
-        deadline.expired() || (global && global->found.status == solver::BilevelStatus::time_limit);
+        deadline.expired() || global.found.status == solver::BilevelStatus::time_limit;
     supervisor.finish();
 
     static_cast<Point&>(result) = convert(problem, certified);
@@ -95,11 +94,11 @@ Result verify_json(const Model& model, std::string_view point, const Options& op
     result.interrupted = cut_short && supervisor.interrupted();
     result.moved = certified.moved;
     result.message = message_on(certified.moved);
-    if (global) add_global(result, problem, *global, options);
+    for (auto& [key, verdict] : convert(global.verdicts)) result.verdicts[key] = std::move(verdict);
+    if (options.global) add_global(result, problem, global, options);
     if (options.certificate) {
       result.certificate =
-          global ? certificate_of(model, &certified, std::move(global->claims), global->verdicts)
-                 : certificate_of(model, &certified);
+          certificate_of(model, &certified, std::move(global.claims), global.verdicts);
     }
     result.seconds = supervisor.seconds();
   });

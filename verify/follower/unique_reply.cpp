@@ -103,7 +103,7 @@ class Uniqueness {
       }
       return true;
     });
-    for (const Expr form : inner_forms(point_.graph, functions, follower_.in_y)) {
+    for (const Expr form : inner_forms(point_.graph, functions, follower_.in_y, true)) {
       cone.tight.rows.push_back(slopes_of(form));
     }
     Row ray;

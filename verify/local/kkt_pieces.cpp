@@ -9,6 +9,7 @@
 #include "verify/follower/multipliers.hpp"
 #include "verify/local/multiplier_set.hpp"
 #include "verify/local/relaxation.hpp"
+#include "verify/point/flat.hpp"
 
 namespace bicert::verifier {
 namespace {
@@ -19,6 +20,8 @@ constexpr std::size_t max_pieces = 2000;
 constexpr long piece_work = 60'000'000;
 /// With more rows undecided than this at the root, a proof of strictness is seldom worth its work.
 constexpr long few_relaxed_rows = 12;
+/// Nor is it with more dependent rows than this, whose multipliers take an exact simplex method.
+constexpr std::size_t few_dependent_rows = 100;
 
 std::optional<std::vector<Real>> weights_on(const std::vector<PlacedRow>& rows,
                                             const std::optional<FollowerMultipliers>& found) {
@@ -58,13 +61,16 @@ class PieceSearch {
   std::optional<KktFinding> glance() {
     if (!known_) return std::nullopt;
     const Node root = multipliers_.plain_root(*known_);
-    if (std::ranges::count(root, Choice::relaxed) <= few_relaxed_rows) return std::nullopt;
-    is_wide_ = true;
+    is_wide_ = std::ranges::count(root, Choice::relaxed) > few_relaxed_rows;
+    const bool is_long = !unique_ && root.size() > few_dependent_rows;
+    if (!is_wide_ && !is_long) return std::nullopt;
     Budget budget(piece_work, point_.deadline);
     Variation lifted(point_, point_.layout.size(), *known_);
     const Piece piece = piece_of(root, *known_, lifted.values);
     const Kind kind = examine_as_quadratic(piece, budget);
-    if (kind == Kind::minimum) return KktFinding{{kind, {}}, 1, relaxation_.cuts, {}};
+    if (kind == Kind::minimum || (kind == Kind::unknown && is_minimum_by_hints(piece, budget))) {
+      return KktFinding{{Kind::minimum, {}}, 1, relaxation_.cuts, {}};
+    }
     const std::optional<Descent> descent =
         kind == Kind::descent ? find_descent(piece, budget) : std::nullopt;
     if (!descent) return std::nullopt;
@@ -205,6 +211,10 @@ class PieceSearch {
     if (!unique_) piece.first_slack = primal_;
     const Columns columns{piece.size,
                           {{0, primal_, 0}, {layout.size(), piece.size - primal_, primal_}}};
+    piece.flat = [this, &lifted, columns](std::span<const Expr> functions,
+                                          std::span<const Expr> tight) {
+      return flat_coordinates(point_, lifted, columns, functions, tight, budget_);
+    };
     if (point_.problem.uses_duals) hold_inactive_multipliers(piece, columns);
     if (has_duality_form(node, weights)) {
       piece.null_form = [this, size = piece.size] { return duality_form(size); };

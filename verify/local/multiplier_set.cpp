@@ -79,11 +79,26 @@ numeric::ConeSolution MultiplierSet::within(const Node& node) {
   return solution;
 }
 
+/// The rows that take part in no dependence among the gradients, and so have one weight in every
+/// multiplier.
+const std::vector<bool>& MultiplierSet::determined() {
+  if (!determined_.empty()) return determined_;
+  const numeric::Elimination elimination(transpose(cone_.vectors), budget_);
+  const std::optional<Matrix> dependences = elimination.null_space(budget_);
+  determined_.assign(root_.size(), dependences && !budget_.exhausted());
+  for (const Row& dependence : dependences ? dependences->rows : std::vector<Row>()) {
+    for (const numeric::Entry& entry : dependence) determined_[entry.column] = false;
+  }
+  return determined_;
+}
+
 void MultiplierSet::tighten(Node& node, const std::vector<Real>& weights) {
   for (std::size_t k = 0; k < node.size(); ++k) {
     if (node[k] != Choice::relaxed || !weights[k].is_positive()) continue;
+
     node[k] = Choice::released;
-    node[k] = unique_ || within(node).impossible() ? Choice::tight : Choice::relaxed;
+    node[k] =
+        unique_ || determined()[k] || within(node).impossible() ? Choice::tight : Choice::relaxed;
   }
 }
 

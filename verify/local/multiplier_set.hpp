@@ -35,6 +35,7 @@ class MultiplierSet {
  private:
   bool has_no_moving_dependence(ExactPoint& point, const std::vector<PlacedRow>& active);
   void tighten_root_by_any_multiplier();
+  const std::vector<bool>& determined();
 
   numeric::ConeProblem cone_;
   std::optional<std::vector<Real>> known_;
@@ -42,6 +43,7 @@ class MultiplierSet {
   bool any_multiplier_binds_ = false;  // a row with a positive weight in one of them is tight
   Budget& budget_;
   Node root_;
+  std::vector<bool> determined_;
 };
 
 }  // namespace bicert::verifier

@@ -25,9 +25,10 @@ numeric::ConeProblem cone_of(const Piece& piece) {
   return cone;
 }
 
-/// The Lagrangian's Hessian on the subspace of the equalities and the positive multipliers.
-numeric::Curvature lagrangian_curvature(const Piece& piece, const Weights& weights, Budget& budget,
-                                        const Matrix* other_form = nullptr) {
+/// The Lagrangian's Hessian, or that with another form for the objective's, and the gradients of
+/// the equalities and of the constraints with a positive multiplier.
+std::pair<Matrix, Matrix> second_order(const Piece& piece, const Weights& weights,
+                                       const Matrix* other_form) {
   Matrix form = other_form != nullptr ? *other_form : piece.objective.hessian();
   Matrix rows{piece.size, {}};
   for (std::size_t i = 0; i < weights.size(); ++i) {
@@ -39,6 +40,33 @@ numeric::Curvature lagrangian_curvature(const Piece& piece, const Weights& weigh
       add_multiple(form, weights[i], constraint.function.hessian());
     }
   }
+  return {std::move(form), std::move(rows)};
+}
+
+/// Whether that form is positive but for directions that move no function of the piece.
+/// proofs/flat-directions.md
+bool is_positive_but_flat(const Piece& piece, const Weights& weights, Budget& budget) {
+  if (!piece.flat || !piece.objective.formula) return false;
+  std::vector<Expr> functions{*piece.objective.formula};
+  std::vector<Expr> tight;
+  for (std::size_t i = 0; i < weights.size(); ++i) {
+    const Constraint& constraint = piece.constraints[i];
+    if (!constraint.equality && weights[i].is_zero()) continue;
+    if (!constraint.function.formula) return false;
+    functions.push_back(*constraint.function.formula);
+    if (constraint.equality || weights[i].is_positive()) tight.push_back(functions.back());
+  }
+  const std::optional<std::vector<std::size_t>> flat = piece.flat(functions, tight);
+  if (!flat || flat->empty()) return false;
+  auto [form, rows] = second_order(piece, weights, nullptr);
+  for (const std::size_t column : *flat) rows.rows.push_back({{column, 1}});
+  return curvature_on(form, rows, budget).positive;
+}
+
+/// The Lagrangian's Hessian on the subspace of the equalities and the positive multipliers.
+numeric::Curvature lagrangian_curvature(const Piece& piece, const Weights& weights, Budget& budget,
+                                        const Matrix* other_form = nullptr) {
+  auto [form, rows] = second_order(piece, weights, other_form);
   if (piece.first_slack &&
       other_form == nullptr) {  // leave out the directions in which only slack columns change
     const std::size_t count = piece.size - *piece.first_slack;
@@ -98,21 +126,27 @@ bool is_qualified(const Piece& piece, Budget& budget) {
   return part.rank_is_exact() && all.rank() == part.rank() + others;
 }
 
-/// Hands `accept` the hints, a vertex of the multipliers and their widest mixture, until it agrees.
-/// Returns false if it is proved that there are no multipliers.
-bool offer_multipliers(const Piece& piece, Budget& budget,
-                       const std::function<bool(const Weights&)>& accept) {
+/// The hints, if they are multipliers.
+std::optional<Weights> hints_of(const Piece& piece) {
   Weights hints;
   for (const Constraint& constraint : piece.constraints) {
     if (constraint.equality || constraint.hint.is_nonnegative()) hints.push_back(constraint.hint);
   }
-  const bool hinted = piece.hinted && hints.size() == piece.constraints.size();
-  if (hinted && accept(hints)) return true;
+  return piece.hinted && hints.size() == piece.constraints.size() ? std::optional(hints)
+                                                                  : std::nullopt;
+}
+
+/// Hands `accept` the hints, a vertex of the multipliers and their widest mixture, until it agrees.
+/// Returns false if it is proved that there are no multipliers.
+bool offer_multipliers(const Piece& piece, Budget& budget,
+                       const std::function<bool(const Weights&)>& accept) {
+  const std::optional<Weights> hints = hints_of(piece);
+  if (hints && accept(*hints)) return true;
   const numeric::ConeProblem cone = cone_of(piece);
   numeric::ConeSolution solution = solve_in_cone(cone, budget);
   if (solution.solved() && accept(solution.weights)) return true;
-  if (solution.solved() || hinted) {
-    Weights weights = solution.solved() ? solution.weights : hints;
+  if (solution.solved() || hints) {
+    Weights weights = solution.solved() ? solution.weights : hints.value_or(Weights());
     spread_weights(cone, weights, budget);
     accept(weights);
   }
@@ -147,8 +181,15 @@ PieceFinding examine(const Piece& piece, Budget& budget) {
     return curvature.positive;
   });
   if (finding.kind == Kind::strict) return finding;
-  if (may_be_stationary)
-    return {is_flat_minimum(piece, budget) ? Kind::minimum : Kind::unknown, {}};
+  if (may_be_stationary) {
+    bool is_minimum = is_flat_minimum(piece, budget);
+    if (!is_minimum) {
+      offer_multipliers(piece, budget, [&](const Weights& weights) {
+        return is_minimum = is_positive_but_flat(piece, weights, budget);
+      });
+    }
+    return {is_minimum ? Kind::minimum : Kind::unknown, {}};
+  }
   return {is_qualified(piece, budget) ? Kind::descent : Kind::unknown, {}};
 }
 
@@ -162,6 +203,11 @@ Kind examine_as_quadratic(const Piece& piece, Budget& budget) {
     return true;
   });
   return found ? Kind::minimum : may_be_stationary ? Kind::unknown : Kind::descent;
+}
+
+bool is_minimum_by_hints(const Piece& piece, Budget& budget) {
+  const std::optional<Weights> hints = hints_of(piece);
+  return hints && is_positive_but_flat(piece, *hints, budget);
 }
 
 std::optional<Descent> find_descent(const Piece& piece, Budget& budget) {
@@ -191,6 +237,7 @@ Smooth smooth_function(ExactPoint& point, Values& values, Expr e, const Columns&
     return hessian(point.equations, values, e, columns);
   };
   function.degree = point.graph.degree(e);
+  function.formula = e;
   const std::vector<std::size_t> variables = point.graph.variables(e);
   if (variables.empty() || variables.back() < primal_size(point)) {
     function.is_convex = [&point, e] {

@@ -16,6 +16,7 @@ struct Smooth {
   std::function<Matrix()> hessian;
   int degree = Graph::high_degree;  ///< an upper bound, as a polynomial
   std::function<bool()> is_convex;  ///< near the point; may be empty
+  std::optional<Expr> formula;      ///< if it has one
 };
 
 /// The function stays at most, or exactly, what it is at the point.
@@ -38,6 +39,10 @@ struct Piece {
   /// The Hessian of a quadratic form in the change of the columns that is zero wherever the
   /// objective is of interest, so that any multiple may be added to it. May be empty.
   std::function<Matrix()> null_form;
+  /// `flat_coordinates` for these functions and tight ones among them. May be empty.
+  std::function<std::optional<std::vector<std::size_t>>(std::span<const Expr>,
+                                                        std::span<const Expr>)>
+      flat;
 };
 
 struct PieceFinding {
@@ -58,6 +63,9 @@ PieceFinding examine(const Piece& piece, Budget& budget);
 /// The cheapest of those tests, for a quadratic objective under affine constraints, with one
 /// multiplier. It never says `strict`.
 PieceFinding::Kind examine_as_quadratic(const Piece& piece, Budget& budget);
+
+/// The test for flat directions alone, with the hints as the multipliers.
+bool is_minimum_by_hints(const Piece& piece, Budget& budget);
 
 /// A direction of the linearized constraints along which the objective falls. It only guides.
 struct Descent {

@@ -8,18 +8,25 @@
 namespace bicert::verifier {
 namespace {
 
+/// Past this size exact elimination makes numbers far longer than the strict test needs.
+constexpr std::size_t max_exact_size = 40;
+
 /// The rows (I, E'), where E keeps the `active` rows zero and makes the form stationary in z among
 /// all such. Columns are x, then z.
 std::optional<Matrix> tangent(const Matrix& form, const Matrix& active, std::size_t n,
                               Budget& budget) {
   const std::size_t m = form.columns - n;
   const std::size_t size = m + active.rows.size();
+  if (!budget.spend(static_cast<long>(n * size))) return std::nullopt;  // E is dense
   const Matrix columns = transpose(active);
   Matrix system{size, {}};
   const auto add_equation = [&](const Row& row, const Row& multipliers) {
     Row equation = slice(row, n, m);
     add_multiple(equation, 1, slice(multipliers, 0, active.rows.size(), m));
     add_multiple(equation, -1, slice(row, 0, n, size));
+    for (numeric::Entry& entry : equation) {
+      if (size > max_exact_size) entry.value = Real(entry.value.to_interval());
+    }
     system.rows.push_back(std::move(equation));
   };
   for (std::size_t k = 0; k < m; ++k) add_equation(form.rows[n + k], columns.rows[n + k]);
@@ -86,8 +93,9 @@ std::optional<Selection> select_through(ExactPoint& point, const Reply& reply, s
   for (std::size_t j = 0; j < multipliers->weights.size(); ++j) {
     const Real& weight = multipliers->weights[j];
     if (weight.is_zero()) continue;
-    add_multiple(slope, weight,
-                 gradient(point.equations, point.values(), functions[j + 1], columns));
+    const Row own = gradient(point.equations, point.values(), functions[j + 1], columns);
+    if (!own.empty() && own.front().column < n) add_multiple(slope, weight, slice(own, 0, n));
+    if (point.graph.degree(functions[j + 1]) <= 1) continue;
     add_multiple(form, weight, hessian(point.equations, point.values(), functions[j + 1], columns));
   }
   Matrix rows{n + m, {}};

@@ -1,4 +1,6 @@
 #include "verify/point/flat.hpp"
+#include "numeric/linear/elimination.hpp"
+#include "verify/point/combinations.hpp"
 
 #include <algorithm>
 #include <unordered_set>
@@ -28,7 +30,7 @@ bool is_linear_step(const Graph& graph, Expr e, Dependence& varying) {
 }  // namespace
 
 std::vector<Expr> inner_forms(const Graph& graph, std::span<const Expr> functions,
-                              Dependence& varying) {
+                              Dependence& varying, bool but_affine) {
   const std::vector<Expr> nodes = graph.reachable(functions, [&](Expr e) { return !varying(e); });
   std::unordered_set<Expr> curved;
   for (const Expr e : nodes) {
@@ -39,6 +41,7 @@ std::vector<Expr> inner_forms(const Graph& graph, std::span<const Expr> function
     }
   }
   std::unordered_set<Expr> inner;  // the nodes below a step that is not linear
+  if (!but_affine) inner.insert(functions.begin(), functions.end());
   std::vector<Expr> forms;
   for (auto e = nodes.rbegin(); e != nodes.rend(); ++e) {
     if (!curved.contains(*e)) {
@@ -48,6 +51,36 @@ std::vector<Expr> inner_forms(const Graph& graph, std::span<const Expr> function
     }
   }
   return forms;
+}
+
+std::optional<std::vector<std::size_t>> flat_coordinates(ExactPoint& point, Values& values,
+                                                         const Columns& columns,
+                                                         std::span<const Expr> functions,
+                                                         std::span<const Expr> tight,
+                                                         Budget& budget) {
+  const Graph& graph = point.graph;
+  std::vector<Expr> others;
+  for (const Expr e : functions) {
+    for (const auto& term : linear_form(graph, e)) {
+      if (graph.kind(term.first) != model::Kind::variable) others.push_back(term.first);
+    }
+  }
+  Matrix rows{columns.size, {}};
+  Dependence varying(graph, 0, columns.ranges.back().first + columns.ranges.back().count);
+  for (const Expr form : inner_forms(graph, others, varying, false)) {
+    rows.rows.push_back(gradient(point.equations, values, form, columns));
+  }
+  for (const Expr e : tight) {
+    Row& row = rows.rows.emplace_back();
+    for (const auto& [node, factor] : linear_form(graph, e)) {
+      if (graph.kind(node) != model::Kind::variable) continue;
+      if (const auto column = columns.column_of(graph.variable_index(node)))
+        row.push_back({*column, Real(factor)});
+    }
+    std::ranges::sort(row, {}, &numeric::Entry::column);
+  }
+  const numeric::Elimination elimination(std::move(rows), budget);
+  return elimination.rank_is_exact() ? std::optional(elimination.free_columns()) : std::nullopt;
 }
 
 }  // namespace bicert::verifier

@@ -116,23 +116,28 @@ long work_of(const Matrix& matrix) {
   return work;
 }
 
+/// It is tried even with no work left, as it is the test that suits a large form. It is charged all
+/// the same, so that a caller's loop ends.
+bool is_positive_in_doubles(const Matrix& form, const Matrix& rows, Budget& budget,
+                            Curvature& result) {
+  budget.spend(work_of(form) + work_of(rows));
+  result.bound = eigenvalue_bound(form, rows, budget.deadline());
+  return result.positive = result.nonnegative = result.bound.has_value();
+}
+
 }  // namespace
 
 Curvature curvature_on(const Matrix& form, const Matrix& rows, Budget& budget) {
   Curvature result;
+  constexpr std::size_t large = 100;  // exact elimination then costs far more than doubles do
+  const bool doubles_first = form.columns > large && rows.rows.size() < form.columns;
+  if (doubles_first && is_positive_in_doubles(form, rows, budget, result)) return result;
   const Elimination elimination(rows, budget);
   if (elimination.rank() == form.columns) {
     result.positive = result.nonnegative = result.trivial = true;
     return result;
   }
-  // The test in doubles is tried even with no work left, as it is the one that suits a large form.
-  // It is charged all the same, so that a caller's loop ends.
-  budget.spend(work_of(form) + work_of(rows));
-  result.bound = eigenvalue_bound(form, rows, budget.deadline());
-  if (result.bound) {
-    result.positive = result.nonnegative = true;
-    return result;
-  }
+  if (!doubles_first && is_positive_in_doubles(form, rows, budget, result)) return result;
   const std::optional<Matrix> basis = elimination.null_space(budget);
   if (!basis) return result;
   const long density = 1 + work_of(*basis) / static_cast<long>(form.columns);

@@ -14,7 +14,7 @@ constexpr double round_share = 0.25;
 constexpr double least_task_work = 2e6, greatest_task_work = 4e7;
 constexpr std::size_t max_tasks = 64;
 /// The share of the work that goes into descents from the programs' solutions.
-const double descent_share = getenv("DESC") ? atof(getenv("DESC")) : 0.1;
+constexpr double descent_share = 0.1;
 /// The further share for shaking at a gap of 100%, and the length of a shake next to a dive's.
 constexpr double shaking_share = 0.5, shake_length = 4;
 /// With the certificate's text beside them, longer steps would need more than 4 GB.
@@ -26,7 +26,8 @@ constexpr double work_after_stuck = 2e8;
 
 }  // namespace
 
-Bounding::Bounding(const Root& root, LocalSearch& search, ProofTree tree, double gap, std::uint64_t seed)
+Bounding::Bounding(const Root& root, LocalSearch& search, ProofTree tree, double gap,
+                   std::uint64_t seed)
     : root_(root), search_(search), tree_(std::move(tree)), goal_{infinity, gap}, random_(seed) {
   for (TreeNode* leaf : tree_.leaves()) file(leaf);
   update_best();
@@ -117,7 +118,8 @@ void Bounding::play_round(const std::vector<TreeNode*>& leaves, const Goal& goal
   const double open = std::min(1.0, (goal.best - leaves[0]->bound) / goal.scale());
   const double owed = (descent_share + shaking_share * open) * work_.all - searching_;
   const double shaking = root_.is_linear && !goal.exact && std::isfinite(goal.best) ? owed : 0;
-  const auto shakes = static_cast<std::size_t>(std::clamp(shaking / (shake_length * each), 0.0, tasks));
+  const auto shakes =
+      static_cast<std::size_t>(std::clamp(shaking / (shake_length * each), 0.0, tasks));
   std::vector<DiveOutput> outputs(shakes + leaves.size());
   if (idle_.empty()) idle_.push_back(std::make_unique<Position>(root_.node, root_.relaxation));
   // The ranges after the root's own steps are the measure of all later ones.
@@ -133,7 +135,8 @@ void Bounding::play_round(const std::vector<TreeNode*>& leaves, const Goal& goal
     if (k < shakes) {
       PointFinder finder(root_, search_, root_box_, goal.best, deadline);
       finder.shake(random_.fork(shakes_ + k), shake_length * each);
-      outputs[k] = {.trials = std::move(finder.trials), .work = finder.work, .searching = finder.work.all};
+      outputs[k] = {
+          .trials = std::move(finder.trials), .work = finder.work, .searching = finder.work.all};
       return;
     }
     std::unique_ptr<Position> position;

@@ -11,15 +11,15 @@ namespace {
 /// A member of a pair, or the fraction of an integer, counts as zero below this.
 constexpr double least_breach = 1e-8;
 /// Pseudo-costs are trusted after this many observations on each side.
-const int reliable = getenv("REL") ? atoi(getenv("REL")) : 2;
+constexpr int reliable = 2;
 /// Probing stops after this many candidates in a row that were no better.
-const int lookahead = getenv("LOOK") ? atoi(getenv("LOOK")) : 4;
-const int DIST = getenv("DIST") ? atoi(getenv("DIST")) : 1;
+constexpr int lookahead = 4;
 /// A child that gains nothing counts as gaining this share of its sibling's gain.
-const double least_share = getenv("SHARE") ? atof(getenv("SHARE")) : 0.02;
+constexpr double least_share = 0.02;
 /// A split leaves at least this share of a range on each side.
 constexpr double least_part = 0.2;
-/// A range this narrow, relative to its size, is not split: the program cannot tell the parts apart.
+/// A range this narrow, relative to its size, is not split: the program cannot tell the parts
+/// apart.
 constexpr double narrowest_split = 1e-8;
 /// An infinite range is not split farther out than this, for the same reason.
 constexpr double farthest_split = 1e7;
@@ -56,11 +56,6 @@ std::vector<Branching::Candidate> Branching::candidates(std::span<const double> 
     if (at_.node.is_integer(v) && std::min(fraction, 1 - fraction) > least_breach) {
       found.push_back({false, v, {fraction, 1 - fraction}});
     }
-  }
-  for (Candidate& c : found) {
-    if (!c.is_pair) continue;
-    if (DIST == 0) c.distances = {1, 1};
-    if (DIST == 2) c.distances[0] = 1;
   }
   return found;
 }
@@ -181,7 +176,8 @@ std::optional<Branch> Branching::spatial(std::span<const double> solution, const
     if (error <= least_violation * std::max(1.0, std::abs(exact))) return;
     double total = 0;
     for (const Unknown v : culprits) total += relative_width(v);
-    const double cost = std::min(error, farthest_split) * (prices[column] + base_price * highest_price);
+    const double cost =
+        std::min(error, farthest_split) * (prices[column] + base_price * highest_price);
     for (const Unknown v : culprits) blame[v] += total > 0 ? cost * relative_width(v) / total : 0;
   };
   for (int column = r.unknowns; column < r.columns(); ++column) {

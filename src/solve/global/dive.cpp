@@ -20,11 +20,11 @@ constexpr double gap_share = 0.9;
 constexpr double floor_depth = 1e3;
 /// Rounds of cuts at one node. They go on while each of the last few closed a share of the gap.
 constexpr int max_cut_rounds = 60;
-const double least_progress = getenv("PROG") ? atof(getenv("PROG")) : 0.1;
+constexpr double least_progress = 0.1;
 /// Rounds that may fail to pay: one where a pair can be branched on instead, and more at the root.
 constexpr int patience = 3, root_patience = 8;
 /// Ranges are tightened by linear programs at every so many levels, if the unknowns are few.
-const int tightening_interval = getenv("OBBT") ? atoi(getenv("OBBT")) : 4;
+constexpr int tightening_interval = 4;
 constexpr long few_unknowns = 16;
 constexpr int max_root_tightenings = 4;
 constexpr double max_tightening_work = 5e7;
@@ -35,7 +35,6 @@ constexpr int max_blind_branches = 4;
 /// Far below the verifier's limit, and far above what pairs and halved ranges need.
 constexpr int max_tree_depth = 2000;
 constexpr double work_per_reply = 100'000;
-const int VERB = getenv("VERB") ? atoi(getenv("VERB")) : 0;
 
 class Dive {
  public:
@@ -105,16 +104,6 @@ class Dive {
       const bool is_blind = !branch && !(solved.is_usable && in_.root.takes_replies);
       blind_branches = is_blind ? blind_branches + 1 : 0;
       if (!branch && blind_branches <= max_blind_branches) branch = branching_.blind(is_blind);
-    }
-    if (VERB) {
-      fprintf(stderr,
-              "d%d v=%.10g usable=%d floor=%d bound=%.10g best=%.10g closed=%d steps=%zu %s\n",
-              node.depth, solved.value, solved.is_usable, solved.is_on_floor, node.bound,
-              goal_.best, is_closed(), node.steps.size(), branch ? branch->step.c_str() : "-");
-      for (int v = 0;
-           VERB > 1 && v < at_.relaxation.unknowns && solved.is_usable && !at_.node.is_empty(); ++v)
-        fprintf(stderr, "    v%d %.8g [%.8g, %.8g]\n", v, solved.solution[v], at_.range(v).lower(),
-                at_.range(v).upper());
     }
     if (solved.is_usable) node.estimate = std::max(node.estimate, solved.value);
     if (branch) return descend(node, *branch, solved, blind_branches);
@@ -254,9 +243,6 @@ class Dive {
       if (outcome != lp::Outcome::infeasible) continue;
       const std::string terms = exact_terms(at_, program_.weights(outcome), no_column, false);
       if (at_.take(at_.emptiness(terms), node.steps)) break;
-      if (VERB)
-        fprintf(stderr, "  ray failed afresh=%d %zu %s\n", afresh, program_.weights(outcome).size(),
-                terms.substr(0, 300).c_str());
     }
     return outcome;
   }
@@ -296,7 +282,7 @@ class Dive {
     if (solved.is_on_floor || solved.value < needed) return false;
     std::optional<std::string> step =
         bound_by(solved.weights, goal_.exact && solved.value < goal_.cutoff());
-    if (VERB && !step) fprintf(stderr, "  bound failed\n");
+
     if (!step) return false;
     const Position::Mark mark = at_.mark();
     at_.follow({&*step, 1});

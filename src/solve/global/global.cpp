@@ -94,6 +94,13 @@ class GlobalRun {
     return std::move(result_);
   }
 
+  GlobalResult run_locally() {
+    const auto exact = rational_point(problem_, *given_);
+    if (exact && status_of(*given_, "local_minimum") == Status::undecided)
+      prove_local_minimum(*exact, *given_);
+    return std::move(result_);
+  }
+
  private:
   void note(std::string_view stage) {
     const std::optional<FeasiblePoint> best =
@@ -396,6 +403,13 @@ GlobalResult solve_globally(const model::Problem& problem, const BilevelOptions&
                             const GlobalOptions& global) {
   const numeric::DefaultEnvironment environment;
   return GlobalRun(problem, options, global, nullptr).run();
+}
+
+GlobalResult verify_locally(const model::Problem& problem, const Certified& given,
+                            const BilevelOptions& options) {
+  const numeric::DefaultEnvironment environment;
+  const GlobalOptions asked{.effort = GlobalEffort::local};
+  return GlobalRun(problem, options, asked, &given).run_locally();
 }
 
 GlobalResult verify_globally(const model::Problem& problem, const Certified& given,

@@ -65,6 +65,11 @@ struct GlobalOptions {
 GlobalResult solve_globally(const model::Problem& problem, const BilevelOptions& options,
                             const GlobalOptions& global);
 
+/// `local_minimum` by a tree on a small box around a point that has been judged, if that proves it.
+/// The result has no bound.
+GlobalResult verify_locally(const model::Problem& problem, const Certified& given,
+                            const BilevelOptions& options);
+
 /// The global verdicts on a point that has been judged already.
 GlobalResult verify_globally(const model::Problem& problem, const Certified& given,
                              const BilevelOptions& options, const GlobalOptions& global);

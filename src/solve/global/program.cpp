@@ -7,7 +7,7 @@ namespace bicert::solver::global {
 namespace {
 
 /// A cut that is slack at this many nodes in a row costs more than finding it again.
-const int max_idle_nodes = getenv("IDLE") ? atoi(getenv("IDLE")) : 3;
+constexpr int max_idle_nodes = 3;
 /// Pivots for an estimate of a child's bound. Most children need fewer.
 constexpr int probing_pivots = 30;
 /// A solve that takes this many pivots for each row and column is cycling.
@@ -37,10 +37,13 @@ lp::LinearProgram program_of(const tree::Node& node, const Relaxation& relaxatio
 lp::Outcome solve_counted(lp::LinearProgram& program, bool primal, double max_work, Work& work,
                           const numeric::Deadline& deadline, int max_pivots) {
   const double lines = program.rows() + program.columns();
-  const auto pivots = static_cast<int>(std::min({1.0 * max_pivots, pivots_per_line * (lines + probing_pivots),
-                                                 max_work / work_per_pivot_and_line / lines}));
-  const lp::Outcome outcome = primal ? program.solve_primal(pivots, deadline) : program.solve(pivots, deadline);
-  work.all += work_per_solve + lines * (work_per_line + work_per_pivot_and_line * program.iterations());
+  const auto pivots =
+      static_cast<int>(std::min({1.0 * max_pivots, pivots_per_line * (lines + probing_pivots),
+                                 max_work / work_per_pivot_and_line / lines}));
+  const lp::Outcome outcome =
+      primal ? program.solve_primal(pivots, deadline) : program.solve(pivots, deadline);
+  work.all +=
+      work_per_solve + lines * (work_per_line + work_per_pivot_and_line * program.iterations());
   return outcome;
 }
 
@@ -123,7 +126,9 @@ void NodeProgram::update() {
   }
 }
 
-lp::Outcome NodeProgram::solve() { return solve_counted(program_, false, max_work_, at_.work, deadline_); }
+lp::Outcome NodeProgram::solve() {
+  return solve_counted(program_, false, max_work_, at_.work, deadline_);
+}
 
 lp::Outcome NodeProgram::push(Unknown v, Side side) {
   const int column = static_cast<int>(v);
@@ -139,7 +144,8 @@ lp::Outcome NodeProgram::push(Unknown v, Side side) {
 
 double NodeProgram::probe(const lp::Basis& basis) {
   program_.set_basis(basis);
-  const lp::Outcome outcome = solve_counted(program_, false, max_work_, at_.work, deadline_, probing_pivots);
+  const lp::Outcome outcome =
+      solve_counted(program_, false, max_work_, at_.work, deadline_, probing_pivots);
   return outcome == lp::Outcome::infeasible ? infinity : solution()[objective_];
 }
 

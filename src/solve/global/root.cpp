@@ -163,9 +163,8 @@ class RootBuilder {
     for (std::size_t k = 0; k < first_stationarity; ++k) {
       for (const tree::Term& term : node_.facts()[k].value) native.insert(term.monomial);
     }
-    const bool opposed =
-        !getenv("SD") && !node_.depends_on_y(node_.algebra.sum(node_.facts()[objective].value,
-                                                               node_.follower->objective, -1));
+    const bool opposed = !node_.depends_on_y(
+        node_.algebra.sum(node_.facts()[objective].value, node_.follower->objective, -1));
     std::map<std::size_t, std::size_t> pair_of;
     for (std::size_t p = 0; p < node_.pairs().size(); ++p) pair_of[node_.pairs()[p][1]] = p;
 
@@ -196,6 +195,38 @@ class RootBuilder {
       identities_.push_back(node_.facts().size());
       take("sum" + terms);
     }
+    for (std::size_t k = 0; k < m; ++k) {
+      const std::vector<std::size_t> rows = epigraph_rows(k, objective, first_stationarity + k);
+      std::string step = "sum" + parts[k].first;
+      for (const std::size_t j : rows) step += parts[m + j].first;
+      if (!rows.empty()) take(std::move(step));
+    }
+  }
+
+  /// The rows of y_k, if it is the value of a maximum: the follower presses it against inequalities
+  /// that all push one way, apart from its bounds, and the leader pulls the other way. Its own
+  /// share of strong duality then keeps it from rising above all of them.
+  std::vector<std::size_t> epigraph_rows(std::size_t k, std::size_t objective,
+                                         std::size_t stationarity) {
+    const auto y = static_cast<Unknown>(problem_.n() + k);
+    const Polynomial& balance = node_.facts()[stationarity].value;
+    const int press = sgn(coefficient_of(balance, tree::unit));
+    const int pull =
+        sgn(coefficient_of(node_.facts()[objective].value, node_.algebra.monomial({y})));
+    if (press == 0 || pull != press) return {};
+    std::vector<std::size_t> rows;
+    bool has_general_row = false;
+    for (const tree::Term& term : balance) {
+      if (term.monomial == tree::unit) continue;
+      if (degree(term.monomial) != 1 || !has_multiplier(term.monomial)) return {};
+      const std::size_t j =
+          rows.emplace_back(node_.algebra.factors(term.monomial)[0] - problem_.n() - problem_.m());
+      const model::Row& row = problem_.follower.rows[j];
+      const bool is_general = problem_.graph.variables(row.value).size() > 1;
+      if (row.equality || (is_general && sgn(term.coefficient) == press)) return {};
+      has_general_row = has_general_row || is_general;
+    }
+    return has_general_row ? rows : std::vector<std::size_t>();
   }
 
   bool has_multiplier(Monomial m) const {

@@ -68,15 +68,24 @@ std::vector<std::size_t> require_active(Draft& draft, const std::string& family,
 }
 
 /// Fits multipliers, now zero, in which the equations are affine, and requires the equations. A
-/// signed multiplier that contributes less than `tolerance` stays the rational 0.
+/// signed multiplier that contributes less than `tolerance` stays the rational 0. The last
+/// `signed_rows` equations need only be nonnegative, and are required where they are zero.
 bool fit(Draft& draft, const std::vector<EquationName>& equations, const Unknowns& unknowns,
-         double tolerance) {
-  const auto linear =
+         double tolerance, std::size_t signed_rows = 0) {
+  /// What a fit may leave, relative to the gradient: polishing moves the point, but mends no sign.
+  constexpr double rough_fit = 0.03, close_fit = 1e-5, noise = 1e-11;
+  auto linear =
       Linearization(draft, draft.expressions(equations), unknowns.coordinates).at(draft.doubles());
+  std::vector<Sign> signs = unknowns.signs;
+  const std::size_t first_signed = equations.size() - signed_rows;
+  for (std::size_t i = first_signed; i < equations.size(); ++i) {
+    linear.slopes[i].push_back({signs.size(), -1});
+    signs.push_back(Sign::nonnegative);
+  }
   double scale = 1;
   for (const double value : linear.values) scale = std::max(scale, std::abs(value));
   const std::vector<double> weights =
-      fit_weights(linear.slopes, linear.values, unknowns.signs, draft.deadline);
+      fit_weights(linear.slopes, linear.values, signs, draft.deadline);
   std::vector<double> shares(weights.size());
   for (std::size_t i = 0; i < equations.size(); ++i) {
     double rest = linear.values[i];
@@ -84,15 +93,18 @@ bool fit(Draft& draft, const std::vector<EquationName>& equations, const Unknown
       rest += slope * weights[j];
       shares[j] = std::max(shares[j], std::abs(slope * weights[j]));
     }
-    if (!(std::abs(rest) <= 0.03 * scale)) return false;
+    if (!(std::abs(rest) <= (signed_rows > 0 ? close_fit : rough_fit) * scale)) return false;
   }
-  for (std::size_t j = 0; j < weights.size(); ++j) {
-    const double share = shares[j];
+  const std::size_t count = unknowns.coordinates.size();
+  for (std::size_t j = 0; j < count; ++j) {
     if (!std::isfinite(weights[j])) return false;
-    if (unknowns.signs[j] != Sign::free && (share <= tolerance * scale || weights[j] < 0)) continue;
-    draft.set(unknowns.coordinates[j], Kind::unknown, share <= 1e-11 * scale ? 0 : weights[j]);
+    if (signs[j] != Sign::free && (shares[j] <= tolerance * scale || weights[j] < 0)) continue;
+    draft.set(unknowns.coordinates[j], Kind::unknown, shares[j] <= noise * scale ? 0 : weights[j]);
   }
-  draft.witness.equations.insert(draft.witness.equations.end(), equations.begin(), equations.end());
+  for (std::size_t i = 0; i < equations.size(); ++i) {
+    if (i < first_signed || shares[count + i - first_signed] <= tolerance * scale)
+      draft.witness.equations.push_back(equations[i]);
+  }
   return true;
 }
 
@@ -100,6 +112,8 @@ Unknowns multipliers_of(const std::vector<std::size_t>& active, const std::vecto
                         std::size_t first) {
   Unknowns unknowns;
   for (const std::size_t j : active) unknowns.add(first + j, roles[j] == Role::equality);
+  std::ranges::replace(unknowns.signs, Sign::nonnegative,
+                       Sign::positive);  // few rows stay biactive
   return unknowns;
 }
 
@@ -121,15 +135,24 @@ bool fit_leader(Draft& draft, const std::vector<std::size_t>& leader_active,
                 double tolerance) {
   const verifier::Layout& layout = draft.layout();
   Unknowns unknowns = multipliers_of(leader_active, draft.catalogue->leader_roles, layout.a);
+  std::ranges::replace(unknowns.signs, Sign::positive, Sign::nonnegative);
   std::vector<EquationName> equations = names("leader", 0, layout.n + layout.m);
+  std::vector<EquationName> biactive;
   for (const std::size_t j : follower_active) {
     const bool tight =
         with_follower && draft.witness.coordinates[layout.omega + j].kind == Kind::unknown;
     unknowns.add(layout.b + j, tight || draft.catalogue->follower_roles[j] == Role::equality);
     if (tight) equations.push_back({"slope", j});
+    if (!tight && with_follower) biactive.push_back({"slope", j});
   }
   for (std::size_t k = 0; with_follower && k < layout.m; ++k) unknowns.add(layout.s + k, true);
   for (std::size_t t = 0; t < layout.shape.replies; ++t) unknowns.add(layout.kappa(t), false);
+  // Multipliers that serve all pieces at once spare a large model an exact simplex method.
+  if (!biactive.empty() && unknowns.coordinates.size() > max_small_system) {
+    std::vector<EquationName> all = equations;
+    all.insert(all.end(), biactive.begin(), biactive.end());
+    if (fit(draft, all, unknowns, tolerance, biactive.size())) return true;
+  }
   return fit(draft, equations, unknowns, tolerance);
 }
 

@@ -16,6 +16,8 @@ using Doubles = std::vector<double>;
 constexpr double shortest_column = 1e-9;
 /// The accuracy of a fit, relative to the constant; a weight is negative beyond a hundred times it.
 constexpr double fit_noise = 1e-10;
+/// Of a matrix whose columns have about length 1.
+constexpr double least_pivot = 1e-13;
 
 double dot(const Doubles& a, const Doubles& b) {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
@@ -136,10 +138,63 @@ Doubles fit_by_simplex(const SparseRows& slopes, const Doubles& constant, const 
   return weights;
 }
 
+/// Eliminates the free weights, and fits the few `signed_ones` to what is left, as a small system.
+Doubles fit_few_signs(const SparseRows& slopes, const Doubles& constant,
+                      const std::vector<Sign>& signs, const std::vector<std::size_t>& signed_ones,
+                      const numeric::Deadline& deadline) {
+  SparseRows free_part(slopes.size());
+  std::vector<Doubles> columns(signed_ones.size(), Doubles(slopes.size()));
+  for (std::size_t i = 0; i < slopes.size(); ++i) {
+    for (const auto& [j, value] : slopes[i]) {
+      if (signs[j] == Sign::free) free_part[i].push_back({j, value});
+      if (signs[j] != Sign::free)
+        columns[std::ranges::lower_bound(signed_ones, j) - signed_ones.begin()][i] = value;
+    }
+  }
+  const numeric::Pivoting factors(free_part, signs.size(), {least_pivot, cancellation, false, 0},
+                                  deadline);
+  const auto remainder = [&](Doubles column) {
+    const Doubles weights = factors.solve(column);
+    for (std::size_t i = 0; i < column.size(); ++i) {
+      double terms = std::abs(column[i]);
+      for (const auto& [j, value] : free_part[i]) {
+        column[i] -= value * weights[j];
+        terms += std::abs(value * weights[j]);
+      }
+      if (std::abs(column[i]) <= shortest_column * (1 + terms)) column[i] = 0;
+    }
+    return column;
+  };
+  SparseRows rest(slopes.size());
+  for (std::size_t k = 0; k < columns.size(); ++k) {
+    const Doubles own = remainder(columns[k]);
+    for (std::size_t i = 0; i < own.size(); ++i) {
+      if (own[i] != 0) rest[i].push_back({k, own[i]});
+    }
+  }
+  const Doubles few = fit_weights(rest, remainder(constant),
+                                  std::vector(columns.size(), Sign::nonnegative), deadline);
+  Doubles right(constant.size());
+  for (std::size_t i = 0; i < right.size(); ++i) {
+    right[i] = -constant[i];
+    for (std::size_t k = 0; k < few.size(); ++k) right[i] -= few[k] * columns[k][i];
+  }
+  Doubles weights = factors.solve(std::move(right));
+  for (std::size_t k = 0; k < few.size(); ++k) weights[signed_ones[k]] = few[k];
+  return weights;
+}
+
 /// One elimination settles it, unless the signs are wrong or leave a choice.
 Doubles fit_large(const SparseRows& slopes, const Doubles& constant, const Doubles& lengths,
                   const std::vector<Sign>& signs, double noise, const numeric::Deadline& deadline) {
-  constexpr double least_pivot = 1e-13;
+  std::vector<std::size_t> signed_ones;
+  for (std::size_t j = 0; j < signs.size(); ++j) {
+    if (signs[j] != Sign::free) signed_ones.push_back(j);
+  }
+  if (signed_ones.size() <= max_small_system &&
+      std::ranges::find(signs, Sign::positive) == signs.end()) {
+    return fit_few_signs(slopes, constant, signs, signed_ones, deadline);
+  }
   const numeric::Pivoting factors(slopes, signs.size(), {least_pivot, cancellation, false, 0},
                                   deadline);
   Doubles right = constant;

@@ -73,6 +73,11 @@ void Explorer::descend(Piece piece, std::vector<Reply> rivals, Task& task) {
         task.found.has_local_solution_at(reached.point, piece.value)) {
       return;
     }
+    if (landscape_.is_large() &&
+        has_point(ending)) {  // a KKT point of a convex follower is a reply
+      return task.found.add(
+          {reached, piece.value, 0, task.origin, ending == Ending::minimum, true, false, true});
+    }
     const bool at_rest = !previous.empty() && distance(previous, reached.point) <= 1e-12;
     previous = reached.point;
     const bool stale = landscape_.moving_set && follow_rivals(rivals, reached, task);

@@ -88,6 +88,14 @@ void Explorer::accept(Vector point, Vector multipliers, Task& task) {
   }
 }
 
+void Explorer::take_smoothed(const Reply& reply, Task& task) {
+  std::optional<Candidate> candidate = assess(reply, task);
+  if (!candidate) return;
+  if (!candidate->feasible() || !landscape_.is_large()) return descend_from(reply, task);
+  candidate->confirmed = true;
+  task.found.add(std::move(*candidate));
+}
+
 void Explorer::break_ties(const Reply& reply, Task& task) {
   const Landscape& l = landscape_;
   if (!l.convex) return;  // its multistart has listed the tied replies

@@ -31,6 +31,8 @@ class Explorer {
   /// Takes a point that is bilevel-feasible to rounding as a candidate.
   void accept(Vector point, Vector multipliers, Task& task);
 
+  /// Takes the end of a descent along the smoothed reply, and mends it if it breaks a leader's row.
+  void take_smoothed(const Reply& reply, Task& task);
   /// Lets the leader pick among the replies and multipliers that tie with the given ones.
   void break_ties(const Reply& reply, Task& task);
 

@@ -180,6 +180,27 @@ void Landscape::probe_follower() {
   }
 }
 
+bool Landscape::suits_smoothing() const {
+  constexpr std::size_t least_size = 100;  // below it a step on a piece costs no more
+  return convex && follower.usable && !follower.hessian.empty() && !problem.uses_duals &&
+         m + q > least_size;
+}
+
+bool Landscape::is_large() const {
+  constexpr std::size_t least_size = 250;
+  return suits_smoothing() && m + q > least_size && integers.empty();
+}
+
+const Program& Landscape::in_both(bool of_leader) const {
+  const std::size_t k = of_leader ? 1 : 0;
+  std::call_once(built_in_both_[k], [&] {
+    Graph graph = problem.graph;
+    const std::vector<Expr> values = values_of(of_leader ? problem.leader : problem.follower);
+    in_both_[k].emplace(graph, values[0], std::span(values).subspan(1), 0, n + m, n + m, deadline_);
+  });
+  return *in_both_[k];  // NOLINT(bugprone-unchecked-optional-access): set just above
+}
+
 const Program& Landscape::kkt(bool with_cuts) const {
   const std::size_t k = with_cuts ? 1 : 0;
   std::call_once(built_[k],

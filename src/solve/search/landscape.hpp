@@ -24,6 +24,14 @@ class Landscape {
   const Program& kkt(bool with_cuts) const;
   static constexpr std::size_t cut_slots = 5;
 
+  /// One level's functions, with both x and y as the unknowns.
+  const Program& in_both(bool of_leader) const;
+  /// Whether the search follows the smoothed reply: the follower is not small, convex and not
+  /// linear.
+  bool suits_smoothing() const;
+  /// It suits smoothing, and is too large for any other search to be worth its work.
+  bool is_large() const;
+
   /// The point with these x and y of the original problem, its integers rounded. If y is empty it
   /// is the model's start.
   Vector point_at(std::span<const double> x, std::span<const double> y,
@@ -53,8 +61,8 @@ class Landscape {
   void probe_follower();
 
   numeric::Deadline deadline_;
-  mutable std::once_flag built_[2];
-  mutable std::optional<Program> kkt_[2];
+  mutable std::array<std::once_flag, 2> built_, built_in_both_;
+  mutable std::array<std::optional<Program>, 2> kkt_, in_both_;
 };
 
 }  // namespace bicert::solver::search

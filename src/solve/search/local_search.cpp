@@ -69,6 +69,11 @@ void LocalSearch::run(Breadth breadth, double share, const std::function<void(do
   State& s = state();
   s.result.reset();
   s.search.watch(searching, on_better);
+  if (s.landscape->suits_smoothing() && s.search.follow_smoothed_reply(breadth) &&
+      s.landscape->is_large()) {
+    s.cut_short = searching.expired();
+    return s.search.watch(options_.deadline, {});
+  }
   s.search.begin();
 
   const numeric::Deadline sweeping = searching.share(sweep_share);
@@ -135,7 +140,7 @@ BilevelResult LocalSearch::finish() {
   State& s = state();
   if (s.result) return *s.result;
   BilevelResult result;
-  s.search.conclude();
+  s.search.conclude(options_.verify);
   s.selection.fill(result);
   result.iterations = s.sweep.iterations;
   result.sweep = s.sweep.runs;

@@ -72,6 +72,7 @@ Ending Pieces::solve(Piece& piece, std::span<const Reply> rivals, Budget& budget
       last_->minimize(point, senses_, budget, 1, piece.held ? *piece.held : l.integers);
   point.resize(l.n + l.m + l.q);
   piece.value = last_->objective();
+
   return ending;
 }
 

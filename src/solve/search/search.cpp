@@ -4,6 +4,8 @@
 #include <utility>
 
 #include "solve/search/parallel.hpp"
+#include "solve/search/smoothed/smoothed_descent.hpp"
+#include "solve/search/tolerances.hpp"
 
 namespace bicert::solver::search {
 namespace {
@@ -13,6 +15,7 @@ constexpr double total_work = 6e9;
 constexpr double essential_work = 1e11;  // for the steps without which there is no answer
 constexpr double exploring_work = 3e8;
 constexpr double shaking_work = 1e9;
+constexpr double smoothing_work = 4e9;  // for all descents along the smoothed reply but the first
 
 /// Moves run in waves of a fixed size, so that the number of threads changes no result.
 constexpr std::size_t wave = 4;
@@ -98,14 +101,43 @@ std::vector<Vector> Search::replies(const Vector& point, Effort effort) const {
   return found;
 }
 
-void Search::conclude() {
+void Search::conclude(bool for_proof) {
   if (moves_ == 0 && pool_.ranked().empty()) begin();
   if (pool_.ranked().empty() || std::exchange(pool_.ranked()[0].descended, true)) return;
   const Candidate best = pool_.ranked()[0];
-  make_moves(1, total_work, [&](std::size_t, Explorer& explorer, Task& task) {
-    task.origin = best.origin;
-    explorer.descend(Piece::of(best.reply), {}, task);
+  make_moves(1, for_proof ? essential_work : shaking_work,
+             [&](std::size_t, Explorer& explorer, Task& task) {
+               task.origin = best.origin;
+               explorer.descend(Piece::of(best.reply), {}, task);
+             });
+}
+
+// A large mu leads every start to the same few points, and a small one keeps them apart.
+bool Search::follow_smoothed_reply(Breadth breadth) {
+  constexpr std::array<double, wave> first_mus = {1e-1, 1e-2, 1e-3, 1e-4};
+  constexpr int max_idle_waves = 2;
+  const auto follow = [&](const Vector& start, double mu, Explorer& explorer, Task& task) {
+    if (const auto reply = descend_smoothly(landscape_, start, mu, task.budget))
+      explorer.take_smoothed(*reply, task);
+  };
+  const double before = work_left_;
+  make_moves(1, essential_work, [&](std::size_t, Explorer& explorer, Task& task) {
+    follow(landscape_.start, first_mus[0], explorer, task);
   });
+  const double each = before - work_left_;
+  for (int idle = 0; breadth == Breadth::whole && idle < max_idle_waves && pool_.best() != nullptr;
+       ++idle) {
+    if (before - work_left_ + wave * each > smoothing_work || deadline_.expired()) break;
+    const double best = pool_.best_value();
+    const std::vector<Vector> starts = sample(landscape_.bounds, landscape_.start, wave, random_);
+    make_moves(wave, smoothing_work / wave, [&](std::size_t k, Explorer& explorer, Task& task) {
+      Vector start = landscape_.start;
+      std::copy_n(starts[k].begin(), landscape_.n, start.begin());
+      follow(start, first_mus[k], explorer, task);
+    });
+    if (pool_.best_value() < best - nudge * std::abs(best)) idle = -1;
+  }
+  return pool_.best() != nullptr;
 }
 
 void Search::begin() {
@@ -304,6 +336,7 @@ bool Search::is_local_solution(const Candidate& candidate) {
 
 std::optional<Candidate> Search::snap(const Candidate& candidate, double reach, int denominator) {
   std::optional<Candidate> snapped;
+  if (landscape_.is_large()) return snapped;  // it would take a solve of the follower's problem
   make_moves(1, exploring_work, [&](std::size_t, Explorer& explorer, Task& task) {
     task.origin = candidate.origin;
     snapped = explorer.snap(candidate, reach, denominator, task);

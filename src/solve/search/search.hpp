@@ -15,6 +15,8 @@ class Search {
 
   /// Finds a first feasible point from the model's start, in case time runs out later.
   void begin();
+  /// The search for a landscape that suits smoothing. False if it finds no feasible point.
+  bool follow_smoothed_reply(Breadth breadth);
 
   /// The whole search. `zeros[k]` is the end of Newton run k, or empty.
   void run(const std::vector<Vector>& zeros, Breadth breadth);
@@ -26,8 +28,9 @@ class Search {
   /// See LocalSearch::replies.
   std::vector<Vector> replies(const Vector& point, Effort effort) const;
 
-  /// Descends from the best candidate, unless that was done.
-  void conclude();
+  /// Descends from the best candidate, unless that was done. A proof needs the last digits, and
+  /// gets more work for them.
+  void conclude(bool for_proof);
 
   /// The feasible candidates, best first. The first has withstood a thorough search for a better
   /// reply, if there was time.

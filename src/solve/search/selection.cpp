@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "solve/refine/outcome.hpp"
+#include "solve/search/tolerances.hpp"
 
 namespace bicert::solver::search {
 namespace {
@@ -155,6 +156,30 @@ std::optional<Candidate> Selection::next_candidate(double above, double below) {
   return {};
 }
 
+/// Descends from a point along the direction that refutes `local_minimum`. Returns whether F fell.
+bool Selection::follow_descent(const Answer& answer) {
+  const std::optional<Certified>& certified = answer.solution.certified;
+  if (!certified) return false;
+  const verifier::Verdict& local = certified->findings.verdicts.at("local_minimum");
+  const Vector& direction = local.evidence.descent;
+  if (!local.refuted() || direction.empty()) return false;
+  const Vector from = joined(answer.solution);
+  double length = 0;
+  for (std::size_t i = 0; i < from.size(); ++i)
+    length = std::max(length, std::abs(direction[i]) / std::max(1.0, std::abs(from[i])));
+  const double value = answer.solution.leader_objective;
+  for (const double step : {tolerance_ratio * vicinity, vicinity, nudge}) {
+    if (length == 0 || deadline_.expired()) break;
+    Vector point = from;
+    for (std::size_t i = 0; i < point.size(); ++i) point[i] += step / length * direction[i];
+    Pool found;
+    search_.try_point(landscape_.form.lift(point), {}, Offer::descend, found);
+    search_.record(std::move(found));
+    if (search_.pool().best_value() < value - value_tolerance(value)) return true;
+  }
+  return false;
+}
+
 std::optional<Selection::Answer> Selection::best_answer() {
   std::optional<Answer> best;
   for (int attempt = 0; attempt < max_refutations && !best; ++attempt) {
@@ -162,6 +187,12 @@ std::optional<Selection::Answer> Selection::best_answer() {
     if (candidates.empty()) return {};
     tried_.clear();
     best = judge(candidates[0]);
+  }
+  for (int attempt = 0; attempt < max_refutations && best && follow_descent(*best); ++attempt) {
+    const std::vector<Candidate> candidates = search_.candidates();
+    std::optional<Answer> lower = candidates.empty() ? std::nullopt : judge(candidates[0]);
+    if (!lower || !(lower->solution.leader_objective < best->solution.leader_objective)) break;
+    best = std::move(lower);
   }
   for (int attempt = 0; attempt < max_ties && certify_ && !deadline_.expired(); ++attempt) {
     // A proof of feasibility that fails has used its whole allowance, so it gets one more try.

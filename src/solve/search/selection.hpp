@@ -31,6 +31,7 @@ class Selection {
   static bool is_final(const Answer& answer);
   std::optional<Answer> judge(const Candidate& candidate);
   std::optional<Candidate> next_candidate(double above, double below);
+  bool follow_descent(const Answer& answer);
   std::optional<Answer> best_answer();
   std::optional<Origin> origin_of(const Answer& answer) const;
   std::vector<Solution> other_solutions(const Solution& best);
