@@ -19,6 +19,12 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 # A fused multiply-add that the source does not ask for would break the error-free transforms
 # under the intervals, and make results differ between processors.
 add_compile_options(-Wall -Wextra -Werror -ffp-contract=off -fno-semantic-interposition)
+if(CMAKE_CXX_COMPILER_ID MATCHES "Clang") # It finds GCC's libquadmath, but not the header beside it.
+  execute_process(COMMAND ${CMAKE_CXX_COMPILER} -print-file-name=libquadmath.so
+                  OUTPUT_VARIABLE quadmath OUTPUT_STRIP_TRAILING_WHITESPACE)
+  cmake_path(GET quadmath PARENT_PATH quadmath_folder)
+  add_compile_options(-idirafter${quadmath_folder}/include -Wno-unknown-warning-option)
+endif()
 if(BICERT_SANITIZE)
   set(CMAKE_CXX_FLAGS_RELEASE "-O1")
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -Wno-maybe-uninitialized)

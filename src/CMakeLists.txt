@@ -18,25 +18,29 @@ set_source_files_properties(api/result_from_json.cpp cli/program.cpp PROPERTIES
                             SKIP_UNITY_BUILD_INCLUSION ON)
 add_library(bicert::bicert ALIAS bicert_api)
 
-if(BICERT_PYTHON)
-  add_subdirectory(python)
-endif()
-if(SKBUILD) # A wheel holds the module alone.
-  return()
-endif()
-
 bicert_layer(report ${src}/report PUBLIC bicert_api)
 bicert_glue(bicert_report)
 
-# The program links the layers statically, so it starts fast and runs from anywhere.
 find_package(CLI11 REQUIRED)
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
-add_executable(bicert_cli ${cli_sources})
+list(FILTER cli_sources EXCLUDE REGEX "/main.cpp$")
+add_library(bicert_program STATIC ${cli_sources})
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/layers/cli)
 file(CREATE_LINK ${src}/cli ${PROJECT_BINARY_DIR}/layers/cli/cli SYMBOLIC)
-target_include_directories(bicert_cli PRIVATE ${PROJECT_BINARY_DIR}/layers/cli)
-target_link_libraries(bicert_cli PRIVATE bicert_report CLI11::CLI11)
-bicert_glue(bicert_cli)
+target_include_directories(bicert_program PUBLIC ${PROJECT_BINARY_DIR}/layers/cli)
+target_link_libraries(bicert_program PUBLIC bicert_report PRIVATE CLI11::CLI11)
+bicert_glue(bicert_program)
+
+if(BICERT_PYTHON)
+  add_subdirectory(python)
+endif()
+if(SKBUILD) # A wheel holds the module alone, with the command inside it.
+  return()
+endif()
+
+# The program links the layers statically, so it starts fast and runs from anywhere.
+add_executable(bicert_cli cli/main.cpp)
+target_link_libraries(bicert_cli PRIVATE bicert_program)
 set_target_properties(bicert_cli PROPERTIES
                       OUTPUT_NAME bicert RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 

@@ -56,7 +56,9 @@ Result finish_zero(const Model& model, const solver::ZeroSystem& system, const R
     throw InputError(fmt::format("{}: {}", origin_of(model), run.message));
   }
   Result result = blank_result(model, options);
-  result.options["lambda"] = numeric::to_fraction(lambda);
+  Options with_lambda = options;
+  with_lambda.lambda = numeric::to_fraction(lambda);
+  result.options = recorded(with_lambda);
   solver::SolvedZero solved{std::move(run), {}};
   if (options.verify) {
     solver::CertifyOptions certify = certify_options(options, deadline);

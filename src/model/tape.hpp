@@ -85,6 +85,7 @@ class Evaluator {
     T* result = slots_.data() + tape_->first_result_slot() + begin;
     const Tape::Instruction* step = tape_->instructions().data() + begin;
     for (std::size_t i = begin; i < end; ++i, ++step, ++result) {
+      if constexpr (requires { Ops::check_time(); }) Ops::check_time();
       switch (step->code) {
         case Tape::Code::add:
           *result = s[step->a] + s[step->b];

@@ -1,6 +1,7 @@
 // When long work has to stop: a time limit, or a request from another thread.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <chrono>
 
@@ -23,6 +24,11 @@ class Deadline {
   /// The deadline after `fraction` of the time that is left, to keep some for later steps.
   Deadline share(double fraction) const {
     return end_ < never ? Deadline(fraction * (end_ - now()), cancel_) : *this;
+  }
+
+  /// The same, but at most that many seconds from now.
+  Deadline within(double seconds) const {
+    return Deadline(std::min(seconds, seconds_left()), cancel_);
   }
 
   /// By the clock alone; huge if there is no time limit.

@@ -3,7 +3,7 @@ find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 CONFIG REQUIRED)
 
 pybind11_add_module(bicert_python MODULE NO_EXTRAS native.cpp)
-target_link_libraries(bicert_python PRIVATE bicert::bicert)
+target_link_libraries(bicert_python PRIVATE bicert_program)
 target_compile_options(bicert_python PRIVATE -Og) # It only passes calls on.
 target_link_options(bicert_python PRIVATE LINKER:--exclude-libs,ALL)
 

@@ -3,64 +3,63 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
-#include <chrono>
-#include <future>
+#include <array>
 
 #include "api/result_json.hpp"
 #include "bicert/bicert.hpp"
+#include "cli/program.hpp"
+#include "interruptible.hpp"
 
 namespace py = pybind11;
 
 namespace bicert {
 namespace {
 
-/// Runs `work` without the GIL. Python handles signals only on its own main thread, so the work
-/// goes to another one, and Ctrl-C reaches it as a request to cancel.
+/// The JSON form, the short and the long report, the CSV form and the certificate, and the
+/// exception that stopped the run, if one did. All but the first may hold any bytes of a name.
 template <class Work>
-auto interruptibly(Options options, const Work& work) {
-  std::atomic<bool> cancel = false;
-  options.cancel = &cancel;
-  auto outcome = std::async(std::launch::async, [&] { return work(options); });
-  const auto finished = [&outcome] {
-    const py::gil_scoped_release unlocked;
-    return outcome.wait_for(std::chrono::milliseconds(20)) == std::future_status::ready;
-  };
-  while (!finished()) {
-    if (PyErr_CheckSignals() == 0) continue;
-    cancel = true;
-    while (!finished()) continue;
-    throw py::error_already_set();
-  }
-  return outcome.get();
+py::tuple answer(const Options& options, const Callbacks& callbacks, const Work& work) {
+  std::array<std::string, 5> texts;
+  const py::object error = run_interruptibly(options, callbacks, [&](const Options& cancellable) {
+    Result result = work(cancellable);
+    texts = {to_json(result), to_text(result), to_text(result, true), to_csv(result),
+             std::move(result.certificate)};
+  });
+  return py::make_tuple(py::make_tuple(texts[0], py::bytes(texts[1]), py::bytes(texts[2]),
+                                       py::bytes(texts[3]), py::bytes(texts[4])),
+                        error);
 }
 
-/// The JSON form, the text report and the certificate. The last two may hold any bytes of a name.
+/// For work that has no result once it is stopped.
 template <class Work>
-py::tuple answer(const Options& options, const Work& work) {
-  const auto [json, text, certificate] = interruptibly(options, [&](const Options& cancellable) {
-    Result result = work(cancellable);
-    return std::tuple(to_json(result), to_text(result), std::move(result.certificate));
-  });
-  return py::make_tuple(json, py::bytes(text), py::bytes(certificate));
+auto whole_or_raise(const Options& options, const Work& work) {
+  std::optional<decltype(work(options))> outcome;
+  const py::object error =
+      run_interruptibly(options, {}, [&](const Options& used) { outcome = work(used); });
+  if (error.is_none() && outcome) return std::move(*outcome);
+  raise(error);
 }
 
 using Text = std::optional<std::string>;
 
 void bind_models(py::module_& module) {
-  using Unlocked = py::call_guard<py::gil_scoped_release>;
+  using Files = std::vector<std::pair<std::string, std::string>>;
   py::class_<Model>(module, "Model")
-      .def_static(
-          "load",
-          [](const std::string& file, const Settings& settings) {
-            return Model::load(file, settings);
-          },
-          Unlocked())
-      .def_static(
-          "parse",
-          [](const std::string& text, const std::string& name, const Settings& settings) {
-            return Model::parse(text, name, settings);
-          },
-          Unlocked())
+      .def_static("load",
+                  [](const std::string& file, const Settings& settings) {
+                    return whole_or_raise({}, [&](const Options& used) {
+                      return Model::load(file, settings, {}, {.cancel = used.cancel});
+                    });
+                  })
+      .def_static("parse",
+                  [](const std::string& text, const std::string& name, const Settings& settings,
+                     const Files& files) {
+                    std::vector<DataFile> data;
+                    for (const auto& [label, content] : files) data.push_back({label, content});
+                    return whole_or_raise({}, [&](const Options& used) {
+                      return Model::parse(text, name, settings, data, {.cancel = used.cancel});
+                    });
+                  })
       .def("name", [](const Model& model) { return py::bytes(model.name()); })
       .def("text", &Model::text)
       .def("notices", &Model::notices)
@@ -105,9 +104,10 @@ void bind_builders(py::module_& module) {
   py::class_<LevelBuilder>(module, "LevelBuilder")
       .def("variable",
            [](LevelBuilder& level, const std::string& name, const Text& lower, const Text& upper,
-              const Text& start) {
-             return level.variable(name, {lower, upper, start});
+              const Text& start, bool integer, bool binary) {
+             return level.variable(name, {lower, upper, start, integer, binary});
            })
+      .def("dual", &LevelBuilder::dual)
       .def("minimize", &LevelBuilder::minimize)
       .def("maximize", &LevelBuilder::maximize)
       .def("subject_to", [](LevelBuilder& level, const Expression& a, const std::string& relation,
@@ -121,37 +121,53 @@ void bind_builders(py::module_& module) {
       .def("text", &ModelBuilder::text);
 }
 
-void bind_commands(py::module_& module) {
+void bind_options(py::module_& module) {
   py::class_<Options>(module, "Options")
-      .def(py::init([](const Text& lambda, const std::string& method, const std::string& precision,
-                       int digits, const std::string& tolerance, double radius, bool verify,
-                       bool trace, double time_limit, int jobs, std::uint64_t seed) {
-        return Options{.lambda = lambda,
-                       .method = method_named(method),
-                       .precision = precision,
-                       .digits = digits,
-                       .tolerance = tolerance,
-                       .radius = radius,
-                       .verify = verify,
-                       .trace = trace,
-                       .time_limit = time_limit,
-                       .jobs = jobs,
-                       .seed = seed};
-      }));
-  module.def("solve", [](const Model& model, const Options& options) {
-    return answer(options, [&](const Options& used) { return solve(model, used); });
+      .def(py::init())
+      .def("set_numbers",
+           [](Options& options, const Text& lambda, const std::string& tolerance,
+              const std::string& gap) {
+             options.lambda = lambda;
+             options.tolerance = tolerance;
+             options.gap = gap;
+           })
+      .def("set_method",
+           [](Options& options, const std::string& name) { options.method = method_named(name); })
+      .def_readwrite("precision", &Options::precision)
+      .def_readwrite("digits", &Options::digits)
+      .def_readwrite("radius", &Options::radius)
+      .def_readwrite("verify", &Options::verify)
+      .def_readwrite("trace", &Options::trace)
+      .def_readwrite("time_limit", &Options::time_limit)
+      .def_readwrite("jobs", &Options::jobs)
+      .def_readwrite("seed", &Options::seed)
+      .def_readwrite("global_", &Options::global)
+      .def_readwrite("local", &Options::local)
+      .def_readwrite("from_", &Options::from)
+      .def_readwrite("shard", &Options::shard)
+      .def_readwrite("shards", &Options::shards)
+      .def_readwrite("max_work", &Options::max_work);
+}
+
+void bind_commands(py::module_& module) {
+  module.def("solve", [](const Model& model, const Options& options, const py::object& progress,
+                         const py::object& checkpoint) {
+    return answer(options, {progress, checkpoint},
+                  [&](const Options& used) { return solve(model, used); });
   });
   module.def("verify", [](const Model& model, const std::string& point, const std::string& origin,
-                          const Options& options) {
-    return answer(options,
+                          const Options& options, const py::object& progress) {
+    return answer(options, {progress},
                   [&](const Options& used) { return verify_json(model, point, used, origin); });
   });
-  module.def("check",
-             [](const std::string& text, const std::string& origin, const Options& options) {
-               return interruptibly(options, [&](const Options& used) {
-                 return to_json(check(text, used, origin), origin);
-               });
-             });
+  module.def("check", [](const std::string& text, const std::string& origin, const Model* model,
+                         const Options& options) {
+    const Check outcome = whole_or_raise(options, [&](const Options& used) {
+      return model != nullptr ? check(text, *model, used, origin) : check(text, used, origin);
+    });
+    return py::make_tuple(to_json(outcome, origin), py::bytes(to_text(outcome)));
+  });
+  module.def("run_program", &cli::run_program, py::call_guard<py::gil_scoped_release>());
   module.def("version", &version);
 }
 
@@ -163,5 +179,6 @@ PYBIND11_MODULE(_native, module) {
   bicert::bind_models(module);
   bicert::bind_expressions(module);
   bicert::bind_builders(module);
+  bicert::bind_options(module);
   bicert::bind_commands(module);
 }

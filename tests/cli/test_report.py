@@ -92,8 +92,9 @@ def test_a_batch_without_lambda_and_with_an_error():
     write("other/supply.blp", PENALTY)
     run("batch", ".", "--out", "out.jsonl", "--jobs", 1, status=2)
     rows = table("1", "out.jsonl")
-    assert rows["name"] == ["F", "bilevel_feasible", "local_minimum"]
-    assert rows["penalty"] == rows["supply"] == ["0.5", "proved", "proved"]
+    assert rows["name"] == ["F", "bilevel_feasible", "local_minimum", "bound", "gap", "global"]
+    assert rows["penalty"] == rows["supply"]
+    assert rows["penalty"][:4] == ["0.5", "proved", "proved", "0.5"]
     assert rows["supply (supply.blp)"][0] == "40.5"
     assert table("verdicts", "out.jsonl")["bilevel_feasible"] == ["3", "0", "0"]
     assert "bad.blp:1:" in table("errors", "out.jsonl")["bad"][0]
@@ -150,7 +151,7 @@ def test_the_page_of_a_result_needs_only_the_result(more):
     Path("supply.blp").unlink()
     run("report", "r.json", "--html", "page.html")
     page = Page("page.html")
-    assert page.tags.count("svg") == 4
+    assert page.tags.count("svg") == (4 if more else 5)  # with the bound against time
     for words in ("reply curve", "Residual by iteration", "F against λ", "gap against λ", "price"):
         assert words in page.text
 
@@ -183,7 +184,7 @@ def test_the_page_of_a_batch_is_whole_and_destroys_nothing(batch):
 
 def test_a_stored_result_of_format_1_opens_forever():
     """Never write format-1.json again: it stands for the files that users have kept."""
-    text = run("report", STORED).stdout
+    text = run("report", STORED, "--verbose").stdout
     assert "x = 0.5" in text and "Proved: the point is feasible" in text
     assert "NOT at the returned point" in text
     run("report", STORED, "--html", "page.html")

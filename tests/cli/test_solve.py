@@ -87,7 +87,7 @@ def test_a_solution_has_names_and_objectives_in_the_sense_written():
 
 def test_the_text_answers_in_its_first_lines():
     first = run("solve", "supply.blp").stdout.splitlines()[:7]
-    assert "proved strict local solution" in first[0]
+    assert first[0] == "supply: the proved global optimum"
     assert [line.split()[:3] for line in first[1:5]] == [
         ["price", "=", "11"],
         ["order", "=", "4.5"],
@@ -104,7 +104,7 @@ def test_the_verdicts_of_the_source_zero_stand_apart():
     zero = answer["source_zero"]
     assert zero["x"][0] == pytest.approx(zero["lambda"] / (1 + 2 * zero["lambda"]))
     assert status_of(zero, "stationary") == "proved"
-    text = run("solve", "penalty.blp").stdout
+    text = run("solve", "penalty.blp", "--verbose").stdout
     assert "NOT at the returned point" in text
     assert "Left out" in text
 
@@ -161,7 +161,9 @@ def test_no_point_gives_the_likely_cause(folder):
     answer = result("solve", model, "--certificate", "c.json", status=1)
     assert answer["status"] == "no_point_found"
     assert [answer[key] for key in "xyFf"] == [None] * 4
-    assert not (folder / "c.json").exists()
+    assert status_of(answer, "infeasible") == "proved"
+    run("check", folder / "c.json", "--require", "infeasible")
+    run("solve", model, "--require", "infeasible")
     assert "unbounded" in run("solve", model, status=1).stdout
 
 
@@ -200,7 +202,8 @@ def test_a_full_standard_output_is_an_error():
 @pytest.mark.parametrize("more", [[], ["--lambda", 3]])
 def test_a_result_is_a_point_file(more):
     first = result("solve", "penalty.blp", *more)
-    again = result("verify", "penalty.blp", "--point", write("r.json", json.dumps(first)))
+    point = write("r.json", json.dumps(first))
+    again = result("verify", "penalty.blp", "--point", point, *([] if more else ["--global"]))
     assert again["status"] == "judged" and again["x"] == first["x"]
     for key in first["verdicts"]:
         assert status_of(again, key) == status_of(first, key)

@@ -89,12 +89,8 @@ def test_verify_takes_every_kind_of_point():
 def test_no_point_is_no_exception():
     model = bicert.Model("leader: var x; minimize F: x^2; follower: var y; minimize f: y;")
     result = bicert.solve(model)
-    assert (result.status, result.x, result.F, result.certificate) == (
-        "no_point_found",
-        None,
-        None,
-        None,
-    )
+    assert (result.status, result.x, result.F) == ("no_point_found", None, None)
+    assert result.proved("infeasible") and bicert.check(result.certificate)
     assert result.values == {} and not result.proved("bilevel_feasible")
 
 

@@ -18,6 +18,7 @@ std::size_t read_count(const Parsed& json) {
 NumberReader::NumberReader(std::size_t bytes) : bits_left_(max_extra_bits + 8 * bytes) {}
 
 Rational NumberReader::operator()(const Parsed& json) {
+  if (!json.is_string()) throw Damage{"an exact number is not in quotes"};
   const auto& text = json.get_ref<const std::string&>();
   const std::optional<Rational> value = numeric::parse_rational(text);
   if (!value) {

@@ -21,7 +21,8 @@ from ._expression import (
 )
 from ._model import LevelBuilder, Model, ModelBuilder, Names
 from ._native import InputError
-from ._result import Check, Point, Result, Verdict
+from ._pyomo import PyomoModel, from_pyomo
+from ._result import Check, Point, Progress, Result, Verdict
 
 __version__ = _native.version()
 
@@ -35,6 +36,8 @@ __all__ = [
     "ModelBuilder",
     "Names",
     "Point",
+    "Progress",
+    "PyomoModel",
     "Result",
     "Vector",
     "Verdict",
@@ -42,6 +45,7 @@ __all__ = [
     "check",
     "cos",
     "exp",
+    "from_pyomo",
     "log",
     "log10",
     "maximum",

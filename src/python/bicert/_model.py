@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from . import _native
+from ._data import File, data_files, is_single
 from ._expression import Constraint, Expression, Vector, as_expression
 from ._numbers import Number, exact_text
 
-Params: TypeAlias = "Mapping[str, Number | str]"
+Params: TypeAlias = "Mapping[str, Any]"
 
 
 class Names(NamedTuple):
@@ -27,21 +29,51 @@ class Names(NamedTuple):
 
 
 def _settings(params: Params | None) -> dict[str, str]:
-    return {name: exact_text(value) for name, value in (params or {}).items()}
+    return {name: exact_text(value) for name, value in (params or {}).items() if is_single(value)}
+
+
+def _files(text: str | bytes, params: Params | None, data: Any) -> list[File]:
+    if isinstance(text, bytes):  # only the names that it declares matter here
+        text = text.replace(b"\0", b"").decode(errors="replace")
+    indexed = {name: value for name, value in (params or {}).items() if not is_single(value)}
+    return data_files(text, data) + data_files(text, indexed)
+
+
+def _restored(text: str, name: str, settings: dict[str, str], files: list[File]) -> Model:
+    model = Model.__new__(Model)
+    model._read(text, name, settings, files)
+    return model
 
 
 class Model:
-    """A bilevel problem in bicert's notation or BASBLib's. `params` replaces values of params."""
+    """A bilevel problem in bicert's notation or BASBLib's.
 
-    def __init__(self, text: str | bytes, name: str = "model", params: Params | None = None):
-        self._settings = _settings(params)
-        self._native = _native.Model.parse(text, name, self._settings)
+    `params` replaces single values of params. `data` gives sets and params their data: a path, a
+    DataFrame, a mapping from names to dicts, arrays or pandas objects, or a list of those.
+    """
+
+    def __init__(
+        self, text: str | bytes, name: str = "model", params: Params | None = None, data: Any = None
+    ):
+        self._read(text, name, _settings(params), _files(text, params, data))
+
+    def _read(
+        self, text: str | bytes, name: str, settings: dict[str, str], files: list[File]
+    ) -> None:
+        self._settings, self._files = settings, files
+        self._native = _native.Model.parse(text, name, settings, files)
 
     @classmethod
-    def load(cls, file: str | os.PathLike[str], params: Params | None = None) -> Model:
+    def load(
+        cls, file: str | os.PathLike[str], params: Params | None = None, data: Any = None
+    ) -> Model:
         model = cls.__new__(cls)
-        model._settings = _settings(params)
-        model._native = _native.Model.load(os.fsencode(file), model._settings)
+        if data is None and len(_settings(params)) == len(params or {}):
+            model._settings, model._files = _settings(params), []
+            model._native = _native.Model.load(os.fsencode(file), model._settings)
+            return model
+        [(_, text)] = data_files("", file)
+        model._read(text, Path(file).stem, _settings(params), _files(text, params, data))
         return model
 
     @property
@@ -61,7 +93,7 @@ class Model:
         return self._native.notices()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Model, (self.text, self.name, self._settings)
+        return _restored, (self.text, self.name, self._settings, self._files)
 
     def __repr__(self) -> str:
         return f"<bicert.Model {self.name}>"
@@ -79,9 +111,14 @@ class LevelBuilder:
         lower: Number | str | None = None,
         upper: Number | str | None = None,
         start: Number | str | None = None,
+        *,
+        integer: bool = False,
+        binary: bool = False,
     ) -> Expression:
         texts = [None if value is None else exact_text(value) for value in (lower, upper, start)]
-        return Expression(self._native.variable(name, texts[0], texts[1], texts[2]))
+        return Expression(
+            self._native.variable(name, texts[0], texts[1], texts[2], integer, binary)
+        )
 
     def variables(
         self,
@@ -90,6 +127,9 @@ class LevelBuilder:
         lower: object = None,
         upper: object = None,
         start: object = None,
+        *,
+        integer: bool = False,
+        binary: bool = False,
     ) -> Vector:
         """An array of variables name_1, name_2, ...; bounds and starts may be arrays too."""
         array = np.empty(shape, dtype=object)
@@ -98,8 +138,13 @@ class LevelBuilder:
         ]
         for index in np.ndindex(array.shape):
             label = "_".join([name, *(str(i + 1) for i in index)])
-            array[index] = self.variable(label, *(value[index] for value in values))
+            own = [value[index] for value in values]
+            array[index] = self.variable(label, *own, integer=integer, binary=binary)
         return array.view(Vector)
+
+    def dual(self, constraint: str) -> Expression:
+        """The dual of the follower's constraint of that name, for the leader's functions."""
+        return Expression(self._native.dual(constraint))
 
     def minimize(self, objective: Expression | Number, name: str = "") -> None:
         self._native.minimize(as_expression(objective).native, name)

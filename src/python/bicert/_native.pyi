@@ -1,4 +1,8 @@
-from typing import final
+from collections.abc import Callable, Sequence
+from typing import TypeAlias, final
+
+_Texts: TypeAlias = tuple[str, bytes, bytes, bytes, bytes]
+_Progress: TypeAlias = Callable[[str, float, float | None, float | None, float | None], bool]
 
 class InputError(ValueError): ...
 
@@ -7,7 +11,13 @@ class Model:
     @staticmethod
     def load(file: bytes, settings: dict[str, str], /) -> Model: ...
     @staticmethod
-    def parse(text: str | bytes, name: str, settings: dict[str, str], /) -> Model: ...
+    def parse(
+        text: str | bytes,
+        name: str,
+        settings: dict[str, str],
+        data: Sequence[tuple[bytes, bytes]],
+        /,
+    ) -> Model: ...
     def name(self) -> bytes: ...
     def text(self) -> str: ...
     def notices(self) -> list[str]: ...
@@ -25,8 +35,16 @@ class Expression:
 @final
 class LevelBuilder:
     def variable(
-        self, name: str, lower: str | None, upper: str | None, start: str | None, /
+        self,
+        name: str,
+        lower: str | None,
+        upper: str | None,
+        start: str | None,
+        integer: bool,
+        binary: bool,
+        /,
     ) -> Expression: ...
+    def dual(self, constraint: str, /) -> Expression: ...
     def minimize(self, objective: Expression, name: str, /) -> None: ...
     def maximize(self, objective: Expression, name: str, /) -> None: ...
     def subject_to(self, a: Expression, relation: str, b: Expression, name: str, /) -> None: ...
@@ -40,25 +58,35 @@ class ModelBuilder:
 
 @final
 class Options:
-    def __init__(
-        self,
-        lambda_: str | None,
-        method: str,
-        precision: str,
-        digits: int,
-        tolerance: str,
-        radius: float,
-        verify: bool,
-        trace: bool,
-        time_limit: float,
-        jobs: int,
-        seed: int,
-        /,
-    ) -> None: ...
+    precision: str
+    digits: int
+    radius: float
+    verify: bool
+    trace: bool
+    time_limit: float
+    jobs: int
+    seed: int
+    global_: bool
+    local: bool
+    from_: list[str | bytes]
+    shard: int
+    shards: int
+    max_work: float
+    def set_numbers(self, lambda_: str | None, tolerance: str, gap: str, /) -> None: ...
+    def set_method(self, name: str, /) -> None: ...
 
-def solve(model: Model, options: Options, /) -> tuple[str, bytes, bytes]: ...
+def solve(
+    model: Model,
+    options: Options,
+    progress: _Progress | None,
+    checkpoint: Callable[[str], object] | None,
+    /,
+) -> tuple[_Texts, BaseException | None]: ...
 def verify(
-    model: Model, point: str | bytes, origin: str, options: Options, /
-) -> tuple[str, bytes, bytes]: ...
-def check(text: str | bytes, origin: str, options: Options, /) -> str: ...
+    model: Model, point: str | bytes, origin: str, options: Options, progress: _Progress | None, /
+) -> tuple[_Texts, BaseException | None]: ...
+def check(
+    text: str | bytes, origin: str, model: Model | None, options: Options, /
+) -> tuple[str, bytes]: ...
+def run_program(arguments: list[bytes], /) -> int: ...
 def version() -> str: ...

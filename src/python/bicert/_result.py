@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import html
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Literal
@@ -25,6 +26,35 @@ class Verdict:
 
     def __bool__(self) -> bool:
         return self.status == "proved"
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a run. These are the solver's estimates: only a result is proved."""
+
+    stage: str
+    seconds: float
+    best: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+
+
+def read_names(data: dict[str, Any]) -> Names:
+    return Names(*(data[key] for key in Names._fields))
+
+
+def read_enclosure(data: dict[str, Any]) -> dict[str, list[tuple[Decimal, Decimal]]]:
+    return {
+        key: [(Decimal(low), Decimal(high)) for low, high in bounds]
+        for key, bounds in data.get("enclosure", {}).items()
+    }
+
+
+def read_exact(text: str | None) -> Fraction | float | None:
+    """A fraction, or a float if it is infinite."""
+    if text is None:
+        return None
+    return float(text) if text.endswith("inf") else _fraction(text)
 
 
 def read_verdicts(data: dict[str, Any]) -> dict[str, Verdict]:
@@ -64,10 +94,8 @@ class Point:
         self.lambda_, self.residual = _float(data.get("lambda")), _float(data.get("residual"))
         self.z, self.u = _array(data.get("z")), _array(data.get("u"))
         self.v, self.w = _array(data.get("v")), _array(data.get("w"))
-        self.enclosure: dict[str, list[tuple[Decimal, Decimal]]] = {
-            key: [(Decimal(low), Decimal(high)) for low, high in bounds]
-            for key, bounds in data.get("enclosure", {}).items()
-        }
+        self.enclosure = read_enclosure(data)
+        self.duals = {name: float(value) for name, value in (data.get("duals") or {}).items()}
         self.exact: dict[str, list[Fraction]] = {
             key: [_fraction(text) for text in texts] for key, texts in data.get("exact", {}).items()
         }
@@ -92,10 +120,15 @@ class Point:
 class Result(Point):
     """What `solve` and `verify` return. `str` gives the report that the program prints."""
 
-    def __init__(self, json_text: str, report: bytes, certificate: bytes) -> None:
+    def __init__(
+        self, json_text: str, report: bytes, long_report: bytes, csv: bytes, certificate: bytes
+    ) -> None:
         data = json.loads(json_text)
-        super().__init__(data, Names(**data["names"]))
-        self._json, self._report = json_text, report.decode(errors="replace")
+        super().__init__(data, read_names(data["names"]))
+        self._json = json_text
+        self._report, self._long_report, self._csv = (
+            text.decode(errors="replace") for text in (report, long_report, csv)
+        )
         self.certificate: str | None = certificate.decode(errors="replace") or None
         self.name: str = data["name"]
         self.status: str = data["status"]
@@ -105,9 +138,16 @@ class Result(Point):
         self.trace: list[dict[str, Any]] = data.get("trace", [])
         self.moved = _float(data.get("moved"))
         self.seconds = float(data["seconds"])
-        self.source_zero, self.best_proved = (
+        self.bound, self.gap = read_exact(data.get("bound")), _float(data.get("gap"))
+        self.maximize = bool(data.get("maximize"))
+        self.uses_duals = bool(data.get("uses_duals"))
+        self.interrupted = bool(data.get("interrupted"))
+        self.leaves: int = data.get("leaves", 0)
+        self.open_leaves: int = data.get("open_leaves", 0)
+        self.history = [Progress(**state) for state in data.get("history", [])]
+        self.source_zero, self.best_proved, self.better = (
             Point(data[key], self.names) if key in data else None
-            for key in ("source_zero", "best_proved")
+            for key in ("source_zero", "best_proved", "better")
         )
         self.other_solutions = [Point(p, self.names) for p in data.get("other_solutions", [])]
 
@@ -115,8 +155,28 @@ class Result(Point):
         """The line that `bicert solve --json` prints, with every field and every digit."""
         return self._json
 
+    def to_text(self, verbose: bool = False) -> str:
+        return self._long_report if verbose else self._report
+
+    def to_csv(self) -> str:
+        """The point, the objectives and the duals, with the columns name, kind and value."""
+        return self._csv
+
     def __str__(self) -> str:
         return self._report
+
+    def _repr_html_(self) -> str:
+        """For a notebook: the short report, with the verdicts folded away under it."""
+        title, _, rest = html.escape(self._report).partition("\n")
+        lines = [line for line in rest.splitlines() if not line.startswith("More:")]
+        rows = "".join(
+            f"<tr><td><code>{key}</code></td><td>{verdict.status}</td>"
+            f'<td style="text-align:left">{html.escape(verdict.reason)}</td></tr>'
+            for key, verdict in self.verdicts.items()
+        )
+        report = '<pre style="white-space:pre-wrap">' + "\n".join(lines) + "</pre>"
+        table = f"<details><summary>Verdicts</summary><table>{rows}</table></details>"
+        return f"<div><strong>{title}</strong>{report}{table if rows else ''}</div>"
 
 
 @dataclass(frozen=True)
@@ -127,6 +187,18 @@ class Check:
     name: str
     faults: list[str]
     verdicts: dict[str, Verdict]
+    # What an accepted certificate is about, as the check has established it.
+    settings: dict[str, str] = field(default_factory=dict)
+    enclosure: dict[str, list[tuple[Decimal, Decimal]]] = field(default_factory=dict)
+    F: tuple[Decimal, Decimal] | None = None
+    bound: Fraction | float | None = None
+    gap: Fraction | float | None = None
+    lambda_: Fraction | float | None = None
+    tolerance: Fraction | float | None = None
+    report: str = field(default="", repr=False)
 
     def __bool__(self) -> bool:
         return self.accepted
+
+    def __str__(self) -> str:
+        return self.report or repr(self)

@@ -46,6 +46,8 @@ constexpr double replay_margin = 1.5;
 /// Seconds past the deadline, or after a request to stop, for the proofs of the point and the
 /// bound.
 constexpr double grace_seconds = 0.4;
+/// A point that is proved feasible replaces one that is not, if it is worse by at most this share.
+constexpr double saved_loss = 1e-7;
 constexpr double first_checkpoint_seconds = 5, checkpoint_seconds = 30;
 
 const Certified* proof_in(const BilevelResult& found) {
@@ -252,9 +254,11 @@ class GlobalRun {
 
   /// The search's best point with its proof, by a search of its own that leaves the main one as it
   /// is.
-  BilevelResult prove_aside(double seconds) const {
+  BilevelResult prove_aside(double seconds, bool feasibility_only = true) const {
     BilevelOptions options = options_;
-    options.deadline = options.newton.deadline = numeric::Deadline(seconds);
+    options.certify.feasibility_only = feasibility_only;
+    options.deadline = options.newton.deadline =
+        deadline_.expired() ? numeric::Deadline(seconds) : deadline_.within(seconds);
     LocalSearch aside(problem_, options);
     const std::optional<FeasiblePoint> best = search_.best();
     if (!best) return {};
@@ -262,13 +266,17 @@ class GlobalRun {
     return aside.finish();
   }
 
+  void save_point(double seconds) {
+    const std::optional<FeasiblePoint> best = search_.best();
+    if (!best || !(best->value < saved_best_) || deadline_.expired()) return;
+    BilevelResult found = prove_aside(seconds);
+    if (is_feasible(proof_in(found))) saved_ = std::move(found);
+    saved_best_ = best->value;
+  }
+
   void checkpoint() {
     if (!asked_.checkpoint || history_.seconds() < next_checkpoint_) return;
-    if (bounding_->best() < saved_best_) {
-      BilevelResult found = prove_aside(std::min(checkpoint_seconds / 2, deadline_.seconds_left()));
-      if (is_feasible(proof_in(found))) saved_ = std::move(found);
-      saved_best_ = bounding_->best();
-    }
+    save_point(std::min(checkpoint_seconds / 2, deadline_.seconds_left()));
     GlobalResult state;
     state.found = saved_;
     state.claims = {std::isfinite(bounding_->bound()) ? Bound(bounding_->bound()) : Bound(),
@@ -281,9 +289,22 @@ class GlobalRun {
 
   void prove_point() {
     note(options_.verify ? "proof" : "search");
+    // The local verdicts of a large model may take all the time that is left.
+    if (options_.verify && deadline_.seconds_left() < max_run_seconds &&
+        problem_.n() + problem_.m() > few_variables) {
+      save_point(deadline_.seconds_left() / 2);
+    }
     BilevelResult& found = result_.found = search_.finish();
     if (options_.verify && deadline_.expired() && !is_feasible(proof_in(found))) {
-      BilevelResult late = prove_aside(grace_left());
+      const bool is_saved = found.solution && saved_.solution &&
+                            saved_.solution->leader_objective <=
+                                found.solution->leader_objective +
+                                    saved_loss * std::abs(found.solution->leader_objective);
+      BilevelResult late = is_saved ? saved_ : prove_aside(grace_left());
+      if (!is_saved && is_feasible(proof_in(late)) && grace_left() > grace_seconds / 2) {
+        BilevelResult whole = prove_aside(grace_left() / 2, false);
+        if (is_feasible(proof_in(whole))) late = std::move(whole);
+      }
       if (is_feasible(proof_in(late))) {
         found.solution = std::move(late.solution);
         found.origin = std::move(late.origin);

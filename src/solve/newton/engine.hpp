@@ -38,6 +38,9 @@ struct Attempt {
   bool converged() const { return status == ZeroStatus::converged; }
 };
 
+/// Thrown inside multiprecision arithmetic when the deadline passes. It never leaves an engine.
+struct OutOfTime {};
+
 /// The working memory for one system on one thread. A try does not depend on the earlier ones.
 class Engine {
  public:

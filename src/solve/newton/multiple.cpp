@@ -9,20 +9,29 @@ namespace {
 /// Sets its own precision for each call, so that engines of several precisions can share a thread.
 class MultipleEngine final : public Engine {
  public:
-  MultipleEngine(const ZeroSystem::Compiled& system, int digits) : digits_(digits) {
-    const WorkingPrecision precision(digits_);
-    engine_ = std::make_unique<NewtonEngine<Multiple>>(system);
-  }
+  MultipleEngine(const ZeroSystem::Compiled& system, int digits)
+      : system_(system), digits_(digits) {}
   ~MultipleEngine() override { mpfr_free_cache2(MPFR_FREE_LOCAL_CACHE); }
 
   Attempt descend(const Task& task) override {
-    const WorkingPrecision precision(digits_);
-    return engine_->descend(task);
+    const WorkingPrecision precision(digits_, &task.options.deadline);
+    try {
+      if (!engine_) engine_ = std::make_unique<NewtonEngine<Multiple>>(system_);
+      return engine_->descend(task);
+    } catch (const OutOfTime&) {
+      Attempt attempt = engine_ ? engine_->salvage() : Attempt();
+      if (!attempt.zeta.empty()) return attempt;
+      attempt =
+          make_double_engine(system_)->descend(task);  // with no time left, it gives the start
+      if (attempt.converged()) attempt.status = ZeroStatus::time_limit;
+      return attempt;
+    }
   }
 
  private:
+  const ZeroSystem::Compiled& system_;
   int digits_;
-  std::unique_ptr<Engine> engine_;
+  std::unique_ptr<NewtonEngine<Multiple>> engine_;
 };
 
 }  // namespace

@@ -8,25 +8,38 @@
 #include <boost/multiprecision/number.hpp>
 
 #include <string>
+#include <utility>
 
+#include "solve/newton/engine.hpp"
 #include "solve/newton/scalars.hpp"
 
 namespace bicert::solver {
 
 class WorkingPrecision {
  public:
-  explicit WorkingPrecision(int digits) : saved_(bits_) {
+  explicit WorkingPrecision(int digits, const numeric::Deadline* deadline = nullptr)
+      : saved_(bits_), saved_deadline_(std::exchange(deadline_, deadline)) {
     bits_ = static_cast<mpfr_prec_t>(std::ceil(digits * M_LN10 / M_LN2)) + 1;
   }
-  ~WorkingPrecision() { bits_ = saved_; }
+  ~WorkingPrecision() {
+    bits_ = saved_;
+    deadline_ = saved_deadline_;
+  }
   WorkingPrecision(const WorkingPrecision&) = delete;
   WorkingPrecision& operator=(const WorkingPrecision&) = delete;
 
   static mpfr_prec_t bits() { return bits_; }
+  /// One pass over a model can take minutes at thousands of digits, so it looks at the clock
+  /// itself.
+  static void check_time() {
+    if (deadline_ != nullptr && deadline_->expired()) throw OutOfTime();
+  }
 
  private:
   static inline thread_local mpfr_prec_t bits_ = 128;
+  static inline thread_local const numeric::Deadline* deadline_ = nullptr;
   mpfr_prec_t saved_;
+  const numeric::Deadline* saved_deadline_;
 };
 
 namespace backend {
@@ -144,6 +157,7 @@ struct bicert::numeric::Scalar<bicert::solver::Multiple> : FloatFunctions<solver
     mpfr_set_q(result.backend().data, value.get_mpq_t(), MPFR_RNDN);
     return result;
   }
+  static void check_time() { solver::WorkingPrecision::check_time(); }
   static solver::Multiple pi() {
     solver::Multiple result;
     mpfr_const_pi(result.backend().data, MPFR_RNDN);

@@ -23,11 +23,35 @@ class NewtonEngine final : public Engine {
     options_ = &task.options;
     stepper_.prepare(task.options.deadline);
     tolerance_ = Ops::from_rational(task.options.tolerance);
+    has_begun_ = false;
     if (!begin(task)) return std::move(attempt_);
+    has_begun_ = true;
     record({task.origin, 0});
     attempt_.status =
         task.options.method == Method::paper ? as_printed() : with_safeguards(task.proximal);
     conclude();
+    return std::move(attempt_);
+  }
+
+  /// After `descend` was left by OutOfTime: the best iterate so far, if it had reached one.
+  Attempt salvage() {
+    if (!has_begun_) return {};
+    if (options_->method != Method::paper && attempt_.iterations > 0 &&
+        best_.at.residual < current_.at.residual)
+      current_ = best_;
+    attempt_.zeta.clear();
+    std::vector<double> rounded;
+    for (Eigen::Index i = 0; i < current_.at.variables.size(); ++i)
+      rounded.push_back(static_cast<double>(current_.at.variables[i]));
+    for (std::size_t i = 0; i < system_.size; ++i)
+      attempt_.zeta.push_back(Arithmetic<T>::exact(current_.at.variables[i]));
+    attempt_.residual = Arithmetic<T>::exact(current_.at.residual);
+    attempt_.status =
+        current_.at.residual <= tolerance_ ? ZeroStatus::converged : ZeroStatus::time_limit;
+    model::Evaluator<double> objectives(system_.objectives);
+    objectives.run(rounded.data());
+    attempt_.leader_objective = objectives[0];
+    attempt_.follower_objective = objectives[1];
     return std::move(attempt_);
   }
 
@@ -195,6 +219,7 @@ class NewtonEngine final : public Engine {
   T tolerance_ = 0;
   const ZeroOptions* options_ = nullptr;
   Attempt attempt_;
+  bool has_begun_ = false;
 };
 
 }  // namespace bicert::solver

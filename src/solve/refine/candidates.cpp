@@ -7,6 +7,9 @@
 namespace bicert::solver {
 namespace {
 
+/// The smallest double is about 5e-324.
+constexpr int digits_below_one = 324;
+
 bool offer(Draft draft, const std::optional<verifier::Witness>& witness, const Taker& take) {
   if (!witness) return false;
   draft.witness = *witness;
@@ -34,18 +37,36 @@ int leading_zeros(const Draft& draft) {
   return std::max(0, static_cast<int>(-std::log10(smallest)) - 1);
 }
 
+bool has_unknown_at_zero(const verifier::Witness& witness, const verifier::Layout& layout) {
+  return std::any_of(
+      witness.coordinates.begin(),
+      witness.coordinates.begin() + static_cast<long>(layout.n + layout.m),
+      [](const verifier::Coordinate& c) { return c.kind == Draft::Kind::unknown && c.value == 0; });
+}
+
 bool offer_polished(Draft draft, Reading reading, PolishOptions options, const Taker& take) {
   std::optional<verifier::Witness> plain = polish(draft, reading, options);
   if (!plain) return false;
   Draft simple = draft;
   const bool simpler = simplify(simple, polished_digits(options.digits) - 3);
-  const int extra = std::min(leading_zeros(simple), 300);
+  const int extra = std::min(leading_zeros(simple), digits_below_one);
   options.digits += extra;
   if (simpler) {
     const std::optional<verifier::Witness> witness = polish(simple, reading, options);
     if (offer(simple, witness, take)) return true;
   }
   if (extra > 0) plain = polish(draft, reading, options);
+  if (plain && has_unknown_at_zero(*plain, draft.layout())) {
+    // It may be a number that is too small for these digits, and large enough for a double.
+    Draft deep = draft;
+    PolishOptions deeper = options;
+    deeper.digits += digits_below_one;
+    if (polish(deep, reading, deeper) && leading_zeros(deep) > extra &&
+        leading_zeros(deep) < digits_below_one) {
+      options.digits += leading_zeros(deep) - extra;
+      if (const auto witness = polish(deep, reading, options)) return offer(deep, witness, take);
+    }
+  }
   return offer(draft, plain, take);
 }
 

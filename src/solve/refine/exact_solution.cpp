@@ -51,7 +51,8 @@ class SolutionSearch {
     try_plans();
     if (!best_ || merit_of(*best_) < 3) try_simple_point(1e-4);
     const bool small = point_.size() <= 100 && polish_.digits <= 100;
-    if (!is_over() && small && irrational_doubt_) {  // perhaps rationals too long to recognize
+    if (!is_over() && small && irrational_doubt_ &&
+        !options_.feasibility_only) {  // perhaps rationals too long to recognize
       polish_.digits *= 4;
       tried_.clear();
       try_plan(Plan::stationary);
@@ -61,8 +62,9 @@ class SolutionSearch {
 
  private:
   bool is_over() const {
-    return (best_ && merit_of(*best_) >= 3) || open_searches_ >= 2 || out_of_pieces_ ||
-           judged_.size() >= 12 || options_.deadline.expired();
+    return (best_ && merit_of(*best_) >= (options_.feasibility_only ? 2 : 3)) ||
+           open_searches_ >= 2 || out_of_pieces_ || judged_.size() >= 12 ||
+           options_.deadline.expired();
   }
 
   void try_simple_point(double reach) {
@@ -79,6 +81,7 @@ class SolutionSearch {
   void try_plans() {
     for (const Plan plan :
          {Plan::stationary, Plan::constraints_alone, Plan::reply, Plan::active_rows}) {
+      if (plan < Plan::reply && options_.feasibility_only) continue;
       if (plan >= Plan::reply && best_ && merit_of(*best_) >= 2) return;
       try_plan(plan);
     }

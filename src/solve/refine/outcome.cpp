@@ -95,8 +95,12 @@ Certified judge_draft(Draft draft, const model::Point& start, const CertifyOptio
   verifier::Request request;
   request.digits = options.digits + 5;
   request.deadline = options.deadline;
+  if (options.feasibility_only) request.keys = {"bilevel_feasible"};
   Certified result;
   result.findings = verifier::judge(draft.catalogue->problem, draft.witness, request).findings;
+  for (const char* key : {"local_minimum", "strict_local_minimum", "unique_reply"}) {
+    result.findings.verdicts.try_emplace(key, verifier::undecided("the time limit was reached"));
+  }
   result.point = {draft.values(0, layout.n), draft.values(layout.y, layout.m), std::nullopt,
                   std::move(multipliers)};
   if (layout.shape.lambda) {

@@ -140,7 +140,7 @@ BilevelResult LocalSearch::finish() {
   State& s = state();
   if (s.result) return *s.result;
   BilevelResult result;
-  s.search.conclude(options_.verify);
+  if (!options_.certify.feasibility_only) s.search.conclude(options_.verify);
   s.selection.fill(result);
   result.iterations = s.sweep.iterations;
   result.sweep = s.sweep.runs;

@@ -15,7 +15,7 @@ constexpr double total_work = 6e9;
 constexpr double essential_work = 1e11;  // for the steps without which there is no answer
 constexpr double exploring_work = 3e8;
 constexpr double shaking_work = 1e9;
-constexpr double smoothing_work = 4e9;  // for all descents along the smoothed reply but the first
+constexpr double smoothing_work = 2e9;  // for all descents along the smoothed reply but the first
 
 /// Moves run in waves of a fixed size, so that the number of threads changes no result.
 constexpr std::size_t wave = 4;

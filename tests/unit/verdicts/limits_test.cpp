@@ -55,7 +55,7 @@ TEST(WorkLimit, EndsAnExpansion) { EXPECT_FALSE(expands_to_zero(3000, Deadline()
 verifier::Verdict on_many_pieces(std::size_t n) {
   const model::Problem problem =
       model::read_model(
-          "param n := 1; leader: var x {1..n}; minimize F: sum {i in 1..n} y[i]*(x[i] - y[i]);"
+          "param n := 1; leader: var x {1..n}; minimize F: sum {i in 1..n} i*y[i]*(x[i] - y[i]);"
           "follower: var y {1..n} >= 0; minimize f: sum {i in 1..n} (y[i] - x[i])^2;",
           "model", {{"n", std::to_string(n)}})
           .problem;
