@@ -19,6 +19,7 @@ struct Request {
   bool search = true;  ///< whether a branch and bound that the witness does not store may be run
   /// Treat `strict_local_minimum` as if no keys were named: not worth much more than the minimum.
   bool spare_strict = false;
+  bool brief = false;  ///< little work for the pieces of the follower's KKT system
 };
 
 struct Judgement {

@@ -141,8 +141,11 @@ Verdict Theorems::local_minimum(const std::string& key) {
   const Verdict& feasible = decide("bilevel_feasible");
   if (feasible.refuted()) return refuted("the point is not bilevel-feasible");
   if (feasible.undecided()) return undecided("the point is not proved bilevel-feasible");
-  LocalVerdicts verdicts = decide_local_minimum(
-      point_, request_.keys.contains("strict_local_minimum") && !request_.spare_strict);
+  const bool wants_strict =
+      request_.keys.contains("strict_local_minimum") && !request_.spare_strict;
+  LocalVerdicts verdicts = decide_local_minimum(point_, wants_strict     ? PieceEffort::strict
+                                                        : request_.brief ? PieceEffort::brief
+                                                                         : PieceEffort::usual);
   if (verdicts.strict.undecided() && layout_.shape.lambda && decide("penalized_minimum").proved()) {
     verdicts.minimum = verdicts.strict =
         proved("it is a strict local minimizer of the penalized problem, and bilevel-feasible");

@@ -12,6 +12,7 @@
 #include "model/tape.hpp"
 #include "solve/newton/solve_zero.hpp"
 #include "solve/search/solve_bilevel.hpp"
+#include "verify/judge.hpp"
 
 namespace bicert {
 namespace {
@@ -24,6 +25,8 @@ constexpr std::size_t small_model = 50;
 
 /// The part of a time limit that the iteration may use when proofs are to follow.
 constexpr double iteration_share = 0.8;
+/// The least that a proof takes for each node of the model.
+constexpr double seconds_per_node = 5e-6;
 
 void set_point(Result& result, Point point) { static_cast<Point&>(result) = std::move(point); }
 
@@ -60,7 +63,11 @@ Result finish_zero(const Model& model, const solver::ZeroSystem& system, const R
   with_lambda.lambda = numeric::to_fraction(lambda);
   result.options = recorded(with_lambda);
   solver::SolvedZero solved{std::move(run), {}};
-  if (options.verify) {
+  // Even a proof that gives up at once first makes some passes over the model.
+  const double needed = seconds_per_node * static_cast<double>(problem.graph.size());
+  const bool is_late = problem.n() + problem.m() > small_model &&
+                       (deadline.expired() || deadline.seconds_left() < needed);
+  if (options.verify && !is_late) {
     solver::CertifyOptions certify = certify_options(options, deadline);
     certify.replies = solver::make_reply_finder(problem, options.seed, deadline);
     solved = solver::certify_run(system, std::move(solved.run), certify);
@@ -71,6 +78,11 @@ Result finish_zero(const Model& model, const solver::ZeroSystem& system, const R
                                      : convert(problem, solved.run));
   if (!result.zero) result.zero.emplace().lambda = numeric::to_double(lambda);
   describe_run(result, solved.run, options.trace);
+  if (options.verify && is_late && result.has_point()) {
+    verifier::Findings findings;
+    verifier::list_verdicts(problem, {lambda}, {}, "the time limit was reached", findings);
+    result.verdicts = convert(findings.verdicts);
+  }
   if (solved.certified && options.certificate) {
     result.certificate = certificate_of(model, &*solved.certified);
   }

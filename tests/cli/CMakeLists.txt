@@ -1,6 +1,7 @@
 # The program as its users meet it, through pytest. BICERT names the program under test.
 find_program(BICERT_PYTEST NAMES pytest-3 pytest REQUIRED)
-foreach(topic solve certificates batch report manual libraries)
+foreach(topic solve certificates batch report manual libraries global claims applications
+              second_checker)
   add_test(NAME cli_${topic}
            COMMAND ${BICERT_PYTEST} -q -rs -p no:cacheprovider tests/cli/test_${topic}.py
            WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})

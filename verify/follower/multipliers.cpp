@@ -78,7 +78,8 @@ class AtReply {
     Budget budget = point_.budget();
     numeric::ConeSolution solution = solve_in_cone(cone, budget);
     if (!solution.solved()) return std::nullopt;
-    spread_weights(cone, solution.weights, budget);
+    constexpr std::size_t many_rows = 60;
+    spread_weights(cone, solution.weights, budget, indices.size() > many_rows);
     FollowerMultipliers found{std::vector<Real>(rows_.size()), false};
     for (std::size_t k = 0; k < indices.size(); ++k)
       found.weights[indices[k]] = solution.weights[k];

@@ -53,7 +53,7 @@ std::optional<LocalVerdicts> decide_on_kink_pieces(ExactPoint& point) {
     if (point.deadline.expired() || (piece.uses_duals && !faithful)) return std::nullopt;
     ExactPoint on_piece(piece, witness, point.deadline);
     on_piece.set_bits(point.bits());
-    const LocalVerdicts own = decide_smooth_minimum(on_piece, false);
+    const LocalVerdicts own = decide_smooth_minimum(on_piece, PieceEffort::usual);
     join_piece(all.minimum, own.minimum, faithful);
     join_piece(all.strict, own.strict, faithful);
   }

@@ -17,7 +17,7 @@ namespace {
 using Kind = PieceFinding::Kind;
 
 constexpr std::size_t max_pieces = 2000;
-constexpr long piece_work = 60'000'000;
+constexpr long piece_work = 60'000'000, brief_piece_work = 3'000'000;
 /// With more rows undecided than this at the root, a proof of strictness is seldom worth its work.
 constexpr long few_relaxed_rows = 12;
 /// Nor is it with more dependent rows than this, whose multipliers take an exact simplex method.
@@ -36,11 +36,11 @@ class PieceSearch {
  public:
   /// `unique` says that LLICQ is proved; else the rows have constant y-gradients.
   PieceSearch(ExactPoint& point, std::vector<PlacedRow> active,
-              const std::optional<FollowerMultipliers>& found, bool unique)
+              const std::optional<FollowerMultipliers>& found, bool unique, long work)
       : point_(point),
         active_(std::move(active)),
         relaxation_(point, point.problem.uses_duals ? 0 : active_.size()),
-        budget_(piece_work, point.deadline),
+        budget_(work, point.deadline),
         multipliers_(point, active_, weights_on(active_, found), unique, budget_),
         primal_(primal_size(point)),
         known_(weights_on(active_, found)),
@@ -291,7 +291,8 @@ bool has_constant_y_gradient(ExactPoint& point, Expr e) {
 
 }  // namespace
 
-KktFinding examine_kkt_pieces(ExactPoint& point, bool wants_strict) {
+KktFinding examine_kkt_pieces(ExactPoint& point, PieceEffort effort) {
+  const bool wants_strict = effort == PieceEffort::strict;
   const Layout& layout = point.layout;
   const auto unknown = [](std::string why) { return KktFinding{{}, 0, 0, std::move(why)}; };
   if (!point.value(point.problem.follower.objective).is_smooth()) {
@@ -325,7 +326,8 @@ KktFinding examine_kkt_pieces(ExactPoint& point, bool wants_strict) {
         "LLICQ is not proved, and the follower's active rows are not linear in y with "
         "constant coefficients");
   }
-  PieceSearch search(point, std::move(active), found, unique);
+  PieceSearch search(point, std::move(active), found, unique,
+                     effort == PieceEffort::brief ? brief_piece_work : piece_work);
   const std::optional<KktFinding> quick = search.glance();
   const bool is_minimum = quick && quick->finding.is_minimum();
   if (quick && (is_minimum ? !wants_strict : quick->finding.kind == Kind::descent)) return *quick;

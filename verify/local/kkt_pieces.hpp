@@ -7,6 +7,12 @@
 
 namespace bicert::verifier {
 
+enum class PieceEffort : std::uint8_t {
+  brief,
+  usual,
+  strict,  ///< no work is spared on the strict verdict
+};
+
 struct KktFinding {
   /// `descent` means: along a curve of KKT points of the follower on which G holds.
   PieceFinding finding;
@@ -17,8 +23,8 @@ struct KktFinding {
   std::vector<double> direction{};  ///< a tangent along which F falls on the last piece, as a guide
 };
 
-/// The point is bilevel-feasible and F is smooth there. Unless `wants_strict`, a cheap proof of a
-/// minimum ends the work at a point with many pieces.
-KktFinding examine_kkt_pieces(ExactPoint& point, bool wants_strict);
+/// The point is bilevel-feasible and F is smooth there. Unless the effort is strict, a cheap proof
+/// of a minimum ends the work at a point with many pieces.
+KktFinding examine_kkt_pieces(ExactPoint& point, PieceEffort effort);
 
 }  // namespace bicert::verifier

@@ -91,9 +91,9 @@ void improve(LocalVerdicts& verdicts, const std::optional<LocalVerdicts>& other)
 
 }  // namespace
 
-LocalVerdicts decide_smooth_minimum(ExactPoint& point, bool wants_strict) {
+LocalVerdicts decide_smooth_minimum(ExactPoint& point, PieceEffort effort) {
   const KktFinding kkt = point.value(point.problem.leader.objective).is_smooth()
-                             ? examine_kkt_pieces(point, wants_strict)
+                             ? examine_kkt_pieces(point, effort)
                              : KktFinding{{}, 0, 0, "F is not proved smooth at the point"};
   LocalVerdicts verdicts = decide_after(kkt, point);
 
@@ -105,8 +105,8 @@ LocalVerdicts decide_smooth_minimum(ExactPoint& point, bool wants_strict) {
   return verdicts;
 }
 
-LocalVerdicts decide_local_minimum(ExactPoint& point, bool wants_strict) {
-  LocalVerdicts verdicts = decide_smooth_minimum(point, wants_strict);
+LocalVerdicts decide_local_minimum(ExactPoint& point, PieceEffort effort) {
+  LocalVerdicts verdicts = decide_smooth_minimum(point, effort);
   if (verdicts.strict.undecided()) improve(verdicts, decide_on_kink_pieces(point));
   return verdicts;
 }

@@ -1,6 +1,7 @@
 // Local minimality for the bilevel problem itself. proofs/local-minimum.md
 #pragma once
 
+#include "verify/local/kkt_pieces.hpp"
 #include "verify/point/exact_point.hpp"
 #include "verify/verdict.hpp"
 
@@ -10,10 +11,10 @@ struct LocalVerdicts {
   Verdict minimum, strict;
 };
 
-/// The point is proved bilevel-feasible. With `wants_strict` no work is spared on that verdict.
-LocalVerdicts decide_local_minimum(ExactPoint& point, bool wants_strict);
+/// The point is proved bilevel-feasible.
+LocalVerdicts decide_local_minimum(ExactPoint& point, PieceEffort effort);
 
 /// The same without the division at kinks.
-LocalVerdicts decide_smooth_minimum(ExactPoint& point, bool wants_strict);
+LocalVerdicts decide_smooth_minimum(ExactPoint& point, PieceEffort effort);
 
 }  // namespace bicert::verifier

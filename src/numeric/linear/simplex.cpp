@@ -181,17 +181,24 @@ ConeSolution solve_in_cone(const ConeProblem& problem, Budget& budget) {
 
 // Each round looks for a change that keeps the equations and raises the weights at zero by 1 in
 // all, and adds so little of it that the positive weights stay positive.
-void spread_weights(const ConeProblem& problem, std::vector<Real>& weights, Budget& budget) {
+void spread_weights(const ConeProblem& problem, std::vector<Real>& weights, Budget& budget,
+                    bool all_or_none) {
   const std::size_t total = problem.vectors.columns;
   for (std::size_t round = 0; round < weights.size(); ++round) {
     ConeProblem change{problem.vectors, {{total, -1}}, problem.free};
     ++change.vectors.columns;
     for (std::size_t j = 0; j < weights.size(); ++j) {
       change.free[j] = problem.free[j] || weights[j].is_positive();
-      if (!change.free[j]) change.vectors.rows[j].push_back({total, 1});
+      if (!change.free[j] && !all_or_none) change.vectors.rows[j].push_back({total, 1});
+      if (!change.free[j] && all_or_none) add_multiple(change.constant, 1, problem.vectors.rows[j]);
     }
-    const ConeSolution direction = solve_in_cone(change, budget);
+    if (std::ranges::count(change.free, false) == 0) return;
+    if (all_or_none) erase(change.constant, total);
+    ConeSolution direction = solve_in_cone(change, budget);
     if (!direction.solved()) return;
+    for (std::size_t j = 0; all_or_none && j < weights.size(); ++j) {
+      if (!change.free[j]) direction.weights[j] += 1;
+    }
     double length = 1;
     for (std::size_t j = 0; j < weights.size(); ++j) {
       const double fall = -direction.weights[j].approximate();

@@ -27,7 +27,9 @@ struct ConeSolution {
 
 ConeSolution solve_in_cone(const ConeProblem& problem, Budget& budget);
 
-/// Turns a solution into one with as many weights proved positive as can be found.
-void spread_weights(const ConeProblem& problem, std::vector<Real>& weights, Budget& budget);
+/// Turns a solution into one with as many weights proved positive as can be found. That takes a
+/// linear program for every few of them; `all_or_none` takes one in all.
+void spread_weights(const ConeProblem& problem, std::vector<Real>& weights, Budget& budget,
+                    bool all_or_none = false);
 
 }  // namespace bicert::numeric

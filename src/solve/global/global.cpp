@@ -26,6 +26,8 @@ using verifier::Status;
 /// Work, in units of about a nanosecond. Where the constraints are linear the tree finds points as
 /// well as any search, and its work pays off most; elsewhere it mostly closes soon or never.
 constexpr double modest_linear_work = 2e9, modest_work = 4e8;
+/// With this many pairs the tree finds points that no descent does, whatever the constraints.
+constexpr std::size_t many_pairs = 30;
 /// What the tree gets to find points when no bound is asked for.
 constexpr double pointing_work = 3e8;
 /// The tree's turn before the whole local search, which a tree that closes makes needless.
@@ -84,7 +86,7 @@ class GlobalRun {
     // For a linear follower the simplex method finds better points, and sooner.
     has_looked_everywhere_ = !is_small && may_point() && root() != nullptr && root_->is_linear;
     if (asked_.from.empty() && !has_looked_everywhere_) look_around(!bounds_ || is_small);
-    if (!search_.seems_unbounded() && (bounds_ || may_point())) plant();
+    if (bounds_ || (may_point() && !search_.seems_unbounded())) plant();
     if (bounding_) {
       close_gap();
     } else {
@@ -199,8 +201,11 @@ class GlobalRun {
 
   double allowed_work() const {
     if (!bounds_) return pointing_work;
+    if (search_.seems_unbounded()) return exact_work;  // enough to find that it only seems so
     if (asked_.effort == GlobalEffort::complete) return infinity;
-    return root_->is_complete || may_point() ? modest_linear_work : modest_work;
+    return root_->is_complete || may_point() || root_->node.pairs().size() >= many_pairs
+               ? modest_linear_work
+               : modest_work;
   }
 
   void close_gap() {
@@ -238,10 +243,12 @@ class GlobalRun {
     numeric::Deadline until;
     const Bounding::End end = bounding_->run(work, [&] {
       tree_seconds_ = earlier_seconds + history_.seconds() - began;
+      if (bounding_->bound() > -infinity) search_.note_bounded();
       note(bounds_ ? "bound" : "search");
       if (bounds_) checkpoint();
       return until = deadline_.before(kept + replay_seconds());
     });
+    is_closed_ = bounds_ && end == Bounding::End::closed;
     cut_short_ = cut_short_ || (end == Bounding::End::paused && until.expired());
     return end;
   }
@@ -252,33 +259,20 @@ class GlobalRun {
            (inherited_seconds_ + tree_seconds_ * work.exact / std::max(work.all, 1.0));
   }
 
-  /// The search's best point with its proof, by a search of its own that leaves the main one as it
-  /// is.
-  BilevelResult prove_aside(double seconds, bool feasibility_only = true) const {
-    BilevelOptions options = options_;
-    options.certify.feasibility_only = feasibility_only;
-    options.deadline = options.newton.deadline =
-        deadline_.expired() ? numeric::Deadline(seconds) : deadline_.within(seconds);
-    LocalSearch aside(problem_, options);
+  /// Proves the best point feasible, for a checkpoint or in case time runs out.
+  void save_point(const numeric::Deadline& deadline) {
     const std::optional<FeasiblePoint> best = search_.best();
-    if (!best) return {};
-    aside.offer(best->x, best->y, best->multipliers, Offer::as_it_is);
-    return aside.finish();
-  }
-
-  void save_point(double seconds) {
-    const std::optional<FeasiblePoint> best = search_.best();
-    if (!best || !(best->value < saved_best_) || deadline_.expired()) return;
-    BilevelResult found = prove_aside(seconds);
-    if (is_feasible(proof_in(found))) saved_ = std::move(found);
-    saved_best_ = best->value;
+    if (!best || !(best->value < saved_best_)) return;
+    if (std::optional<Solution> proved = search_.prove_best(deadline, true))
+      saved_ = std::move(proved);
+    if (saved_ && !deadline.expired()) saved_best_ = best->value;
   }
 
   void checkpoint() {
     if (!asked_.checkpoint || history_.seconds() < next_checkpoint_) return;
-    save_point(std::min(checkpoint_seconds / 2, deadline_.seconds_left()));
+    save_point(deadline_.within(checkpoint_seconds / 2));
     GlobalResult state;
-    state.found = saved_;
+    state.found.solution = saved_;
     state.claims = {std::isfinite(bounding_->bound()) ? Bound(bounding_->bound()) : Bound(),
                     asked_.gap,
                     bounding_->tree().write(false),
@@ -290,29 +284,27 @@ class GlobalRun {
   void prove_point() {
     note(options_.verify ? "proof" : "search");
     // The local verdicts of a large model may take all the time that is left.
-    if (options_.verify && deadline_.seconds_left() < max_run_seconds &&
-        problem_.n() + problem_.m() > few_variables) {
-      save_point(deadline_.seconds_left() / 2);
-    }
-    BilevelResult& found = result_.found = search_.finish();
-    if (options_.verify && deadline_.expired() && !is_feasible(proof_in(found))) {
-      const bool is_saved = found.solution && saved_.solution &&
-                            saved_.solution->leader_objective <=
-                                found.solution->leader_objective +
-                                    saved_loss * std::abs(found.solution->leader_objective);
-      BilevelResult late = is_saved ? saved_ : prove_aside(grace_left());
-      if (!is_saved && is_feasible(proof_in(late)) && grace_left() > grace_seconds / 2) {
-        BilevelResult whole = prove_aside(grace_left() / 2, false);
-        if (is_feasible(proof_in(whole))) late = std::move(whole);
-      }
-      if (is_feasible(proof_in(late))) {
-        found.solution = std::move(late.solution);
-        found.origin = std::move(late.origin);
-      } else if (!found.best_proved) {
-        found.best_proved = saved_.solution;
-      }
-    }
+    const bool is_timed = options_.verify && deadline_.seconds_left() < max_run_seconds;
+    if (is_timed && problem_.n() + problem_.m() > few_variables)
+      save_point(deadline_.share(search_share));
+    BilevelResult& found = result_.found = search_.finish(is_closed_ && root_->is_complete);
+    if (options_.verify && deadline_.expired() && !is_feasible(proof_in(found))) prove_late(found);
     if (cut_short_) found.status = BilevelStatus::time_limit;
+  }
+
+  void prove_late(BilevelResult& found) {
+    save_point(numeric::Deadline(grace_left()));
+    if (!saved_) return;
+    const double value = saved_->leader_objective;
+    if (found.solution && value > found.solution->leader_objective + saved_loss * std::abs(value)) {
+      if (!found.best_proved) found.best_proved = saved_;
+      return;
+    }
+    const bool has_time = grace_left() > grace_seconds / 2;
+    found.solution =
+        has_time ? search_.prove_best(numeric::Deadline(grace_left() / 2), false) : std::nullopt;
+    if (!found.solution) found.solution = saved_;
+    found.origin.reset();
   }
 
   double grace_left() const { return grace_seconds + std::min(0.0, deadline_.seconds_left()); }
@@ -411,9 +403,10 @@ class GlobalRun {
   std::unique_ptr<const Root> root_;
   std::optional<Bounding> bounding_;
   GlobalResult result_;
-  bool has_made_root_ = false, has_looked_everywhere_ = false, cut_short_ = false;
+  bool has_made_root_ = false, is_closed_ = false, has_looked_everywhere_ = false,
+       cut_short_ = false;
   double tree_seconds_ = 0, inherited_seconds_ = 0;
-  BilevelResult saved_;  // the point of the last checkpoint
+  std::optional<Solution> saved_;
   double saved_best_ = infinity;
   double next_checkpoint_ = first_checkpoint_seconds;
 };

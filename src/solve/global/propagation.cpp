@@ -19,6 +19,9 @@ constexpr double narrowest_range = 1e-8;
 constexpr int max_passes = 4;
 constexpr double work_per_entry = 60;
 
+/// Each bound from a fact is an exact pass over it, so a longer one bounds only F.
+constexpr std::size_t longest_fact = 300;
+
 class Propagation {
  public:
   Propagation(Position& position, bool all, Steps& steps)
@@ -75,11 +78,14 @@ class Propagation {
       const auto [column, value] = form.entries[i];
       const double limit = -(total - (finite ? highest_[i] : 0)) / (sign * value);
       const Side side = sign * value > 0 ? Side::lower : Side::upper;
+      if (highest_.size() > longest_fact && column != static_cast<int>(node_.objective())) continue;
       if (column >= at_.relaxation.unknowns) {
-        by_monomial(column, side == Side::lower ? Interval(limit, infinity) : Interval(-infinity, limit),
+        by_monomial(column,
+                    side == Side::lower ? Interval(limit, infinity) : Interval(-infinity, limit),
                     terms());
       } else if (is_wanted(column) && narrows(column, side, limit)) {
-        at_.take(at_.best_bound(column, side, terms(), grain_for(at_.range(column), limit)), steps_);
+        at_.take(at_.best_bound(column, side, terms(), grain_for(at_.range(column), limit)),
+                 steps_);
       }
     }
   }
@@ -107,7 +113,8 @@ class Propagation {
           if (range.is_empty() || node_.is_empty() || !narrows(v, side, end)) continue;
           // The proof needs the bound itself to be excluded.
           const double grain = grain_for(at_.range(v), end);
-          const Rational value = loosened(side == Side::lower ? end - grain : end + grain, side, grain);
+          const Rational value =
+              loosened(side == Side::lower ? end - grain : end + grain, side, grain);
           at_.take(at_.given_bound(v, side, value, terms), steps_);
         }
       }

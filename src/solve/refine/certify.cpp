@@ -113,6 +113,14 @@ model::Point with_whole_numbers(const model::Problem& problem, model::Point poin
 /// A refutation that multipliers of our own guess have caused says nothing about the given point.
 void doubt_guessed_multipliers(Certified& result) {
   verifier::Verdicts& verdicts = result.findings.verdicts;
+  if (verdicts.at("bilevel_feasible").proved() && !verdicts.at("unique_reply").proved()) {
+    for (const char* key : {"local_minimum", "strict_local_minimum"}) {
+      if (!verdicts.at(key).refuted()) continue;
+      verdicts[key] = verifier::undecided(
+          "the point came without duals; it is no minimum with those found, and there may be "
+          "others");
+    }
+  }
   if (!verdicts.at("bilevel_feasible").evidence.rests_on_duals) return;
   for (const char* key : {"bilevel_feasible", "local_minimum", "strict_local_minimum"}) {
     verdicts[key] = verifier::undecided(
@@ -218,7 +226,7 @@ Certified certify_given(const model::Problem& problem, const model::Point& given
     result = judge_as_it_is(problem, point, false, options);
   }
   result.moved = distance_to(from, result.witness);
-  if (guessed && merit_of(result) == 0) doubt_guessed_multipliers(result);
+  if (guessed) doubt_guessed_multipliers(result);
   return result;
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "numeric/linear/sparse_ldl.hpp"
 #include "solve/lp/linear_program.hpp"
 
 namespace bicert::solver {
@@ -138,7 +139,59 @@ Doubles fit_by_simplex(const SparseRows& slopes, const Doubles& constant, const 
   return weights;
 }
 
-/// Eliminates the free weights, and fits the few `signed_ones` to what is left, as a small system.
+/// Sparse least squares by the augmented system, which no order of elimination makes unstable.
+class LeastSquares {
+ public:
+  LeastSquares(const SparseRows& matrix, std::size_t columns, const numeric::Deadline& deadline)
+      : matrix_(matrix), columns_(columns), factors_(analyzed(matrix, columns)) {
+    Doubles values(columns, -damping);
+    for (const auto& row : matrix) {
+      values.push_back(1);
+      for (const numeric::Coefficient& entry : row) values.push_back(entry.value);
+    }
+    is_factored_ = factors_.factor(values, 0, deadline);
+  }
+
+  /// The weights that come closest to `right`, which becomes what is left of it.
+  Doubles solve(Doubles& right) const {
+    Doubles weights(columns_);
+    for (int round = 0; round < rounds && is_factored_; ++round) {
+      Doubles step(columns_);
+      step.insert(step.end(), right.begin(), right.end());
+      factors_.solve(step);
+      for (std::size_t j = 0; j < columns_; ++j) weights[j] += step[j];
+      for (std::size_t i = 0; i < right.size(); ++i) {
+        for (const auto& [j, value] : matrix_[i]) right[i] -= value * step[j];
+      }
+    }
+    return weights;
+  }
+
+ private:
+  /// The damping copes with dependent columns of length 1, and the rounds undo its bias.
+  static constexpr double damping = 1e-12;
+  static constexpr int rounds = 4;
+
+  static numeric::SparseLdl analyzed(const SparseRows& matrix, std::size_t columns) {
+    std::vector<numeric::SparseLdl::Place> pattern;
+    std::vector turns(columns, numeric::SparseLdl::Turn::any);
+    for (std::size_t j = 0; j < columns; ++j) pattern.push_back({j, j});
+    for (const auto& row : matrix) {
+      pattern.push_back({turns.size(), turns.size()});
+      for (const numeric::Coefficient& entry : row) pattern.push_back({turns.size(), entry.column});
+      turns.push_back(numeric::SparseLdl::Turn::first);
+    }
+    return {turns.size(), pattern, turns};
+  }
+
+  const SparseRows& matrix_;
+  std::size_t columns_;
+  numeric::SparseLdl factors_;
+  bool is_factored_ = false;
+};
+
+/// Projects the free weights out, and fits the few `signed_ones` to what is left, as a small
+/// system.
 Doubles fit_few_signs(const SparseRows& slopes, const Doubles& constant,
                       const std::vector<Sign>& signs, const std::vector<std::size_t>& signed_ones,
                       const numeric::Deadline& deadline) {
@@ -151,18 +204,10 @@ Doubles fit_few_signs(const SparseRows& slopes, const Doubles& constant,
         columns[std::ranges::lower_bound(signed_ones, j) - signed_ones.begin()][i] = value;
     }
   }
-  const numeric::Pivoting factors(free_part, signs.size(), {least_pivot, cancellation, false, 0},
-                                  deadline);
+  const LeastSquares factors(free_part, signs.size(), deadline);
   const auto remainder = [&](Doubles column) {
-    const Doubles weights = factors.solve(column);
-    for (std::size_t i = 0; i < column.size(); ++i) {
-      double terms = std::abs(column[i]);
-      for (const auto& [j, value] : free_part[i]) {
-        column[i] -= value * weights[j];
-        terms += std::abs(value * weights[j]);
-      }
-      if (std::abs(column[i]) <= shortest_column * (1 + terms)) column[i] = 0;
-    }
+    factors.solve(column);
+    if (std::sqrt(dot(column, column)) <= shortest_column) std::ranges::fill(column, 0.0);
     return column;
   };
   SparseRows rest(slopes.size());
@@ -179,7 +224,7 @@ Doubles fit_few_signs(const SparseRows& slopes, const Doubles& constant,
     right[i] = -constant[i];
     for (std::size_t k = 0; k < few.size(); ++k) right[i] -= few[k] * columns[k][i];
   }
-  Doubles weights = factors.solve(std::move(right));
+  Doubles weights = factors.solve(right);
   for (std::size_t k = 0; k < few.size(); ++k) weights[signed_ones[k]] = few[k];
   return weights;
 }

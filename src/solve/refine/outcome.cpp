@@ -95,6 +95,7 @@ Certified judge_draft(Draft draft, const model::Point& start, const CertifyOptio
   verifier::Request request;
   request.digits = options.digits + 5;
   request.deadline = options.deadline;
+  request.brief = options.brief;
   if (options.feasibility_only) request.keys = {"bilevel_feasible"};
   Certified result;
   result.findings = verifier::judge(draft.catalogue->problem, draft.witness, request).findings;

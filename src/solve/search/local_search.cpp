@@ -2,6 +2,7 @@
 
 #include "numeric/environment.hpp"
 #include "numeric/invariant.hpp"
+#include "solve/refine/outcome.hpp"
 #include "solve/search/diagnosis.hpp"
 #include "solve/search/reply_finder.hpp"
 #include "solve/search/selection.hpp"
@@ -32,7 +33,8 @@ std::optional<FeasiblePoint> best_in(const Pool& pool, const SmoothForm& form, s
   return FeasiblePoint{{point.begin(), y},
                        {y, point.end()},
                        form.drop_multipliers(best->reply.multipliers),
-                       best->value};
+                       best->value,
+                       best->reply.value};
 }
 
 }  // namespace
@@ -135,13 +137,37 @@ bool LocalSearch::seems_unbounded() const {
   return state().search.pool().obstacles.unbounded_leader;
 }
 
-BilevelResult LocalSearch::finish() {
+std::optional<Solution> LocalSearch::prove_best(const numeric::Deadline& deadline,
+                                                bool feasibility_only) const {
+  const std::optional<FeasiblePoint> point = best();
+  if (!point) return std::nullopt;
+  CertifyOptions certify = options_.certify;
+  certify.deadline = deadline;
+  certify.replies = reply_finder(state().landscape, options_.seed, deadline);
+  certify.feasibility_only = feasibility_only;
+  model::Point start = exact(point->x, point->y);
+  start.multipliers.assign(point->multipliers.begin(), point->multipliers.end());
+  Certified certified = certify_solution(problem_, start, certify);
+  const std::optional<numeric::Real>& value = certified.findings.objective;
+  if (status_of(certified, "bilevel_feasible") != verifier::Status::proved || !value)
+    return std::nullopt;
+  Solution solution{point->x, point->y,          value->approximate(), point->follower_value,
+                    {},       point->multipliers};
+  solution.certified = std::move(certified);
+  return solution;
+}
+
+void LocalSearch::note_bounded() {
+  if (state().search.forget_unbounded()) state().result.reset();
+}
+
+BilevelResult LocalSearch::finish(bool brief) {
   const numeric::DefaultEnvironment environment;
   State& s = state();
   if (s.result) return *s.result;
   BilevelResult result;
-  if (!options_.certify.feasibility_only) s.search.conclude(options_.verify);
-  s.selection.fill(result);
+  s.search.conclude(options_.verify);
+  s.selection.fill(result, brief);
   result.iterations = s.sweep.iterations;
   result.sweep = s.sweep.runs;
   result.sweep.resize(s.sweep.from_model_start);

@@ -19,6 +19,7 @@ struct FeasiblePoint {
   std::vector<double> x, y;
   std::vector<double> multipliers;  ///< the follower's, one for each row as written
   double value = 0;                 ///< F as minimized
+  double follower_value = 0;
 };
 
 /// What to make of a point of a relaxation. The leader's integers are rounded in each case.
@@ -74,10 +75,17 @@ class LocalSearch {
   bool follower_seems_convex() const;
   /// F fell without bound along feasible points.
   bool seems_unbounded() const;
+  /// A bound shows that it does not.
+  void note_bounded();
+
+  /// The best point as it is, if it is proved feasible in time. It changes nothing.
+  std::optional<Solution> prove_best(const numeric::Deadline& deadline,
+                                     bool feasibility_only) const;
 
   /// Descends from the best point if that is still to do, and certifies it. It may be called again
-  /// after further offers, and proves no point twice.
-  BilevelResult finish();
+  /// after further offers, and proves no point twice. With `brief` the local verdicts get little
+  /// work, since a tree is about to settle them.
+  BilevelResult finish(bool brief = false);
 
  private:
   struct State;

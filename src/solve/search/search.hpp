@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <mutex>
+#include <utility>
 
 #include "solve/search/explorer.hpp"
 #include "solve/search/local_search.hpp"
@@ -49,6 +50,8 @@ class Search {
   std::vector<std::optional<double>> follower_gaps(const std::vector<Vector>& points);
 
   const Pool& pool() const { return pool_; }
+  /// Returns whether F had seemed unbounded.
+  bool forget_unbounded() { return std::exchange(pool_.obstacles.unbounded_leader, false); }
 
   /// Sets the deadline of the next steps, and who is told when they lower F.
   void watch(const numeric::Deadline& deadline, std::function<void(double)> on_better);

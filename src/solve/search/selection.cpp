@@ -246,7 +246,8 @@ std::vector<Solution> Selection::other_solutions(const Solution& best) {
   return others;
 }
 
-void Selection::fill(BilevelResult& result) {
+void Selection::fill(BilevelResult& result, bool brief) {
+  if (certify_) certify_->brief = brief;
   std::optional<Answer> best = best_answer();
   if (!best) return;
   const double value = best->solution.leader_objective;

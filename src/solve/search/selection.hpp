@@ -13,7 +13,7 @@ class Selection {
             std::optional<CertifyOptions> certify, const numeric::Deadline& deadline);
 
   /// Sets the solution, the best proved point, the origin and the other solutions.
-  void fill(BilevelResult& result);
+  void fill(BilevelResult& result, bool brief);
 
  private:
   enum class Proof : std::uint8_t { none, feasible, local };
