@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import csv
 import json
+import math
 import re
 import shutil
 import subprocess
@@ -18,6 +19,7 @@ import sys
 import tempfile
 from collections import defaultdict
 from dataclasses import dataclass
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +27,14 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[2]
 PROBLEMS = ROOT / "problems" / "bolib"
 PAGE = ROOT / "docs" / "bolib.md"
+COUNTED = (
+    "bilevel_feasible",
+    "local_minimum",
+    "strict_local_minimum",
+    "global_within_gap",
+    "global_minimum",
+    "infeasible",
+)
 
 
 @dataclass
@@ -57,7 +67,11 @@ class Entry:
         return "lower" if difference < 0 else "higher"
 
     def strongest_proof(self) -> str:
+        if self.proved("infeasible"):
+            return "infeasible"
         for key, words in (
+            ("global_minimum", "global minimum"),
+            ("global_within_gap", "global within 1e-6"),
             ("strict_local_minimum", "strict local minimum"),
             ("local_minimum", "local minimum"),
             ("bilevel_feasible", "feasible"),
@@ -65,6 +79,15 @@ class Entry:
             if self.proved(key):
                 return words
         return "no point" if self.result["F"] is None else "undecided"
+
+    def gap(self) -> float:
+        known = self.result["gap"] is not None and self.proved("bilevel_feasible")
+        return float(self.result["gap"]) if known else math.inf
+
+    def bound(self) -> str:
+        """For the eye only: the certificate has the exact one."""
+        text = self.result["bound"]
+        return text if text.endswith("inf") else number(float(Fraction(text)))
 
     def link(self) -> str:
         path = f"../proofs/certificates/bolib/{self.name}.json"
@@ -94,24 +117,21 @@ def solve(program: str, published: dict[str, str], folder: Path) -> Entry:
     run = subprocess.run([*command, "--certificate", str(certificate)], capture_output=True)
     if run.returncode not in (0, 1) or not run.stdout:
         sys.exit(f"{model.name}: exit status {run.returncode}\n{run.stderr.decode()}")
-    entry = Entry(published, json.loads(run.stdout), certificate.exists())
-    if entry.has_certificate and not entry.proved("bilevel_feasible"):
-        certificate.unlink()
-        entry.has_certificate = False
-    return entry
+    return Entry(published, json.loads(run.stdout), certificate.exists())
 
 
 def counts(entries: list[Entry]) -> str:
     comparisons = [entry.comparison() for entry in entries]
+    confirmed = sum(e.comparison() == "same" and e.proved("global_within_gap") for e in entries)
     rows = [
         ["a point is returned", str(sum(e.result["F"] is not None for e in entries))],
-        *(
-            [f"`{key}` is proved", str(sum(e.proved(key) for e in entries))]
-            for key in ("bilevel_feasible", "local_minimum", "strict_local_minimum")
-        ),
+        *([f"`{key}` is proved", str(sum(e.proved(key) for e in entries))] for key in COUNTED),
+        ["the proved gap is at most 1e-4", str(sum(e.gap() <= 1e-4 for e in entries))],
         ["F is the published value", str(comparisons.count("same"))],
+        ["… and that is proved optimal within 1e-6", str(confirmed)],
         ["F is lower", str(comparisons.count("lower"))],
         ["F is higher", str(comparisons.count("higher"))],
+        ["no F is published, or none was found", str(comparisons.count(""))],
     ]
     return table([f"of {len(entries)} problems", ""], rows)
 
@@ -132,8 +152,12 @@ def still_open(entries: list[Entry]) -> str:
     causes: dict[tuple[str, str], list[str]] = defaultdict(list)
     for entry in entries:
         if entry.result["F"] is None:
-            causes["a point", entry.result["message"]].append(entry.name)
+            if not entry.proved("infeasible"):
+                causes["a point, or `infeasible`", entry.result["message"]].append(entry.name)
             continue
+        if entry.proved("bilevel_feasible") and not entry.proved("global_within_gap"):
+            cause = "no finite bound" if entry.gap() == math.inf else "the gap stays above 1e-6"
+            causes["`global_within_gap`", cause].append(entry.name)
         for key in ("bilevel_feasible", "local_minimum"):
             if not entry.proved(key):
                 # What follows a colon or a semicolon is particular to the problem.
@@ -148,13 +172,13 @@ def all_values(entries: list[Entry]) -> str:
     rows = [
         [
             *(e.published["number"], e.link(), e.published["status"], e.published["F_known"]),
-            *(number(e.result["F"]), e.published["f_known"], number(e.result["f"])),
+            *(number(e.result["F"]), e.bound(), e.published["f_known"], number(e.result["f"])),
             e.strongest_proof(),
         ]
         for e in entries
     ]
-    header = ["no.", "problem", "label", "published F", "our F", "published f", "our f", "proved"]
-    return table(header, rows)
+    header = ["no.", "problem", "label", "published F", "our F", "bound", "published f", "our f"]
+    return table([*header, "proved"], rows)
 
 
 def rewritten_page(entries: list[Entry]) -> str:

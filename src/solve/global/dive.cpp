@@ -240,9 +240,11 @@ class Dive {
       if (afresh) program_.set_basis({});
       outcome = program_.solve();
       if (outcome == lp::Outcome::optimal || is_spent()) break;
-      if (outcome != lp::Outcome::infeasible) continue;
-      const std::string terms = exact_terms(at_, program_.weights(outcome), no_column, false);
-      if (at_.take(at_.emptiness(terms), node.steps)) break;
+      const auto empties = [&](const Weights& weights) {
+        return at_.take(at_.emptiness(exact_terms(at_, weights, no_column, false)), node.steps);
+      };
+      if (outcome == lp::Outcome::infeasible && empties(program_.weights(outcome))) break;
+      if (afresh && empties(program_.violation_weights())) return lp::Outcome::infeasible;
     }
     return outcome;
   }

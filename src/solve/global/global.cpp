@@ -285,8 +285,10 @@ class GlobalRun {
     note(options_.verify ? "proof" : "search");
     // The local verdicts of a large model may take all the time that is left.
     const bool is_timed = options_.verify && deadline_.seconds_left() < max_run_seconds;
-    if (is_timed && problem_.n() + problem_.m() > few_variables)
-      save_point(deadline_.share(search_share));
+    if (is_timed && problem_.n() + problem_.m() > few_variables && !is_closed_) {
+      search_.settle_best();
+      save_point(deadline_.share(brief_share));
+    }
     BilevelResult& found = result_.found = search_.finish(is_closed_ && root_->is_complete);
     if (options_.verify && deadline_.expired() && !is_feasible(proof_in(found))) prove_late(found);
     if (cut_short_) found.status = BilevelStatus::time_limit;

@@ -181,10 +181,18 @@ bool NodeProgram::is_on_floor() const {
 }
 
 Weights NodeProgram::weights(lp::Outcome outcome) const {
-  const std::vector<double> values =
-      outcome == lp::Outcome::infeasible
-          ? program_.infeasibility_ray()
-          : std::vector<double>(program_.duals().begin(), program_.duals().end());
+  return weights_from(outcome == lp::Outcome::infeasible
+                          ? program_.infeasibility_ray()
+                          : std::vector<double>(program_.duals().begin(), program_.duals().end()));
+}
+
+Weights NodeProgram::violation_weights() const {
+  constexpr int pivots_per_line = 10;
+  return weights_from(program_.violation_weights(
+      pivots_per_line * (program_.rows() + program_.columns()), deadline_));
+}
+
+Weights NodeProgram::weights_from(const std::vector<double>& values) const {
   const std::size_t facts = relaxation_.rows.size();
   Weights weights;
   for (std::size_t i = 0; i < values.size(); ++i) {

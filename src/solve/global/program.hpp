@@ -66,9 +66,12 @@ class NodeProgram {
   bool is_on_floor() const;
   /// The duals, or the proof of infeasibility.
   Weights weights(lp::Outcome outcome) const;
+  /// Weights that may show the program infeasible, where those of `weights` did not.
+  Weights violation_weights() const;
 
  private:
-  
+  Weights weights_from(const std::vector<double>& values) const;
+
   void set_bounds(int column);
   void set_sign(std::size_t fact, Sign sign);
   double probe(const lp::Basis& basis);

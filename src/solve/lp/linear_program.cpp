@@ -189,6 +189,29 @@ std::vector<double> LinearProgram::infeasibility_ray() const {
   return take_array(simplex_->infeasibilityRay(), rows(), -1);
 }
 
+std::vector<double> LinearProgram::violation_weights(int max_iterations,
+                                                     const numeric::Deadline& deadline) const {
+  LinearProgram elastic(0);
+  elastic.simplex_->loadProblem(*simplex_->matrix(), simplex_->columnLower(),
+                                simplex_->columnUpper(), nullptr, simplex_->rowLower(),
+                                simplex_->rowUpper());
+  const int count = 2 * rows();
+  const std::vector<double> lower(count), upper(count, COIN_DBL_MAX), cost(count, 1);
+  std::vector<CoinBigIndex> starts{0};
+  std::vector<int> places;
+  std::vector<double> signs;
+  for (int k = 0; k < count; ++k) {
+    starts.push_back(k + 1);
+    places.push_back(k / 2);
+    signs.push_back(k % 2 == 0 ? 1 : -1);
+  }
+  if (count == 0) return {};
+  elastic.simplex_->addColumns(count, lower.data(), upper.data(), cost.data(), starts.data(),
+                               places.data(), signs.data());
+  if (elastic.solve_primal(max_iterations, deadline) != Outcome::optimal) return {};
+  return {elastic.duals().begin(), elastic.duals().end()};
+}
+
 std::vector<double> LinearProgram::unbounded_ray() const {
   return take_array(simplex_->unboundedRay(), columns(), 1);
 }

@@ -71,6 +71,10 @@ class LinearProgram {
   /// After `infeasible`: weights of the rows with the signs of `duals()` whose sum no point within
   /// the columns' bounds satisfies. Empty if the library has none.
   std::vector<double> infeasibility_ray() const;
+  /// The same from a program of its own, which minimizes the violation of the rows. Clp has no ray,
+  /// or a false one, for some programs with free columns.
+  std::vector<double> violation_weights(int max_iterations,
+                                        const numeric::Deadline& deadline) const;
   /// After `unbounded`: a feasible direction along which the cost falls, or nothing.
   std::vector<double> unbounded_ray() const;
 

@@ -157,6 +157,11 @@ std::optional<Solution> LocalSearch::prove_best(const numeric::Deadline& deadlin
   return solution;
 }
 
+void LocalSearch::settle_best() {
+  const numeric::DefaultEnvironment environment;
+  state().search.conclude(options_.verify);
+}
+
 void LocalSearch::note_bounded() {
   if (state().search.forget_unbounded()) state().result.reset();
 }
@@ -166,7 +171,7 @@ BilevelResult LocalSearch::finish(bool brief) {
   State& s = state();
   if (s.result) return *s.result;
   BilevelResult result;
-  s.search.conclude(options_.verify);
+  settle_best();
   s.selection.fill(result, brief);
   result.iterations = s.sweep.iterations;
   result.sweep = s.sweep.runs;

@@ -78,6 +78,8 @@ class LocalSearch {
   /// A bound shows that it does not.
   void note_bounded();
 
+  /// Descends from the best point, if that is still to do.
+  void settle_best();
   /// The best point as it is, if it is proved feasible in time. It changes nothing.
   std::optional<Solution> prove_best(const numeric::Deadline& deadline,
                                      bool feasibility_only) const;
