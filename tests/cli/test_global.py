@@ -24,7 +24,8 @@ def linear(size, seed=1):
 
     box = f"{{1..{size}}} >= 0, <= 10"
     rows = "".join(f"g{j}: {form()} <= {draw.randint(20, 90)};\n" for j in range(size))
-    text = f"leader: var x {box}; minimize F: {form()};\nfollower: var y {box}; minimize f: {form()};\n"
+    text = f"leader: var x {box}; minimize F: {form()};\n"
+    text += f"follower: var y {box}; minimize f: {form()};\n"
     return write(f"linear{size}.blp", text + rows)
 
 
@@ -69,7 +70,8 @@ def test_a_dual_is_the_rate_of_the_followers_value(sense, row):
     sign = "" if sense == "minimize" else "-"
     model = write(
         "m.blp",
-        f"param b := 1; leader: minimize F: c.dual; follower: var y; {sense} f: {sign}(y - 3)^2; c: {row};",
+        "param b := 1; leader: minimize F: c.dual;"
+        f"follower: var y; {sense} f: {sign}(y - 3)^2; c: {row};",
     )
     answer, below, above = (result("solve", model, "--set", f"b={b}") for b in (1, 0.5, 1.5))
     rate = (above["f"] - below["f"]) * (-1 if row == "b >= y" else 1)

@@ -19,11 +19,18 @@ def blocks(page, language):
 
 @pytest.mark.parametrize(
     "page, count",
-    [("tutorial.md", 5), ("commands.md", 5), ("experiments.md", 2), ("../README.md", 1)],
+    [
+        ("tutorial.md", 5),
+        ("commands.md", 5),
+        ("experiments.md", 2),
+        ("modelling.md", 1),
+        ("global.md", 4),
+        ("../README.md", 2),
+    ],
 )
 def test_examples(page, count, folder):
     os.symlink(ROOT / "problems", "problems")
-    for model in blocks(page, "ampl"):
+    for model in blocks(page, "ampl") + blocks(page, "csv"):
         write(model.split()[1], model)
     path = f"{PROGRAM.parent}:{os.environ['PATH']}"
     environment = {**os.environ, "PATH": path, "PARALLEL_HOME": str(folder)}
