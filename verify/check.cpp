@@ -217,8 +217,9 @@ class Check {
     try {
       replayed = tree::replay(problem(), claims.tree, options_.deadline, options_.threads);
       if (certificate_.witness && !claims.local_tree.empty()) {
-        judgement_.findings.verdicts["local_minimum"] = local_by_tree(
-            problem(), *certificate_.witness, judgement_.findings, claims.local_tree, options_.deadline);
+        judgement_.findings.verdicts["local_minimum"] =
+            local_by_tree(problem(), *certificate_.witness, judgement_.findings, claims.local_tree,
+                          options_.deadline);
       }
     } catch (const tree::Fault& fault) {
       return outcome_.faults.push_back(fault.what());

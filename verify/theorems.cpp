@@ -129,7 +129,7 @@ Verdict Theorems::bilevel_feasible() {
   Dependence in_duals(point_.graph, layout_.omega, layout_.q);
   std::vector<PlacedRow> plain = leader_rows(point_);
   std::erase_if(plain, [&](const PlacedRow& row) { return in_duals(row.value); });
-  const Verdict without =
+  Verdict without =
       worse_of(decide("y_is_best"), worse_of(rows_hold(point_, plain), integers_hold(point_)));
   if (without.refuted()) return without;
   verdict = worse_of(verdict, decide_own_multipliers(point_));

@@ -76,9 +76,8 @@ bool is_one_double(const Range& range) {
 /// the rounding are never shown as the value's.
 std::optional<Rational> value_over(const model::Tape& tape, const std::vector<Range>& box) {
   std::optional<Range> range = range_over(tape, box, first_bits);
-  for (int bits = 4 * first_bits;
-       !(range && is_one_double(*range)) && bits <= max_bits &&
-       bits * tape.instructions().size() <= max_retry_work;
+  for (int bits = 4 * first_bits; !(range && is_one_double(*range)) && bits <= max_bits &&
+                                  bits * tape.instructions().size() <= max_retry_work;
        bits *= 4) {
     range = range_over(tape, box, bits);
   }

@@ -27,8 +27,8 @@ struct AppendingMap : nlohmann::ordered_map<Key, Value, Rest...> {
 
 /// Ordered, so that hypotheses keep their order; long double, so that a residual of 1e-900
 /// survives.
-using Json = nlohmann::basic_json<AppendingMap, std::vector, std::string, bool,
-                                  std::int64_t, std::uint64_t, long double>;
+using Json = nlohmann::basic_json<AppendingMap, std::vector, std::string, bool, std::int64_t,
+                                  std::uint64_t, long double>;
 
 constexpr int max_depth = 32;
 

@@ -68,7 +68,8 @@ std::string duals(const Result& result) {
     rows.emplace_back(names[i], "= " + show(result.duals.at(names[i])));
   }
   if (names.size() > full_rows) {
-    rows.emplace_back("...", fmt::format("{} more, all in the JSON form", names.size() - full_rows));
+    rows.emplace_back("...",
+                      fmt::format("{} more, all in the JSON form", names.size() - full_rows));
   }
   return rows.empty() ? "" : "\nThe follower's duals\n" + aligned(rows);
 }
@@ -176,8 +177,9 @@ std::string to_text(const Result& result, bool verbose) {
            trace(result.trace) + run(result);
   }
   text += answer(result, result.names, brief_rows) + sentences(statements(result));
-  for (const auto& [title, point] : {std::pair{"A better point", &result.better},
-                                     {"The best point that is proved feasible", &result.best_proved}}) {
+  for (const auto& [title, point] :
+       {std::pair{"A better point", &result.better},
+        {"The best point that is proved feasible", &result.best_proved}}) {
     if (!*point) continue;
     text += fmt::format("\n{}\n{}{}", title, answer(**point, result.names, full_rows),
                         sentences(statements(**point)));

@@ -174,7 +174,8 @@ std::string words_of(const Result& result, std::size_t lines) {
     if (statement.advice.empty() || advice.find(statement.advice) != advice.npos) continue;
     advice += (advice.empty() ? "" : "; ") + statement.advice;
   }
-  if (result.status == "unbounded") text += clipped(wrapped("Note: ", result.message + ".", 2), lines);
+  if (result.status == "unbounded")
+    text += clipped(wrapped("Note: ", result.message + ".", 2), lines);
   text += other_point("A better point, proved feasible: ", result.better, result.names, lines);
   text += other_point("The best point that is proved feasible: ", result.best_proved, result.names,
                       lines);
@@ -196,7 +197,8 @@ std::string short_report(const Result& result) {
   std::string top = first_lines(result);
   if (!result.has_point()) {
     constexpr std::size_t most_status_lines = 12;
-    top += clipped(wrapped("Status: ", result.status + ": " + result.message, 2), most_status_lines);
+    top +=
+        clipped(wrapped("Status: ", result.status + ": " + result.message, 2), most_status_lines);
   }
   const auto room = [&](const std::string& words) {
     return screen_lines - std::min(screen_lines, line_count(top) + line_count(words));

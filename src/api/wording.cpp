@@ -159,7 +159,8 @@ std::string entry_value(const Point& point, const std::string& block, std::size_
 }
 
 std::string in_brief(const Point& point, const Names& names) {
-  std::string text = fmt::format("F = {}, f = {} at", objective_value(point, "F"), objective_value(point, "f"));
+  std::string text =
+      fmt::format("F = {}, f = {} at", objective_value(point, "F"), objective_value(point, "f"));
   const char* separator = " ";
   for (const auto& [block, values] : {std::pair{"x", &point.x}, {"y", &point.y}}) {
     for (std::size_t i = 0; i < std::min(values->size(), longest_list); ++i) {

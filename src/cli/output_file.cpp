@@ -99,7 +99,8 @@ void write_whole_file(const fs::path& output, std::string_view text, bool durabl
     ::fchmod(descriptor, old.st_mode & ACCESSPERMS);
   }
   int error = write_all(descriptor, text);
-  if (durable && !in_place && error == 0 && ::fsync(descriptor) != 0 && errno != EINVAL) error = errno;
+  if (durable && !in_place && error == 0 && ::fsync(descriptor) != 0 && errno != EINVAL)
+    error = errno;
   if (::close(descriptor) != 0 && error == 0) error = errno;
   if (!in_place && error == 0 && ::rename(draft.c_str(), target.c_str()) != 0) error = errno;
   if (error == 0) return;

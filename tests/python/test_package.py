@@ -30,9 +30,10 @@ follower: var y {1..12}; minimize f: sum {i in 1..12} exp(y[i] - x[i]);
 
 
 def test_the_manuals_examples(capsys):
+    pytest.importorskip("pyomo")
     text = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
     examples = re.findall(r"^```python\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
-    assert len(examples) == 2
+    assert len(examples) == 4
     for example in examples:
         exec(example, {})
     assert "price" in capsys.readouterr().out

@@ -126,7 +126,7 @@ Verdict Boxes::all_closed() const {
 Verdict replay_boxes(const Question& question, const std::vector<std::string>& steps) {
   /// Far more than any search is given, and about a minute.
   constexpr long replay_work = 2'000'000'000;
-  const Verdict failed = undecided("the stored branch and bound of the follower does not replay");
+  Verdict failed = undecided("the stored branch and bound of the follower does not replay");
   const std::size_t size = question.follower.box.size();
   Budget budget(replay_work, question.follower.point.deadline);
   Boxes boxes(question, budget);

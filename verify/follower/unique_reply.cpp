@@ -203,7 +203,7 @@ Verdict decide_only_reply(ExactPoint& point, SearchLog& log) {
 
 /// The changes of the witness's multipliers that keep them multipliers form a cone.
 Verdict decide_only_multipliers(ExactPoint& point) {
-  const Verdict open = undecided("the follower's multipliers are not proved unique");
+  Verdict open = undecided("the follower's multipliers are not proved unique");
   if (!decide_own_multipliers(point).proved()) return open;
   const Columns columns = Columns::of(point.layout.y, point.layout.m);
   Matrix gradients{columns.size, {}};

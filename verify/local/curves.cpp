@@ -194,6 +194,7 @@ class HeldSystem {
     const std::vector<Series> values =
         along(point_.graph, functions, curve, solves ? all_terms : curve_terms);
     std::vector<int> signs;
+    signs.reserve(values.size());
     for (const Series& value : values)
       signs.push_back(leading_sign(value, &value == &values.back() ? 1 : 0));
     return signs;

@@ -230,7 +230,8 @@ bool keeps_row(const Node& node, std::size_t j, const Polynomial& slack) {
 Polynomial gain_against(Node& node, std::span<const Polynomial> z) {
   const std::vector<Polynomial> at_z = follower_at(node, z);
   for (std::size_t j = 0; j < node.problem().q(); ++j) {
-    if (!keeps_row(node, j, at_z[j])) throw Fault("a reply is not proved feasible on the whole box");
+    if (!keeps_row(node, j, at_z[j]))
+      throw Fault("a reply is not proved feasible on the whole box");
   }
   return node.algebra.sum(at_z.back(), follower_of(node).objective, -1);
 }

@@ -12,7 +12,8 @@ namespace bicert::verifier::tree {
 namespace {
 
 Bound replay_share(const model::Problem& problem, std::span<const std::string> steps,
-                   const numeric::Deadline& deadline, std::span<const Range> around, std::size_t share, std::size_t shares) {
+                   const numeric::Deadline& deadline, std::span<const Range> around,
+                   std::size_t share, std::size_t shares) {
   constexpr std::size_t run = 61;  // steps in a row for one thread; odd, as trees repeat in twos
   const numeric::DefaultEnvironment environment;
   Replay replay(problem, deadline, around);

@@ -52,9 +52,9 @@ class Replay {
   Bound bound_ = Bound::infinite();
 };
 
-/// A lower bound on F at every bilevel-feasible point or, with `around`, at those in a neighbourhood
-/// of that box. It is minus infinity if there are no steps. Each of the threads follows all steps
-/// and checks a share of the sums. Throws Fault or model::LimitError.
+/// A lower bound on F at every bilevel-feasible point or, with `around`, at those in a
+/// neighbourhood of that box. It is minus infinity if there are no steps. Each of the threads
+/// follows all steps and checks a share of the sums. Throws Fault or model::LimitError.
 Bound replay(const model::Problem& problem, std::span<const std::string> steps,
              const numeric::Deadline& deadline = {}, int threads = 1,
              std::span<const Range> around = {});

@@ -85,7 +85,8 @@ Verdict local_by_tree(const model::Problem& problem, const Witness& witness, con
   const Real* value = feasible_value(&point);
   if (value == nullptr) return undecided("the point is not proved bilevel-feasible");
   std::vector<tree::Range> around;
-  for (std::size_t i = 0; i < problem.n() + problem.m() + (problem.uses_duals ? problem.q() : 0); ++i) {
+  for (std::size_t i = 0; i < problem.n() + problem.m() + (problem.uses_duals ? problem.q() : 0);
+       ++i) {
     auto [low, high] = bounds_of(witness, i);  // with duals there is no lambda, so w follows y
     around.push_back({std::move(low), std::move(high)});
   }

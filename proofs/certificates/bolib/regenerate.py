@@ -117,7 +117,13 @@ def solve(program: str, published: dict[str, str], folder: Path) -> Entry:
     run = subprocess.run([*command, "--certificate", str(certificate)], capture_output=True)
     if run.returncode not in (0, 1) or not run.stdout:
         sys.exit(f"{model.name}: exit status {run.returncode}\n{run.stderr.decode()}")
-    return Entry(published, json.loads(run.stdout), certificate.exists())
+    entry = Entry(published, json.loads(run.stdout), certificate.exists())
+    if entry.has_certificate and not (
+        entry.proved("bilevel_feasible") or entry.proved("infeasible")
+    ):
+        certificate.unlink()
+        entry.has_certificate = False
+    return entry
 
 
 def counts(entries: list[Entry]) -> str:

@@ -105,7 +105,7 @@ class Separation {
     if (std::abs(excess) <= least_violation) return;
     for (const auto& [fixed, other] : {std::pair(p.a, p.b), std::pair(p.b, p.a)}) {
       if (!at_.is_fixed(fixed)) continue;
-      const std::string text = words_.from_bound(fixed, 1) + ":a" + words_.term(1, other);
+      std::string text = words_.from_bound(fixed, 1) + ":a" + words_.term(1, other);
       offer(
           form_from({{p.ab, 1}, {other, -end(fixed, 1)}}), [&] { return text; }, true);
       return;

@@ -30,7 +30,8 @@ Equation combined(const Equation& a, const Rational& factor, const Equation& b) 
   auto own = a.begin();
   for (const auto& [position, coefficient] : b) {
     while (own != a.end() && own->monomial < position) sum.push_back(*own++);
-    Rational value = own != a.end() && own->monomial == position ? (own++)->coefficient : Rational();
+    Rational value =
+        own != a.end() && own->monomial == position ? (own++)->coefficient : Rational();
     tree::add_product(value, factor, coefficient);
     if (sgn(value) != 0) sum.push_back({position, std::move(value)});
   }
@@ -135,7 +136,8 @@ class ExactWeights {
       const tree::Term pivot = pivot_of(source, occurrences);
       if (numeric::bit_size(pivot.coefficient) > max_weight_bits) return false;
       for (Equation& other : equations) {
-        const auto term = std::ranges::lower_bound(other, pivot.monomial, {}, &tree::Term::monomial);
+        const auto term =
+            std::ranges::lower_bound(other, pivot.monomial, {}, &tree::Term::monomial);
         if (term == other.end() || term->monomial != pivot.monomial) continue;
         at_.work.all += work_per_update * static_cast<double>(source.size() + other.size());
         other = combined(other, -term->coefficient / pivot.coefficient, source);

@@ -10,7 +10,8 @@
 namespace bicert::solver::global {
 
 /// The terms, each with a space before it, or nothing. `target` is the column to be bounded, or
-/// `no_column`. With `sharp` no remainder is left on any column, so that the bound is the exact one.
+/// `no_column`. With `sharp` no remainder is left on any column, so that the bound is the exact
+/// one.
 std::string exact_terms(Position& position, Weights weights, int target, bool sharp);
 
 }  // namespace bicert::solver::global

@@ -29,16 +29,19 @@ bool LinearPieces::solve(bool primal) {
 }
 
 void LinearPieces::restore(int column) {
-  const bool is_free = column >= relaxation_.unknowns || column == static_cast<int>(root_.node.objective());
+  const bool is_free =
+      column >= relaxation_.unknowns || column == static_cast<int>(root_.node.objective());
   program_.set_bounds(column, is_free ? -infinity : box_[column].lower(),
                       is_free ? infinity : box_[column].upper());
 }
 
 void LinearPieces::hold(std::size_t k, bool zero) {
   const auto& [form, scale, row] = relaxation_.facts[k];
-  if (row >= 0) return program_.set_row_bounds(row, -form.constant, zero ? -form.constant : infinity);
+  if (row >= 0)
+    return program_.set_row_bounds(row, -form.constant, zero ? -form.constant : infinity);
   const auto [column, slope] = form.entries[0];
-  zero ? program_.set_bounds(column, -form.constant / slope, -form.constant / slope) : restore(column);
+  zero ? program_.set_bounds(column, -form.constant / slope, -form.constant / slope)
+       : restore(column);
 }
 
 double LinearPieces::value(std::size_t k) const {
@@ -55,11 +58,13 @@ bool LinearPieces::find_reply(std::span<const double> x) {
     for (const std::size_t k : pair) hold(k, false);
   }
   for (int v = 0; v < std::ssize(x); ++v) {
-    const double entry = std::clamp(node.is_integer(v) ? std::round(x[v]) : x[v], box_[v].lower(), box_[v].upper());
+    const double entry =
+        std::clamp(node.is_integer(v) ? std::round(x[v]) : x[v], box_[v].lower(), box_[v].upper());
     program_.set_bounds(v, entry, entry);
   }
   for (const std::size_t k : root_.leader_rows) {
-    if (relaxation_.facts[k].row >= 0) program_.set_row_bounds(relaxation_.facts[k].row, -infinity, infinity);
+    if (relaxation_.facts[k].row >= 0)
+      program_.set_row_bounds(relaxation_.facts[k].row, -infinity, infinity);
   }
   bool found = solve(false);
   // The gap's slope at any feasible point is the gap itself, but for a constant.
@@ -68,10 +73,12 @@ bool LinearPieces::find_reply(std::span<const double> x) {
     const double scale = relaxation_.facts[a].scale * relaxation_.facts[b].scale;
     for (const auto& [own, other] : {std::pair(a, b), std::pair(b, a)}) {
       const double weight = std::max(value(other), 0.0) / scale;
-      for (const auto& [column, slope] : relaxation_.facts[own].form.entries) costs[column] += weight * slope;
+      for (const auto& [column, slope] : relaxation_.facts[own].form.entries)
+        costs[column] += weight * slope;
     }
   }
-  for (int column = 0; column < relaxation_.columns(); ++column) program_.set_cost(column, costs[column]);
+  for (int column = 0; column < relaxation_.columns(); ++column)
+    program_.set_cost(column, costs[column]);
   found = found && solve(true);
 
   for (const std::size_t k : root_.leader_rows) {
@@ -108,9 +115,11 @@ bool LinearPieces::cross() {
   for (std::size_t p = 0; p < held_.size(); ++p) {
     const tree::Pair& pair = root_.node.pairs()[p];
     const auto& [form, scale, row] = relaxation_.facts[pair[held_[p]]];
-    const double pull = row >= 0 ? program_.duals()[row]
-                                 : program_.reduced_costs()[form.entries[0].column] * form.entries[0].value;
-    if (pull < -least_violation && value(pair[1 - held_[p]]) <= least_violation) crossed.push_back(p);
+    const double pull =
+        row >= 0 ? program_.duals()[row]
+                 : program_.reduced_costs()[form.entries[0].column] * form.entries[0].value;
+    if (pull < -least_violation && value(pair[1 - held_[p]]) <= least_violation)
+      crossed.push_back(p);
   }
   for (const std::size_t p : crossed) hold(root_.node.pairs()[p][held_[p]], false);
   for (const std::size_t p : crossed) held_[p] = 1 - held_[p];
@@ -126,7 +135,8 @@ std::optional<std::vector<double>> LinearPieces::descend(std::span<const double>
   }
   for (std::size_t p = 0; p < held_.size(); ++p) hold(root_.node.pairs()[p][held_[p]], true);
   if (!solve(true)) return std::nullopt;
-  for (int crossing = 0, idle = 0; crossing < max_crossings && idle < max_idle_crossings; ++crossing) {
+  for (int crossing = 0, idle = 0; crossing < max_crossings && idle < max_idle_crossings;
+       ++crossing) {
     const double before = program_.value();
     if (!cross()) break;
     if (!solve(true)) return std::nullopt;

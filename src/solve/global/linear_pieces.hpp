@@ -1,7 +1,7 @@
 // Good points for a linear follower, by the simplex method alone.
 //
-// At a fixed x the sum of the pairs' products is the follower's duality gap, which is linear. So one
-// program finds a reply. Holding the zero members of its pairs then gives a piece, all of whose
+// At a fixed x the sum of the pairs' products is the follower's duality gap, which is linear. So
+// one program finds a reply. Holding the zero members of its pairs then gives a piece, all of whose
 // points are bilevel-feasible, and a second program finds the leader's best there.
 #pragma once
 

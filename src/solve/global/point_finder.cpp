@@ -6,8 +6,9 @@ namespace bicert::solver::global {
 
 void PointFinder::offer(std::span<const double> solution, Offer how) {
   const model::Problem& problem = root_.node.problem();
-  Trial trial = search_.try_point(solution.first(problem.n()), solution.subspan(problem.n(), problem.m()),
-                                  solution.subspan(problem.n() + problem.m(), problem.q()), how);
+  Trial trial =
+      search_.try_point(solution.first(problem.n()), solution.subspan(problem.n(), problem.m()),
+                        solution.subspan(problem.n() + problem.m(), problem.q()), how);
   work.all += trial.work;
   if (!trial.best) return;
   const double value = trial.best->value;
@@ -49,7 +50,8 @@ void PointFinder::shake(search::Random random, double limit) {
       const double reach = 1 + std::abs(x[i]);
       const double low = std::isinf(box_[i].lower()) ? x[i] - reach : box_[i].lower();
       const double high = std::isinf(box_[i].upper()) ? x[i] + reach : box_[i].upper();
-      x[i] = low + (high - low) * std::clamp(2 * random.uniform() - 0.5, 0.0, 1.0);  // half at the ends
+      x[i] = low +
+             (high - low) * std::clamp(2 * random.uniform() - 0.5, 0.0, 1.0);  // half at the ends
     }
     const std::optional<std::vector<double>> end = descend_linearly(x);
     const double allowed = tolerated_loss * std::abs(value) * -std::log(random.uniform());

@@ -12,8 +12,8 @@ inline constexpr double value_accuracy = 1e-9;
 
 class PointFinder {
  public:
-  PointFinder(const Root& root, const LocalSearch& search, std::span<const Interval> box, double best,
-              const numeric::Deadline& deadline)
+  PointFinder(const Root& root, const LocalSearch& search, std::span<const Interval> box,
+              double best, const numeric::Deadline& deadline)
       : best(best), root_(root), search_(search), box_(box), deadline_(deadline) {}
 
   /// For a solution that meets every pair and is whole where it must be.

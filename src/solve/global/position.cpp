@@ -29,7 +29,8 @@ Interval Position::column_range(int column) const {
   for (auto first = factors.begin(); first != factors.end();) {
     const auto last = std::upper_bound(first, factors.end(), *first);
     const Interval& base = box_[*first];
-    range = range * (last - first == 1 ? base : integer_power(base, static_cast<int>(last - first)));
+    range =
+        range * (last - first == 1 ? base : integer_power(base, static_cast<int>(last - first)));
     first = last;
   }
   return range;

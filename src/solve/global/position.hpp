@@ -1,5 +1,5 @@
-// Where a walk through the tree stands: the verifier's exact node, with a copy of its box in double.
-// Every step that is written here has been checked by the verifier's own code.
+// Where a walk through the tree stands: the verifier's exact node, with a copy of its box in
+// double. Every step that is written here has been checked by the verifier's own code.
 #pragma once
 
 #include "numeric/interval.hpp"

@@ -66,7 +66,9 @@ double Form::normalize() {
 }
 
 Relaxation::Relaxation(tree::Node& node, std::span<const std::size_t> left_out, bool with_replies)
-    : unknowns(static_cast<int>(node.size())), facts(node.facts().size()), shapes_cuts(node.size()) {
+    : unknowns(static_cast<int>(node.size())),
+      facts(node.facts().size()),
+      shapes_cuts(node.size()) {
   tree::Algebra& algebra = node.algebra;
   for (Unknown v = 0; v < node.size(); ++v) add_column(algebra.monomial_of(v));
   for (std::size_t k = 0; k < facts.size(); ++k) {

@@ -67,7 +67,7 @@ class Relaxation {
 
   /// By unknown: whether its bounds enter a cut.
   std::vector<bool> shapes_cuts;
-  
+
  private:
   void add_column(Monomial m);
   void add_factors(tree::Algebra& algebra, Monomial m);

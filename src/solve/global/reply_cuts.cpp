@@ -29,7 +29,8 @@ class ReplyCut {
 
   std::shared_ptr<const Cut> find() {
     const std::optional<Form> objective = at_.relaxation.form_of(node_.follower->objective);
-    if (!objective || !(value_of(node_.follower->objective, z_) < objective->at(solution_))) return {};
+    if (!objective || !(value_of(node_.follower->objective, z_) < objective->at(solution_)))
+      return {};
     // With fewer rows followed, z may stay inside the others on a wider box.
     for (const bool follows_inequalities : {true, false}) {
       if (auto cut = attempt(z_, follows_inequalities)) return cut;
@@ -62,7 +63,8 @@ class ReplyCut {
   }
 
   std::shared_ptr<const Cut> attempt(std::vector<double> z, bool follows_inequalities) {
-    const std::vector<std::pair<std::size_t, Polynomial>> followed = solve_rows(z, follows_inequalities);
+    const std::vector<std::pair<std::size_t, Polynomial>> followed =
+        solve_rows(z, follows_inequalities);
     for (int move = 0; move < max_moves; ++move) {
       at_.work.all += work_per_row * static_cast<double>(problem_.q() + 1);
       const std::vector<Polynomial> reply = reply_from(z, followed, move == 0);
@@ -71,12 +73,14 @@ class ReplyCut {
       for (std::size_t j = 0; j < problem_.q(); ++j) {
         if (tree::keeps_row(node_, j, rows[j])) continue;
         holds = false;
-        const double lowest = node_.extreme(rows[j], Side::lower).to_double(numeric::Rounding::down);
+        const double lowest =
+            node_.extreme(rows[j], Side::lower).to_double(numeric::Rounding::down);
         if (problem_.follower.rows[j].equality || !move_inside(z, j, -lowest)) return nullptr;
       }
       if (!holds) continue;
       std::string text;
-      for (const Polynomial& entry : reply) text += (text.empty() ? "r" : ";") + text_of(algebra_, entry);
+      for (const Polynomial& entry : reply)
+        text += (text.empty() ? "r" : ";") + text_of(algebra_, entry);
       auto cut = cut_from(at_, std::move(text));
       return cut && cut->form.at(solution_) < -least_violation ? cut : nullptr;
     }
@@ -121,9 +125,9 @@ class ReplyCut {
     return algebra_.sum(p, algebra_.sum(value, y, -1), coefficient_of(p, y[0].monomial));
   }
 
-  std::vector<Polynomial> reply_from(const std::vector<double>& z,
-                                     const std::vector<std::pair<std::size_t, Polynomial>>& followed,
-                                     bool simplest) {
+  std::vector<Polynomial> reply_from(
+      const std::vector<double>& z, const std::vector<std::pair<std::size_t, Polynomial>>& followed,
+      bool simplest) {
     std::vector<Polynomial> reply;
     for (const double entry : z) {
       const double reach = reply_accuracy * reply_accuracy * std::max(1.0, std::abs(entry));
@@ -148,7 +152,8 @@ class ReplyCut {
       slope[k] = (value_of(slack(j), moved) - value_of(slack(j), z)) / reply_accuracy;
       squares += slope[k] * slope[k];
     }
-    const double length = (overshoot * deficit + least_violation * std::sqrt(squares) / 4) / squares;
+    const double length =
+        (overshoot * deficit + least_violation * std::sqrt(squares) / 4) / squares;
     if (!std::isfinite(length)) return false;
     for (std::size_t k = 0; k < z.size(); ++k) z[k] += length * slope[k];
     return std::ranges::all_of(z, [](double entry) { return std::isfinite(2 * entry); });
@@ -166,7 +171,8 @@ class ReplyCut {
 
 std::shared_ptr<const Cut> reply_cut(Position& position, std::span<const double> solution,
                                      std::vector<double> z) {
-  if (!std::ranges::all_of(z, [](double entry) { return std::isfinite(2 * entry); })) return nullptr;
+  if (!std::ranges::all_of(z, [](double entry) { return std::isfinite(2 * entry); }))
+    return nullptr;
   try {
     return ReplyCut(position, solution, std::move(z)).find();
   } catch (const model::LimitError&) {

@@ -6,6 +6,7 @@
 #include "solve/refine/exact_zero.hpp"
 #include "solve/refine/lifted.hpp"
 #include "solve/refine/outcome.hpp"
+#include "solve/refine/tolerances.hpp"
 #include "verify/judge.hpp"
 #include "verify/rewrite/integers.hpp"
 #include "verify/zero/residual.hpp"
@@ -75,7 +76,7 @@ std::optional<Certified> as_zero(const model::Problem& problem, const model::Poi
   if (!zero || merit_of(*zero) < merit_of(solution)) return std::nullopt;
   const std::vector<Rational> b = coordinates_of(zero->point);
   for (std::size_t i = 0; i < a.size(); ++i) {
-    if (abs(a[i] - b[i]) > 1e-8 * (1 + abs(a[i]))) return std::nullopt;
+    if (abs(a[i] - b[i]) > accuracy_of::usual / 10 * (1 + abs(a[i]))) return std::nullopt;
   }
   zero->moved = distance_to(coordinates_of({start.x, start.y, std::nullopt}), zero->witness);
   return zero;

@@ -8,6 +8,7 @@
 #include "solve/refine/outcome.hpp"
 #include "solve/refine/rational_point.hpp"
 #include "solve/refine/recover.hpp"
+#include "solve/refine/tolerances.hpp"
 
 namespace bicert::solver {
 namespace {
@@ -35,6 +36,11 @@ Draft without_idle_rows(Draft draft, bool keep_leader_rows) {
   return draft;
 }
 
+/// A candidate costs a whole judgement, and one whose search of boxes stays open its whole
+/// allowance.
+constexpr std::size_t max_candidates = 12;
+constexpr int max_open_searches = 2;
+
 class SolutionSearch {
  public:
   SolutionSearch(const model::Problem& problem, const model::Point& start, const Rivals& rivals,
@@ -47,9 +53,9 @@ class SolutionSearch {
         options_(options) {}
 
   std::optional<Certified> run() {
-    try_simple_point(1e-7);
+    try_simple_point(accuracy_of::usual);
     try_plans();
-    if (!best_ || merit_of(*best_) < 3) try_simple_point(1e-4);
+    if (!best_ || merit_of(*best_) < 3) try_simple_point(accuracy_of::degenerate);
     const bool small = point_.size() <= 100 && polish_.digits <= 100;
     if (!is_over() && small && irrational_doubt_ &&
         !options_.feasibility_only) {  // perhaps rationals too long to recognize
@@ -63,8 +69,8 @@ class SolutionSearch {
  private:
   bool is_over() const {
     return (best_ && merit_of(*best_) >= (options_.feasibility_only ? 2 : 3)) ||
-           open_searches_ >= 2 || out_of_pieces_ || judged_.size() >= 12 ||
-           options_.deadline.expired();
+           open_searches_ >= max_open_searches || out_of_pieces_ ||
+           judged_.size() >= max_candidates || options_.deadline.expired();
   }
 
   void try_simple_point(double reach) {
@@ -88,7 +94,7 @@ class SolutionSearch {
   }
 
   void try_plan(Plan plan) {
-    for (const double tolerance : {1e-7, 1e-10, 1e-5, 1e-3}) {
+    for (const double tolerance : accuracy_of::solution) {
       const Replies ties = rivals_.ties(tolerance);
       attempt(plan, ties, tolerance);
       if (ties.size() > 1) attempt(plan, {ties.front()}, tolerance);
@@ -160,13 +166,13 @@ Rivals rivals_at(const model::Problem& problem, const model::Point& point,
                  const CertifyOptions& options) {
   const std::vector<Rational> at = coordinates_of(point);
   bool is_kkt_point = point.zero.has_value();
-  if (const auto draft =
-          point.zero ? std::nullopt
-                     : draft_solution(problem, at, {}, Plan::reply, 1e-7, options.deadline)) {
+  if (const auto draft = point.zero ? std::nullopt
+                                    : draft_solution(problem, at, {}, Plan::reply,
+                                                     accuracy_of::usual, options.deadline)) {
     const auto residual = Linearization(*draft, draft->expressions(draft->witness.equations), {})
                               .at(draft->doubles());
-    is_kkt_point =
-        std::ranges::all_of(residual.values, [](double r) { return std::abs(r) < 1e-5; });
+    is_kkt_point = std::ranges::all_of(
+        residual.values, [](double r) { return std::abs(r) < accuracy_of::residual; });
   }
   return {problem, at, point.zero.has_value(), is_kkt_point, options};
 }

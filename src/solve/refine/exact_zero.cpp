@@ -6,6 +6,7 @@
 #include "solve/refine/candidates.hpp"
 #include "solve/refine/outcome.hpp"
 #include "solve/refine/rivals.hpp"
+#include "solve/refine/tolerances.hpp"
 
 namespace bicert::solver {
 namespace {
@@ -24,7 +25,7 @@ class ZeroSearch {
 
   /// Tries several readings of the index sets, and corrects a wrong sign by changing the set.
   std::optional<Draft> run() {
-    for (const double tolerance : {1e-7, 0.0, 1e-4, 1e-2}) {
+    for (const double tolerance : accuracy_of::zero) {
       std::vector<Rational> from = zeta_;
       for (int round = 0; round < 4 && !found_ && !options_.deadline.expired(); ++round) {
         last_.reset();

@@ -57,6 +57,7 @@ class LiftedSearch {
  private:
   verifier::Values values_at(const model::Graph& graph, const std::vector<Rational>& point) const {
     std::vector<numeric::Real> entries;
+    entries.reserve(lifting_.places.size());
     const int bits = working_bits(options_.digits);
     for (const Rational& entry : point) entries.emplace_back(entry, bits);
     entries.resize(lifting_.places.size());

@@ -4,6 +4,7 @@
 #include "solve/refine/candidates.hpp"
 #include "solve/refine/domain_edge.hpp"
 #include "solve/refine/duals.hpp"
+#include "solve/refine/tolerances.hpp"
 #include "verify/judge.hpp"
 #include "verify/point/krawczyk.hpp"
 #include "verify/zero/residual.hpp"
@@ -135,7 +136,8 @@ verifier::Status status_of(const Certified& certified, const std::string& key) {
 
 void withdraw_verdicts(Certified& certified, const std::string& reason) {
   verifier::Findings& findings = certified.findings;
-  const bool infeasible = margin_of(findings.verdicts.at("bilevel_feasible")) > 1e-6;
+  const bool infeasible =
+      margin_of(findings.verdicts.at("bilevel_feasible")) > accuracy_of::residual / 10;
   if (certified.point.zero) {
     for (const auto& entry : findings.omitted) findings.verdicts[entry.first];
     findings.omitted.clear();

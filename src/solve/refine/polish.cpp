@@ -6,6 +6,7 @@
 #include "numeric/linear/elimination.hpp"
 #include "solve/refine/fit.hpp"
 #include "solve/refine/recover.hpp"
+#include "solve/refine/tolerances.hpp"
 #include "verify/point/exact_point.hpp"
 
 namespace bicert::solver {
@@ -15,6 +16,11 @@ using numeric::Real;
 constexpr double bits_per_digit = 3.3219280948873623;
 constexpr long no_size = -100'000'000;
 
+/// Read as degenerate, a row or a column below the first size is not scaled up, and an entry below
+/// `rank_pivot` is zero. Read as ill-scaled, only rounding is.
+constexpr double least_scale = 1e-3, no_scale = 1e-200, rank_pivot = 1e-8, noise_pivot = 1e-13;
+/// How far a free unknown of a regular point may move to a simple fraction.
+constexpr double plain_reach = 1e-10;
 /// The most unknowns that are factorized in multiprecision.
 constexpr std::size_t max_multiprecision_size = 80;
 /// Pivots for x wait for all others if it has at most so many entries; more would fill the factors.
@@ -126,9 +132,9 @@ class Polisher {
       column_scales_.push_back(as_scale(std::max(1.0, std::abs(at[i]))));
     }
     row_scales_.clear();
-    std::vector<double> column_sizes(columns_.size(), degenerate ? 1e-3 : 1e-200);
+    std::vector<double> column_sizes(columns_.size(), degenerate ? least_scale : no_scale);
     for (std::vector<numeric::Coefficient>& row : slopes) {
-      double largest = degenerate ? 1e-3 : 1e-200;
+      double largest = degenerate ? least_scale : no_scale;
       for (auto& [j, slope] : row) {
         if (!std::isfinite(slope *= column_scales_[j])) return false;
         largest = std::max(largest, std::abs(slope));
@@ -146,8 +152,8 @@ class Polisher {
     }
     const auto of_x = static_cast<std::size_t>(
         std::ranges::count_if(columns_, [&](std::size_t i) { return i < draft_.layout().n; }));
-    const numeric::PivotRules rules{degenerate ? 1e-8 : 1e-13, small ? 0 : cancellation, small,
-                                    of_x <= max_late_columns ? of_x : 0};
+    const numeric::PivotRules rules{degenerate ? rank_pivot : noise_pivot, small ? 0 : cancellation,
+                                    small, of_x <= max_late_columns ? of_x : 0};
     pivoting_ = numeric::Pivoting(std::move(slopes), columns_.size(), rules, options_.deadline);
     if (!pivoting_.finished()) return false;
     factorized_ = true;
@@ -216,7 +222,8 @@ class Polisher {
 
   bool fix_open_unknowns(const std::vector<bool>& determined) {
     if (std::find(determined.begin(), determined.end(), false) == determined.end()) return false;
-    const double reach = std::min(options_.reach, reading_ == Reading::degenerate ? 1e-4 : 1e-10);
+    const double reach = std::min(
+        options_.reach, reading_ == Reading::degenerate ? accuracy_of::degenerate : plain_reach);
     for (std::size_t j = 0; j < columns_.size(); ++j) {
       if (determined[j]) continue;
       const Rational value = draft_.value(columns_[j]);

@@ -5,6 +5,7 @@
 
 #include "solve/refine/active_sets.hpp"
 #include "solve/refine/candidates.hpp"
+#include "solve/refine/tolerances.hpp"
 #include "verify/follower/follower.hpp"
 #include "verify/judge.hpp"
 
@@ -16,7 +17,7 @@ constexpr double near_tie = 1e-4;
 
 bool is_near(const std::vector<double>& z, const double* other) {
   return std::equal(z.begin(), z.end(), other, [](double a, double b) {
-    return std::abs(a - b) <= 1e-4 * std::max(1.0, std::abs(a));
+    return std::abs(a - b) <= accuracy_of::degenerate * std::max(1.0, std::abs(a));
   });
 }
 
@@ -91,7 +92,8 @@ Draft Rivals::added_to(Draft draft, const PolishOptions& options) const {
     const std::size_t t = draft.layout().shape.replies;
     Draft larger = draft.with_reply();
     Draft plain = larger;
-    draft_reply(larger, t, rival.z, 1e-7);  // without multipliers, its active rows still count
+    draft_reply(larger, t, rival.z,
+                accuracy_of::usual);  // without multipliers, its active rows still count
     const bool exact = offer_candidates(larger, options, [&](const Draft& candidate) {
       verifier::ExactPoint trial(draft.catalogue->problem, candidate.witness);
       if (!trial.fault().empty() || distance(point, candidate) > 1e-25) return false;

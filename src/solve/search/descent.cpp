@@ -2,16 +2,18 @@
 #include <utility>
 
 #include "solve/search/explorer.hpp"
+#include "solve/search/tolerances.hpp"
 #include "solve/search/whole_numbers.hpp"
 
 namespace bicert::solver::search {
 namespace {
 
-constexpr int max_cut_rounds = 30;
+/// Rounds of cuts in one descent, and in one that has fallen behind the best point.
+constexpr int max_cut_rounds = 30, rounds_when_behind = 2;
 
 Piece abnormal_piece(Piece piece, std::size_t first_multiplier) {
   const std::span<double> multipliers = std::span(piece.unknowns).subspan(first_multiplier);
-  double total = 1e-300;
+  double total = std::numeric_limits<double>::min();
   for (const double w : multipliers) total += std::abs(w);
   for (double& w : multipliers) w /= total;
   piece.abnormal = true;
@@ -35,17 +37,19 @@ bool Explorer::follow_rivals(std::vector<Reply>& rivals, const Reply& reached, T
   const auto x_of = [&](const Reply& r) { return std::span(r.point).first(landscape_.n); };
   bool stale = false;
   for (Reply& rival : std::exchange(rivals, {})) {
-    stale = stale || distance(x_of(rival), x_of(reached)) > 1e-9;
+    stale = stale || distance(x_of(rival), x_of(reached)) > tolerance;
     std::ranges::copy(x_of(reached), rival.point.begin());
     std::optional<Reply> moved = follower_.local_reply(rival.point, task.budget);
-    if (moved && distance(moved->point, reached.point) > 1e-6) add_rival(rivals, std::move(*moved));
+    if (moved && distance(moved->point, reached.point) > nudge)
+      add_rival(rivals, std::move(*moved));
   }
   return stale;
 }
 
 void Explorer::add_rival(std::vector<Reply>& rivals, Reply rival) {
   if (!landscape_.moving_set) std::ranges::fill(rival.multipliers, 0.0);
-  std::erase_if(rivals, [&](const Reply& r) { return distance(r.point, rival.point) <= 1e-7; });
+  std::erase_if(rivals,
+                [&](const Reply& r) { return distance(r.point, rival.point) <= resolution; });
   if (rivals.size() == Landscape::cut_slots) {
     // The rival that is now worst for the follower gives up its place.
     rivals.erase(std::ranges::max_element(rivals, {}, [&](const Reply& r) {
@@ -78,7 +82,7 @@ void Explorer::descend(Piece piece, std::vector<Reply> rivals, Task& task) {
       return task.found.add(
           {reached, piece.value, 0, task.origin, ending == Ending::minimum, true, false, true});
     }
-    const bool at_rest = !previous.empty() && distance(previous, reached.point) <= 1e-12;
+    const bool at_rest = !previous.empty() && distance(previous, reached.point) <= accuracy;
     previous = reached.point;
     const bool stale = landscape_.moving_set && follow_rivals(rivals, reached, task);
     std::vector<Vector> hints{reply_on(start).point};
@@ -110,7 +114,7 @@ void Explorer::descend(Piece piece, std::vector<Reply> rivals, Task& task) {
       offer_best_replies(replies, task);
     }
     // More cuts can only raise F, so a descent that has fallen behind gets few of them.
-    if (at_rest || (round >= 2 && piece.value > task.best_value())) return;
+    if (at_rest || (round >= rounds_when_behind && piece.value > task.best_value())) return;
     add_rival(rivals, replies.found[0]);
   }
 }
@@ -162,67 +166,35 @@ bool Explorer::step_integers(const Candidate& candidate, Task& task) {
   return false;
 }
 
-/// A compass search in x, for where no piece is smooth enough to descend on.
-void Explorer::poll(const Candidate& candidate, Task& task) {
-  const std::size_t n = landscape_.n;
-  if (n == 0 || n > 20) return;
-  Candidate best = candidate;
-  std::size_t direction = 0;
-  std::size_t failures = 0;
-  double step = 0.25;
-  for (std::size_t trial = 0; trial < 60 * (n + 1) && step > 1e-10; ++trial) {
-    Vector point = best.point();
-    double& x = point[direction / 2];
-    x += (direction % 2 == 0 ? step : -step) * std::max(1.0, std::abs(x));
-    x = landscape_.bounds.nearest(direction / 2, x);
-    std::optional<Candidate> found;
-    if (point != best.point() && !landscape_.is_integer(direction / 2)) {
-      const std::vector<Candidate> tied =
-          best_replies(ask_follower(point, {}, Effort::quick, task), task);
-      if (!tied.empty() && tied[0].feasible()) found = tied[0];
-    }
-    if (found && found->value < best.value - value_tolerance(best.value)) {
-      best = std::move(*found);
-      failures = 0;
-      continue;
-    }
-    direction = (direction + 1) % (2 * n);
-    if (++failures % (2 * n) == 0) step /= 4;
-  }
-  task.found.add(std::move(best));
-}
-
 void Explorer::explore(const Candidate& candidate, Task& task) {
   const Piece centre = Piece::of(candidate.reply);
   if (step_integers(candidate, task)) return;
   if (landscape_.curved_set && !landscape_.problem.uses_duals) {
     descend(abnormal_piece(centre, landscape_.n + landscape_.m), {}, task);
   }
-  if (!candidate.local && candidate.feasible()) poll(candidate, task);
-  // Releasing a row is what a pivot of the simplex method does, so those come first.
-  if (switch_each(centre, Side::active, candidate, task)) return;
-  if (switch_each(centre, Side::inactive, candidate, task)) return;
+
+  if (release_each(centre, candidate, task)) return;
   // At a degenerate vertex a row can be released only if another tight one takes its multiplier.
   Piece tight = centre;
   if (!has_point(pieces_.solve(tight, {}, task.budget))) return;
   for (std::size_t j = 0; j < landscape_.q; ++j) {
-    if (pieces_.slack(j) <= 1e-8) tight.sides[j] = Side::active;
+    if (pieces_.slack(j) <= resolution) tight.sides[j] = Side::active;
   }
-  if (tight.sides != centre.sides) switch_each(tight, Side::active, candidate, task);
+  if (tight.sides != centre.sides) release_each(tight, candidate, task);
 }
 
-/// Moves each row that is on `side` to the other one in turn, and descends. Returns whether that
-/// led below the candidate.
-bool Explorer::switch_each(const Piece& centre, Side side, const Candidate& candidate, Task& task) {
+/// Releases each active row in turn, as a pivot of the simplex method does, and descends. Returns
+/// whether that led below the candidate.
+bool Explorer::release_each(const Piece& centre, const Candidate& candidate, Task& task) {
   for (std::size_t j = 0; j < landscape_.q && !task.budget.spent(); ++j) {
-    if (centre.sides[j] != side || landscape_.follower_senses[j] == Sense::zero) continue;
+    if (centre.sides[j] != Side::active || landscape_.follower_senses[j] == Sense::zero) continue;
     Piece piece = centre;
-    piece.sides[j] = other(side);
+    piece.sides[j] = Side::inactive;
     if (!has_point(pieces_.solve(piece, {}, task.budget))) continue;
     if (piece.value > candidate.value + value_tolerance(candidate.value)) continue;
     descend(std::move(piece), {}, task);
     const double best = task.found.best_value();
-    if (candidate.feasible() && best < candidate.value - 1e3 * value_tolerance(best)) return true;
+    if (candidate.feasible() && best < candidate.value - clear_gain(best)) return true;
   }
   return false;
 }

@@ -1,11 +1,17 @@
 // The moves that turn a start into a feasible point, and that check one.
 #include "solve/search/explorer.hpp"
+#include "solve/search/tolerances.hpp"
 
 #include <numeric>
 #include <tuple>
 
 namespace bicert::solver::search {
 namespace {
+
+/// A reply that moves this far after a small change of x is another reply.
+constexpr double jump = 10 * vicinity;
+/// Each variable that is probed costs two solves of the follower's problem.
+constexpr std::size_t max_cliff_variables = 20, max_probed_variables = 8;
 
 /// The fraction with the smallest denominator within `reach` of the value, or the value itself.
 double nearby_fraction(double value, double reach, int max_denominator) {
@@ -34,7 +40,7 @@ std::optional<Candidate> Explorer::assess(Reply reply, Task& task) {
   for (std::size_t i = 0; i < landscape_.p; ++i) {
     const double value = leader_[i + 1];
     const double excess = landscape_.problem.leader.rows[i].equality ? std::abs(value) : value;
-    if (excess <= 1e-11) continue;
+    if (excess <= accuracy) continue;
     candidate.violation += excess;
     ++obstacles.broken[i];
   }
@@ -142,21 +148,21 @@ void Explorer::settle(Vector point, bool minimize, Task& task) {
 /// has an infimum that is not attained, and a point this close to it is feasible only on paper.
 bool Explorer::is_on_a_cliff(const Candidate& candidate, Task& task) {
   const std::size_t n = landscape_.n;
-  if (!landscape_.moving_set || !landscape_.curved_set || n > 20) return false;
+  if (!landscape_.moving_set || !landscape_.curved_set || n > max_cliff_variables) return false;
   for (std::size_t k = 0; k < 2 * n; ++k) {
     if (landscape_.is_integer(k / 2)) continue;
     Vector point = candidate.point();
     double& x = point[k / 2];
-    x = landscape_.bounds.nearest(k / 2,
-                                  x + (k % 2 == 0 ? 1e-3 : -1e-3) * std::max(1.0, std::abs(x)));
+    x = landscape_.bounds.nearest(
+        k / 2, x + (k % 2 == 0 ? vicinity : -vicinity) * std::max(1.0, std::abs(x)));
     if (point == candidate.point()) continue;
     const Replies replies = ask_follower(point, {}, Effort::quick, task);
     if (replies.found.empty()) continue;
     Vector rival = replies.found[0].point;
     rival[k / 2] = candidate.point()[k / 2];
     const auto [value, violation] = follower_.value_and_violation(rival);
-    if (violation <= 2e-6 && distance(rival, candidate.point()) > 1e-2 &&
-        value < candidate.reply.value - 1e8 * replies.found[0].tolerance) {
+    if (violation <= 2 * vicinity * vicinity && distance(rival, candidate.point()) > jump &&
+        value < candidate.reply.value - replies.found[0].tolerance * vicinity / accuracy) {
       return true;
     }
   }
@@ -174,12 +180,12 @@ bool Explorer::confirm(const Candidate& candidate, std::span<const Vector> hints
 bool Explorer::withstands_probes(const Candidate& candidate, Task& task) {
   const Effort effort = landscape_.convex ? Effort::quick : Effort::thorough;
   if (!ask_follower(candidate.point(), {}, effort, task).admit(candidate.reply)) return false;
-  for (std::size_t k = 0; k < 2 * std::min<std::size_t>(landscape_.n, 8); ++k) {
+  for (std::size_t k = 0; k < 2 * std::min<std::size_t>(landscape_.n, max_probed_variables); ++k) {
     if (landscape_.is_integer(k / 2)) continue;
     Vector point = candidate.point();
-    point[k / 2] += (k % 2 == 0 ? 1e-5 : -1e-5) * std::max(1.0, std::abs(point[k / 2]));
+    point[k / 2] += (k % 2 == 0 ? nudge : -nudge) * std::max(1.0, std::abs(point[k / 2]));
     const std::optional<Reply> reply = follower_.local_reply(point, task.budget);
-    if (!reply || distance(reply->point, point) > 1e-2) continue;
+    if (!reply || distance(reply->point, point) > jump) continue;
     const std::optional<Candidate> near = assess(*reply, task);
     if (near && near->feasible() && near->value < candidate.value - value_tolerance(near->value) &&
         ask_follower(near->point(), {}, Effort::quick, task).admit(near->reply.value)) {
@@ -202,7 +208,7 @@ std::optional<Candidate> Explorer::snap(const Candidate& candidate, double reach
   if (task.budget.spent()) return {};
   const auto [value, violation] = follower_.value_and_violation(reply.point);
   reply.value = value;
-  if (!(violation <= 1e-13 && replies.admit(value))) {
+  if (!(violation <= rounding && replies.admit(value))) {
     if (replies.found.empty() || distance(replies.found[0].point, reply.point) > 10 * reach) {
       return {};
     }

@@ -47,8 +47,7 @@ class Explorer {
   void descend(Piece piece, std::vector<Reply> rivals, Task& task);
 
   /// Looks for lower points around a candidate at which the descent stopped: on the pieces that
-  /// differ from its own in one row or by a pivot, among Fritz John points, and without
-  /// derivatives.
+  /// differ from its own in one row or by a pivot, and among Fritz John points.
   void explore(const Candidate& candidate, Task& task);
 
   /// Searches hard for a better reply. If there is one, descends again with it, and returns false.
@@ -75,9 +74,9 @@ class Explorer {
   Replies ask_follower(Vector point, std::span<const Vector> hints, Effort effort, Task& task);
   std::vector<Candidate> best_replies(const Replies& replies, Task& task);
   void offer_best_replies(const Replies& replies, Task& task);
-  bool switch_each(const Piece& centre, Side side, const Candidate& candidate, Task& task);
+  bool release_each(const Piece& centre, const Candidate& candidate, Task& task);
   bool step_integers(const Candidate& candidate, Task& task);
-  void poll(const Candidate& candidate, Task& task);
+
   bool is_on_a_cliff(const Candidate& candidate, Task& task);
   Reply reply_on(const Piece& piece);
   bool follow_rivals(std::vector<Reply>& rivals, const Reply& reached, Task& task);

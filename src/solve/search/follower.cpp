@@ -1,4 +1,5 @@
 #include "solve/search/follower.hpp"
+#include "solve/search/tolerances.hpp"
 
 #include <tuple>
 
@@ -23,15 +24,15 @@ std::optional<Reply> Follower::local_reply(Vector point, Budget& budget) {
   if (!has_point(ending_) || (ending_ != Ending::minimum && budget.spent())) return {};
   Reply reply{std::move(point), Vector(landscape_.q), std::vector<bool>(landscape_.q),
               solver_.objective()};
-  double uncertainty = 1e-11;  // of y, relative to its size
+  double uncertainty = accuracy;  // of y, relative to its size
   for (std::size_t j = 0; j < landscape_.q; ++j) {
     reply.multipliers[j] = std::isfinite(solver_.multiplier(j)) ? solver_.multiplier(j) : 0;
     const double slope = solver_.row_slope(j);
-    reply.active[j] = slope > 0 && solver_.row(j) >= -1e-9 * slope;
-    if (slope > 0 && solver_.row(j) > 0) uncertainty += std::min(4 * solver_.row(j) / slope, 1e-6);
+    reply.active[j] = slope > 0 && solver_.row(j) >= -tolerance * slope;
+    if (slope > 0 && solver_.row(j) > 0) uncertainty += std::min(4 * solver_.row(j) / slope, nudge);
   }
-  reply.tolerance = 1e-11 * landscape_.follower_unit + uncertainty * solver_.objective_slope() +
-                    1e-13 * std::abs(reply.value);
+  reply.tolerance = accuracy * landscape_.follower_unit + uncertainty * solver_.objective_slope() +
+                    rounding * std::abs(reply.value);
   return reply;
 }
 
@@ -58,8 +59,13 @@ std::vector<Vector> Follower::promising_starts(const Vector& point, Effort effor
   const std::size_t n = landscape_.n;
   const std::size_t m = landscape_.m;
   const bool thorough = effort == Effort::thorough;
-  const std::size_t count = std::min<std::size_t>(
-      (thorough ? 8 : 1) * std::min<std::size_t>(16 + 16 * m, 128), 8 + 200'000 / (m + 1));
+  // Samples are cheap beside local solves, but not in a large model. A thorough search takes
+  // several times as many of both.
+  constexpr std::size_t samples_per_variable = 16, max_samples = 128, max_sampled_entries = 200'000;
+  constexpr std::size_t max_starts = 4, more_samples = 8, more_starts = 4, shortlist = 24;
+  const std::size_t count = std::min(
+      (thorough ? more_samples : 1) * std::min(samples_per_variable * (m + 1), max_samples),
+      more_samples + max_sampled_entries / (m + 1));
   const Box& bounds = landscape_.bounds;
   const Box box{{bounds.lower.data() + n, bounds.lower.data() + n + m},
                 {bounds.upper.data() + n, bounds.upper.data() + n + m}};
@@ -74,14 +80,14 @@ std::vector<Vector> Follower::promising_starts(const Vector& point, Effort effor
   }
   budget.left -= static_cast<double>(count * (values_.slots().size() + 100 * m));
 
-  const std::size_t wanted = (thorough ? 4 : 1) * std::min<std::size_t>(1 + m, 4);
+  const std::size_t wanted = (thorough ? more_starts : 1) * std::min(1 + m, max_starts);
   std::vector<Vector> starts;
   for (std::size_t k = 0; k < ranking.size() && k < wanted / 2; ++k) {
     starts.push_back(samples[std::get<2>(ranking[k])]);
   }
   std::ranges::sort(ranking);
   std::vector<Vector> best;
-  for (std::size_t k = 0; k < ranking.size() && k < (thorough ? 128 : 24); ++k) {
+  for (std::size_t k = 0; k < ranking.size() && k < (thorough ? max_samples : shortlist); ++k) {
     best.push_back(std::move(samples[std::get<2>(ranking[k])]));
   }
   for (const std::size_t k : most_isolated(best, wanted)) starts.push_back(std::move(best[k]));
@@ -101,7 +107,7 @@ Replies Follower::replies(const Vector& point, std::span<const Vector> hints, Ef
     result.undefined = result.undefined && ending_ == Ending::undefined;
     if (!reply) return;
     for (Reply& known : result.found) {
-      if (distance(known.point, reply->point) > 1e-6) continue;
+      if (distance(known.point, reply->point) > nudge) continue;
       if (reply->value < known.value - known.tolerance) known = std::move(*reply);
       return;
     }
@@ -110,9 +116,10 @@ Replies Follower::replies(const Vector& point, std::span<const Vector> hints, Ef
 
   try_start(point);
   // One local solve settles a convex follower; only a small one is worth a second opinion.
+  constexpr std::size_t small_follower = 20;
   const bool settled = landscape_.convex && (ending_ == Ending::minimum || result.unbounded ||
                                              ending_ == Ending::infeasible);
-  if (!settled || (effort == Effort::thorough && landscape_.m <= 20)) {
+  if (!settled || (effort == Effort::thorough && landscape_.m <= small_follower)) {
     for (const Vector& hint : hints) try_start(hint);
     const Effort sampling = settled ? Effort::quick : effort;
     for (Vector& start : promising_starts(point, sampling, random, budget)) {

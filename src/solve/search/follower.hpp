@@ -2,6 +2,7 @@
 #pragma once
 
 #include "solve/search/landscape.hpp"
+#include "solve/search/tolerances.hpp"
 
 namespace bicert::solver::search {
 
@@ -26,7 +27,8 @@ struct Replies {
 
   /// The same for a reply, which may also be the best one but for rounding.
   bool admit(const Reply& reply) const {
-    return admit(reply.value) || (!found.empty() && distance(found[0].point, reply.point) <= 1e-11);
+    return admit(reply.value) ||
+           (!found.empty() && distance(found[0].point, reply.point) <= accuracy);
   }
 };
 

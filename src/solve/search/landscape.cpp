@@ -1,6 +1,7 @@
 #include "solve/search/landscape.hpp"
 
 #include "model/calculus.hpp"
+#include "solve/search/tolerances.hpp"
 
 namespace bicert::solver::search {
 namespace {
@@ -87,7 +88,7 @@ class CurvatureProbe {
     if (size == 0 || !std::isfinite(size)) return false;
     matrix_->assemble(derivatives_, Vector(program_.rows));
     Vector step(program_.unknowns);
-    return !matrix_->solve(Vector(step.size(), 1e-10 * size), std::vector<char>(step.size()),
+    return !matrix_->solve(Vector(step.size(), tolerance * size), std::vector<char>(step.size()),
                            Vector(step.size()), step);
   }
 

@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "solve/search/tolerances.hpp"
 #include "solve/search/whole_numbers.hpp"
 
 namespace bicert::solver::search {
@@ -86,10 +87,11 @@ std::vector<std::size_t> Pieces::promising_switches(const Piece& piece) const {
   std::vector<std::pair<double, std::size_t>> pulls;
   for (std::size_t j = 0; j < l.q; ++j) {
     if (l.follower_senses[j] == Sense::zero) continue;
-    if (slack(j) > 1e-8 || piece.unknowns[l.n + l.m + j] > 1e-9 * l.follower_unit) continue;
+    if (slack(j) > resolution || piece.unknowns[l.n + l.m + j] > tolerance * l.follower_unit)
+      continue;
     const std::size_t equation = piece.sides[j] == Side::active ? l.p + j : l.p + l.q + j;
     const double pull = last_->multiplier(equation) * last_->row_slope(equation);
-    if (pull < -1e-11 * last_->objective_slope()) pulls.emplace_back(pull, j);
+    if (pull < -accuracy * last_->objective_slope()) pulls.emplace_back(pull, j);
   }
   std::ranges::sort(pulls);
   std::vector<std::size_t> rows;
@@ -102,7 +104,8 @@ Ending Pieces::walk(Piece& piece, std::span<const Reply> rivals, Budget& budget)
   Ending ending = solve(piece, rivals, budget);
   std::set<std::vector<Side>> visited{piece.sides};
   // At a degenerate point a switch may only change the multipliers, so a few may fail to pay.
-  for (int idle = 0; has_point(ending) && idle < 4 && !budget.spent();) {
+  constexpr int max_idle_switches = 4;
+  for (int idle = 0; has_point(ending) && idle < max_idle_switches && !budget.spent();) {
     const std::vector<std::size_t> switches = promising_switches(piece);
     if (switches.empty()) break;
     Piece next = piece;
@@ -114,7 +117,7 @@ Ending Pieces::walk(Piece& piece, std::span<const Reply> rivals, Budget& budget)
       continue;
     }
     const Ending next_ending = solve(next, rivals, budget);
-    const double noise = 1e-10 * (std::abs(piece.value) + last_->objective_slope());
+    const double noise = tolerance * (std::abs(piece.value) + last_->objective_slope());
     if (next_ending != Ending::unbounded &&
         (!has_point(next_ending) || next.value > piece.value + noise)) {
       break;

@@ -1,4 +1,5 @@
 #include "solve/search/pool.hpp"
+#include "solve/search/tolerances.hpp"
 
 #include <limits>
 
@@ -12,7 +13,7 @@ bool is_at(const Candidate& candidate, std::span<const double> point, double val
         [=](double s, double t) { return std::abs(s - t) <= within * std::max(1.0, std::abs(s)); };
   };
   return same(nudge)(candidate.value, value) &&
-         std::ranges::equal(candidate.point(), point, same(1e-8));
+         std::ranges::equal(candidate.point(), point, same(resolution));
 }
 
 }  // namespace

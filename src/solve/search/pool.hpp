@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "solve/search/follower.hpp"
+#include "solve/search/tolerances.hpp"
 
 namespace bicert::solver::search {
 
@@ -35,10 +36,14 @@ struct Obstacles {
 };
 
 /// Values of F closer than this are not worth telling apart.
-inline double value_tolerance(double value) { return 1e-9 * std::abs(value) + 1e-13; }
+inline double value_tolerance(double value) { return tolerance * std::abs(value) + rounding; }
+
+/// A fall of F that is worth another round of work.
+inline double clear_gain(double value) { return tolerance_ratio * value_tolerance(value); }
 
 inline bool is_huge(const Vector& point) {
-  return std::ranges::any_of(point, [](double value) { return std::abs(value) > 1e8; });
+  constexpr double huge = 1e8;  // its square leaves no digit for a term of size 1
+  return std::ranges::any_of(point, [](double value) { return std::abs(value) > huge; });
 }
 
 class Pool {

@@ -1,4 +1,5 @@
 #include "solve/search/sampling.hpp"
+#include "solve/search/tolerances.hpp"
 
 #include <algorithm>
 #include <array>
@@ -49,7 +50,7 @@ std::vector<std::size_t> most_isolated(std::span<const Vector> points, std::size
   std::vector<std::size_t> order(points.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::sort(order, {}, [&](std::size_t k) { return std::pair(-isolation[k], k); });
-  while (!order.empty() && (order.size() > count || isolation[order.back()] < 1e-7)) {
+  while (!order.empty() && (order.size() > count || isolation[order.back()] < resolution)) {
     order.pop_back();
   }
   return order;

@@ -14,11 +14,32 @@ namespace {
 constexpr double total_work = 6e9;
 constexpr double essential_work = 1e11;  // for the steps without which there is no answer
 constexpr double exploring_work = 3e8;
+constexpr double probing_work = 3e7;
 constexpr double shaking_work = 1e9;
 constexpr double smoothing_work = 2e9;  // for all descents along the smoothed reply but the first
 
 /// Moves run in waves of a fixed size, so that the number of threads changes no result.
 constexpr std::size_t wave = 4;
+/// One start of many may take this share of their work, so that a hard one starves no others.
+constexpr double start_share = 1.0 / 16;
+/// The pieces on which a first descent starts. Later ones seldom lead anywhere new.
+constexpr std::size_t max_first_pieces = 20;
+/// Rounds of random points while none is feasible, and waves of shaking in a row that fail.
+constexpr int max_sampling_rounds = 5;
+constexpr std::size_t max_idle_shakes = 12;
+/// These only end a cycle: each round removes a candidate or lowers F.
+constexpr int max_improving_rounds = 50, max_confirming_rounds = 100;
+/// The best candidates are explored for so many rounds even if F does not fall.
+constexpr std::size_t explored_candidates = 2;
+constexpr int patient_rounds = 3;
+/// Move k of a wave draws k + 1 times this share of x anew.
+constexpr double shaken_share = 0.1;
+
+/// Random points cost a solve of the follower's problem each, so larger models get fewer.
+std::size_t sample_count(std::size_t n, std::size_t m) {
+  constexpr std::size_t large = 1000, middling = 100, plenty = 64;
+  return n + m > large ? wave / 2 : n + m > middling ? 2 * wave : n == 0 ? wave : plenty;
+}
 
 }  // namespace
 
@@ -151,46 +172,40 @@ void Search::settle_starts(const std::vector<Vector>& zeros, Breadth breadth) {
   std::vector<std::optional<std::size_t>> origins{std::nullopt};
   for (std::size_t k = 0; k < zeros.size(); ++k) {
     const auto repeats = [&](const std::optional<std::size_t>& earlier) {
-      return earlier && distance(zeros[*earlier], zeros[k]) <= 1e-6;
+      return earlier && distance(zeros[*earlier], zeros[k]) <= nudge;
     };
     if (!zeros[k].empty() && std::ranges::none_of(origins, repeats)) origins.emplace_back(k);
   }
-  make_moves(origins.size(), total_work / 16, [&](std::size_t k, Explorer& explorer, Task& task) {
-    task.origin = origins[k];
-    explorer.settle(task.origin ? zeros[*task.origin] : landscape_.start, k == 0, task);
-  });
+  make_moves(origins.size(), start_share * total_work,
+             [&](std::size_t k, Explorer& explorer, Task& task) {
+               task.origin = origins[k];
+               explorer.settle(task.origin ? zeros[*task.origin] : landscape_.start, k == 0, task);
+             });
 
   if (breadth == Breadth::brief && pool_.best() != nullptr) return;
 
   // Random points: more of them while none is feasible.
-  const std::size_t size = landscape_.n + landscape_.m;
-  const std::size_t count = size > 1000 ? 2 : size > 100 ? 8 : landscape_.n == 0 ? 4 : 64;
-  for (int round = 0; round < 5 && (round == 0 || std::isinf(pool_.best_value())); ++round) {
+  const std::size_t count = sample_count(landscape_.n, landscape_.m);
+  for (int round = 0; round < max_sampling_rounds && (round == 0 || std::isinf(pool_.best_value()));
+       ++round) {
     const std::vector<Vector> points = sample(landscape_.bounds, landscape_.start, count, random_);
-    make_moves(count, work_left_ / 4 / static_cast<double>(count),
+    make_moves(count, work_left_ / wave / static_cast<double>(count),
                [&](std::size_t k, Explorer& explorer, Task& task) {
-                 explorer.settle(points[k], k % 8 == 7, task);
+                 explorer.settle(points[k], false, task);
                });
   }
 }
 
-/// The best candidate on each piece, and those that are far from any better one.
+/// The best candidate on each piece.
 std::vector<Candidate> Search::take_diverse_starts(Breadth breadth) {
-  std::vector<Candidate>& ranked = pool_.ranked();
-  std::set<std::size_t> chosen;
   std::set<std::vector<Side>> pieces;
-  std::vector<Vector> points;
-  for (std::size_t k = 0; k < ranked.size(); ++k) {
-    points.push_back(ranked[k].point());
-    if (pieces.size() < 20 && pieces.insert(Piece::of(ranked[k].reply).sides).second) {
-      chosen.insert(k);
-    }
-  }
-  for (const std::size_t k : most_isolated(points, 16)) chosen.insert(k);
   std::vector<Candidate> starts;
-  for (const std::size_t k : chosen) {
-    if (breadth == Breadth::brief && starts.size() == wave) break;
-    if (!std::exchange(ranked[k].descended, true)) starts.push_back(ranked[k]);
+  for (Candidate& candidate : pool_.ranked()) {
+    if (pieces.size() == max_first_pieces || (breadth == Breadth::brief && starts.size() == wave))
+      break;
+    if (pieces.insert(Piece::of(candidate.reply).sides).second &&
+        !std::exchange(candidate.descended, true))
+      starts.push_back(candidate);
   }
   return starts;
 }
@@ -212,32 +227,35 @@ void Search::descend_from(const std::vector<Candidate>& starts) {
 void Search::shake_best() {
   const std::size_t n = landscape_.n;
   const double floor = std::max(0.0, work_left_ - shaking_work);
-  for (std::size_t idle = 0; n > 1 && idle < std::min<std::size_t>(n, 12); ++idle) {
+  for (std::size_t idle = 0; n > 1 && idle < std::min<std::size_t>(n, max_idle_shakes); ++idle) {
     if (work_left_ <= floor || pool_.ranked().empty() || deadline_.expired()) return;
     const Candidate best = pool_.ranked()[0];
     const std::vector<Vector> draws = sample(landscape_.bounds, best.point(), wave, random_);
-    make_moves(wave, shaking_work / 16, [&](std::size_t k, Explorer& explorer, Task& task) {
-      Vector point = best.point();
-      const double share = std::max(0.1 * static_cast<double>(k + 1), 1 / static_cast<double>(n));
-      for (std::size_t i = 0; i < n; ++i) {
-        if (task.random.uniform() < share) point[i] = draws[k][i];
-      }
-      task.origin = best.origin;
-      explorer.settle(point, false, task);
-      if (task.found.ranked().empty()) return;
-      explorer.descend_from(Reply(task.found.ranked()[0].reply), task);
-    });
-    if (pool_.best_value() < best.value - 1e3 * value_tolerance(best.value)) idle = 0;
+    make_moves(
+        wave, start_share * shaking_work, [&](std::size_t k, Explorer& explorer, Task& task) {
+          Vector point = best.point();
+          const double share =
+              std::max(shaken_share * static_cast<double>(k + 1), 1 / static_cast<double>(n));
+          for (std::size_t i = 0; i < n; ++i) {
+            if (task.random.uniform() < share) point[i] = draws[k][i];
+          }
+          task.origin = best.origin;
+          explorer.settle(point, false, task);
+          if (task.found.ranked().empty()) return;
+          explorer.descend_from(Reply(task.found.ranked()[0].reply), task);
+        });
+    if (pool_.best_value() < best.value - clear_gain(best.value)) idle = 0;
   }
 }
 
 /// Descends from the best candidates and explores around them, until the best ones stay the same.
 void Search::improve_best() {
-  const double floor = std::max(0.0, work_left_ - 4 * exploring_work);
-  for (int round = 0; round < 50 && work_left_ > floor && !deadline_.expired(); ++round) {
+  const double floor = std::max(0.0, work_left_ - wave * exploring_work);
+  for (int round = 0; round < max_improving_rounds && work_left_ > floor && !deadline_.expired();
+       ++round) {
     std::vector<Candidate> starts;
     std::vector<Candidate>& ranked = pool_.ranked();
-    for (std::size_t k = 0; k < ranked.size() && k < 2; ++k) {
+    for (std::size_t k = 0; k < ranked.size() && k < explored_candidates; ++k) {
       if (ranked[k].explored) continue;
       starts.push_back(ranked[k]);
       (ranked[k].descended ? ranked[k].explored : ranked[k].descended) = true;
@@ -252,7 +270,7 @@ void Search::improve_best() {
         explorer.descend(Piece::of(starts[k].reply), {}, task);
       }
     });
-    if (round >= 3 && !(pool_.best_value() < before - 1e3 * value_tolerance(before))) return;
+    if (round >= patient_rounds && !(pool_.best_value() < before - clear_gain(before))) return;
   }
 }
 
@@ -264,13 +282,13 @@ void Search::remove(const Candidate& candidate) {
 
 void Search::drop_rejected() {
   std::erase_if(pool_.ranked(), [&](const Candidate& c) {
-    return std::ranges::any_of(rejected_,
-                               [&](const Vector& v) { return distance(v, c.point()) <= 1e-8; });
+    return std::ranges::any_of(
+        rejected_, [&](const Vector& v) { return distance(v, c.point()) <= resolution; });
   });
 }
 
 void Search::confirm_best() {
-  for (int round = 0; round < 100 && !deadline_.expired(); ++round) {
+  for (int round = 0; round < max_confirming_rounds && !deadline_.expired(); ++round) {
     drop_rejected();
     std::vector<Candidate>& ranked = pool_.ranked();
     if (ranked.empty() || !ranked[0].feasible() || ranked[0].confirmed) return;
@@ -298,9 +316,7 @@ void Search::run(const std::vector<Vector>& zeros, Breadth breadth) {
   if (breadth == Breadth::brief) return;
   shake_best();
   improve_best();
-  const std::size_t rejections = rejected_.size();
   confirm_best();
-  if (rejected_.size() > rejections) improve_best();
 }
 
 std::vector<Candidate> Search::candidates() {
@@ -328,7 +344,7 @@ void Search::reject(const Candidate& candidate, const std::optional<Vector>& bet
 
 bool Search::is_local_solution(const Candidate& candidate) {
   bool stands = false;
-  make_moves(1, exploring_work / 10, [&](std::size_t, Explorer& explorer, Task& task) {
+  make_moves(1, probing_work, [&](std::size_t, Explorer& explorer, Task& task) {
     stands = explorer.withstands_probes(candidate, task);
   });
   return stands;

@@ -14,9 +14,14 @@ constexpr int max_refutations = 20;
 constexpr int max_ties = 3;
 constexpr int max_fallbacks = 2;
 constexpr std::size_t max_others = 5;
+/// Rounding is taken off a point that is a fraction with at most this denominator.
+constexpr int tidy_denominator = 100;
+/// A degenerate solution is only found to about this reach, which suits only simpler fractions.
+constexpr double simple_reach = 2e-4;
+constexpr int simple_denominator = 24;
 
 /// Points whose F differs by less are equally good: the one with more proved is preferred.
-double tie_width(double value) { return 1e-7 * std::abs(value) + 1e-10; }
+double tie_width(double value) { return resolution * std::abs(value) + tolerance; }
 
 Vector joined(const Solution& solution) {
   Vector point = solution.x;
@@ -56,7 +61,8 @@ std::optional<Solution> Selection::solution_near(const Vector& point, const Vect
   for (int exponent = -52; exponent <= -30 && point.size() <= 1000; ++exponent) {
     for (std::size_t k = 2 * point.size(); k-- > 0;) {
       Vector moved = point;
-      moved[k / 2] += std::ldexp(k % 2 == 0 ? 1 : -1, exponent) * (std::abs(moved[k / 2]) + 1e-3);
+      moved[k / 2] +=
+          std::ldexp(k % 2 == 0 ? 1 : -1, exponent) * (std::abs(moved[k / 2]) + vicinity);
       if (auto solution = solution_at(moved, multipliers)) return solution;
     }
   }
@@ -125,14 +131,14 @@ bool Selection::is_final(const Answer& answer) {
 std::optional<Selection::Answer> Selection::judge(const Candidate& candidate) {
   tried_.push_back(candidate.point());
   std::optional<Answer> answer;
-  const std::optional<Candidate> tidy = search_.snap(candidate, 1e-10, 100);
+  const std::optional<Candidate> tidy = search_.snap(candidate, tolerance, tidy_denominator);
   if (tidy && tidy->value <= candidate.value + tie_width(candidate.value)) answer = prove(*tidy);
   if (!answer) answer = prove(candidate);
   if (answer && is_final(*answer)) return answer;
 
-  const std::optional<Candidate> simple = search_.snap(candidate, 2e-4, 24);
+  const std::optional<Candidate> simple = search_.snap(candidate, simple_reach, simple_denominator);
   if (!simple || (answer && distance(landscape_.form.drop(simple->point()),
-                                     joined(answer->solution)) <= 1e-10)) {
+                                     joined(answer->solution)) <= tolerance)) {
     return answer;
   }
   const bool as_good = simple->value <= candidate.value + tie_width(candidate.value);
@@ -147,7 +153,9 @@ std::optional<Selection::Answer> Selection::judge(const Candidate& candidate) {
 /// The best candidate with F in the range that is not next to one tried before.
 std::optional<Candidate> Selection::next_candidate(double above, double below) {
   for (Candidate& candidate : search_.candidates()) {
-    const auto is_near = [&](const Vector& v) { return distance(v, candidate.point()) <= 1e-3; };
+    const auto is_near = [&](const Vector& v) {
+      return distance(v, candidate.point()) <= vicinity;
+    };
     if (candidate.value >= above && candidate.value <= below &&
         std::ranges::none_of(tried_, is_near)) {
       return std::move(candidate);
@@ -235,7 +243,8 @@ std::vector<Solution> Selection::other_solutions(const Solution& best) {
       continue;
     }
     const Vector point = landscape_.form.drop(candidate.point());
-    if (std::ranges::any_of(listed, [&](const Vector& v) { return distance(v, point) <= 1e-3; })) {
+    if (std::ranges::any_of(listed,
+                            [&](const Vector& v) { return distance(v, point) <= vicinity; })) {
       continue;
     }
     listed.push_back(point);

@@ -1,11 +1,17 @@
 #include "solve/search/sweep.hpp"
 
 #include "solve/search/parallel.hpp"
+#include "solve/search/tolerances.hpp"
 
 namespace bicert::solver::search {
 namespace {
 
 using numeric::Rational;
+
+/// Past this many variables and rows, one run costs more than many descents.
+constexpr std::size_t large_size = 2000;
+/// A run that converges at all mostly does so within these, from afar and from next to its zero.
+constexpr int sweep_iterations = 80, nearby_iterations = 30;
 
 bool converged(const SweepRun& run) { return run.zero.status == ZeroStatus::converged; }
 
@@ -44,7 +50,7 @@ Sweep::Sweep(const model::Problem& problem, const BilevelOptions& options)
   options_.continuation = false;
   options_.restarts = 0;
   options_.escalate = false;
-  options_.iteration_limit = 80;
+  options_.iteration_limit = sweep_iterations;
 }
 
 SweepRun Sweep::run_one(const Rational& lambda, const ZeroOptions& options) const {
@@ -64,7 +70,7 @@ void Sweep::run(const Landscape& landscape, const numeric::Deadline& deadline) {
   system_.emplace(merged_ ? *merged_ : problem_);
   // The paper's values, from 1/2 to 128. A large model gets three of them and no random start.
   const std::size_t n = problem_.n();
-  const bool large = n + problem_.m() + problem_.p() + problem_.q() > 2000;
+  const bool large = n + problem_.m() + problem_.p() + problem_.q() > large_size;
   std::vector<Rational> lambdas;
   for (long twice = large ? 2 : 1; twice <= (large ? 32 : 256); twice *= large ? 4 : 2) {
     lambdas.push_back(numeric::fraction(twice, 2));
@@ -97,13 +103,13 @@ void Sweep::run(const Landscape& landscape, const numeric::Deadline& deadline) {
 
 std::optional<SweepRun> Sweep::zero_at(const Vector& point, const numeric::Deadline& deadline) {
   const auto is_there = [&](const SweepRun& run) {
-    return converged(run) && run.zero.point && distance(rounded(*run.zero.point), point) <= 1e-6;
+    return converged(run) && run.zero.point && distance(rounded(*run.zero.point), point) <= nudge;
   };
   if (const auto run = std::ranges::find_if(runs, is_there); run != runs.end()) return *run;
-  if (!system_ || point.size() > 2000) return {};
+  if (!system_ || point.size() > large_size) return {};
   ZeroOptions options = options_;
   options.deadline = deadline;
-  options.iteration_limit = 30;
+  options.iteration_limit = nearby_iterations;
   options.start =
       exact(std::span(point).first(problem_.n()), std::span(point).subspan(problem_.n()));
   for (const long lambda : {2, 16, 128}) {
