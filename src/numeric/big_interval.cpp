@@ -1,4 +1,5 @@
 #include "numeric/big_interval.hpp"
+#include "numeric/mpfr_caches.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -30,7 +31,10 @@ Domain from_zero_on(const BigInterval& a, bool defined_at_zero) {
 
 }  // namespace
 
-BigInterval::BigInterval(int bits, Domain domain) : domain_(domain) { mpfi_init2(value_, bits); }
+BigInterval::BigInterval(int bits, Domain domain) : domain_(domain) {
+  free_mpfr_caches_with_thread();
+  mpfi_init2(value_, bits);
+}
 
 BigInterval::BigInterval(const Interval& value, int bits) : BigInterval(bits, value.domain()) {
   mpfi_interv_d(value_, value.lower(), value.upper());

@@ -1,4 +1,5 @@
 #include "numeric/rational.hpp"
+#include "numeric/mpfr_caches.hpp"
 
 #include <mpfr.h>
 
@@ -126,6 +127,7 @@ double to_double(const Rational& value, Rounding rounding) {
     return value.get_num().get_d() / value.get_den().get_d();
   }
   // Round to odd at 64 bits first: a second rounding of that is as good as a single one.
+  free_mpfr_caches_with_thread();
   MPFR_DECL_INIT(wide, 64);
   if (mpfr_set_q(wide, value.get_mpq_t(), MPFR_RNDZ) != 0 && mpfr_min_prec(wide) < 64) {
     value > 0 ? mpfr_nextabove(wide) : mpfr_nextbelow(wide);

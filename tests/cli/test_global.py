@@ -132,8 +132,9 @@ def test_ctrl_c_keeps_the_work():
             assert line
         process.send_signal(signal.SIGINT)
         answer = json.loads(process.communicate()[0])
-    assert process.returncode == 130 and answer["interrupted"] and answer["gap"] > 0
-    run("check", "c.json")
+    assert process.returncode == 130 and answer["interrupted"]
+    assert Fraction(answer["bound"]) < answer["F"]
+    assert result("check", "c.json")["accepted"]
 
 
 def test_a_killed_run_leaves_a_checkpoint():

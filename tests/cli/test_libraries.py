@@ -18,7 +18,7 @@ def test_most_of_bolib_is_proved_and_checked():
     results = lines("all.jsonl")
     assert len(results) == 124
     assert len(proved(results, "bilevel_feasible")) >= 119
-    assert len(proved(results, "local_minimum")) >= 113
+    assert len(proved(results, "local_minimum")) >= 114
     assert len(proved(results, "global_within_gap")) >= 100
     assert len(proved(results, "global_minimum")) >= 70
     run("check", *Path("proofs").iterdir())

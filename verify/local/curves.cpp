@@ -48,9 +48,10 @@ bool has_bounded_replies(ExactPoint& point) {
 /// each held row of the follower.
 class HeldSystem {
  public:
-  /// `loose` are the other active inequalities of both levels.
+  /// `loose` are the other active inequalities of both levels. With `abnormal` weights to start
+  /// from, f is the last of `lower`: it has a weight like a row, and their scale is fixed instead.
   HeldSystem(ExactPoint& point, std::vector<PlacedRow> lower, const std::vector<Expr>& upper,
-             std::vector<Expr> loose)
+             std::vector<Expr> loose, std::vector<Real> abnormal = {})
       : point_(point),
         layout_(point.layout),
         primal_(layout_.n + layout_.m),
@@ -59,12 +60,19 @@ class HeldSystem {
         equations_(upper),
         columns_{primal_ + lower_.size(),
                  {{0, primal_, 0}, {layout_.size(), lower_.size(), primal_}}},
-        budget_(point.budget()) {
-    std::vector<Expr> terms{point.problem.follower.objective};
+        budget_(point.budget()),
+        weights_(std::move(abnormal)) {
+    std::vector<Expr> terms{weights_.empty() ? point.problem.follower.objective : Graph::zero};
     for (std::size_t k = 0; k < lower_.size(); ++k) {
       terms.push_back(
           point.graph.multiply(point.graph.variable(layout_.size() + k), lower_[k].value));
       equations_.push_back(lower_[k].value);
+    }
+    if (!weights_.empty()) {
+      const auto k = static_cast<std::size_t>(std::ranges::find_if(weights_, &Real::is_nonzero) -
+                                              weights_.begin());
+      equations_.back() = point.graph.subtract(point.graph.variable(layout_.size() + k),
+                                               point.graph.rational(weights_.at(k).exact()));
     }
     lagrangian_ = point.graph.sum(terms);
     for (const Expr e : point.equations.derivatives(lagrangian_, layout_.y, layout_.m))
@@ -97,7 +105,7 @@ class HeldSystem {
   }
 
   /// What the solutions next to the point show: `strict` if those with the right signs have a
-  /// higher F, and `minimum` if they have no lower one. The held rows have independent y-gradients.
+  /// higher F, and `minimum` if they have no lower one. There is at most one start.
   Kind bound_on_curves() {
     if (!find_start()) return has_no_start_ ? Kind::strict : Kind::unknown;
     const numeric::Elimination elimination(jacobian_, budget_);
@@ -127,7 +135,7 @@ class HeldSystem {
   }
   bool is_signed(std::size_t k) const { return lower_[k].role != Role::equality; }
 
-  bool find_start() {
+  bool find_weights() {
     const Columns in_y = Columns::of(layout_.y, layout_.m);
     const auto slopes = [&](Expr e) {
       return gradient(point_.equations, point_.values(), e, in_y);
@@ -141,6 +149,11 @@ class HeldSystem {
     has_no_start_ = found.impossible();
     if (!found.solved() || !std::ranges::all_of(found.weights, &Real::is_exact)) return false;
     weights_ = std::move(found.weights);
+    return true;
+  }
+
+  bool find_start() {
+    if (weights_.empty() && !find_weights()) return false;
     Variation at_start(point_, layout_.size(), weights_);
     jacobian_ = {columns_.size, {}};
     for (const Expr e : equations_)
@@ -236,8 +249,8 @@ class HeldSystem {
   std::vector<Expr> loose_, equations_;
   Columns columns_;
   Budget budget_;
-  Expr lagrangian_;
   std::vector<Real> weights_;
+  Expr lagrangian_;
   Matrix jacobian_;
   bool has_no_start_ = false;
 };
@@ -320,6 +333,33 @@ std::optional<Verdict> refute(ExactPoint& point, const ActiveRows& active,
   return std::nullopt;
 }
 
+/// For rows whose y-gradients are dependent: by the only weights, up to a factor, that balance them
+/// and the gradient of f.
+Kind bound_on_abnormal_curves(ExactPoint& point, std::vector<PlacedRow> held,
+                              const std::vector<Expr>& whole, const std::vector<Expr>& loose) {
+  held.push_back({"f", 0, point.problem.follower.objective, false, Role::inequality});
+  const Columns in_y = Columns::of(point.layout.y, point.layout.m);
+  Matrix gradients{in_y.size, {}};
+  for (const PlacedRow& row : held)
+    gradients.rows.push_back(gradient(point.equations, point.values(), row.value, in_y));
+  Budget budget = point.budget();
+  const numeric::Elimination elimination(transpose(gradients), budget);
+  if (!elimination.rank_is_exact() || elimination.rank() + 1 != held.size()) return Kind::unknown;
+  Kind kind = Kind::strict;
+  for (const int sign : {1, -1}) {
+    std::vector<Real> weights(held.size());
+    weights[elimination.free_columns().front()] = sign;
+    elimination.complete(weights);
+    if (!std::ranges::all_of(weights, &Real::is_exact)) return Kind::unknown;
+    const auto has_sign = [](const PlacedRow& row, const Real& w) {
+      return row.role == Role::equality || w.is_nonnegative();
+    };
+    if (!std::ranges::equal(held, weights, has_sign)) continue;
+    kind = std::max(kind, HeldSystem(point, held, whole, loose, weights).bound_on_curves());
+  }
+  return kind;
+}
+
 /// Each nearby best reply is a Fritz John point whose weights lie on one set of the active rows.
 Kind bound_on_all_curves(ExactPoint& point, const ActiveRows& active) {
   const Layout& layout = point.layout;
@@ -342,7 +382,7 @@ Kind bound_on_all_curves(ExactPoint& point, const ActiveRows& active) {
     if (rank_of(held, Columns::of(layout.y, layout.m)) == held.size()) {
       kind = std::max(kind, HeldSystem(point, held, active.whole, loose).bound_on_curves());
     } else if (rank_of(held, Columns::of(0, layout.n + layout.m)) < layout.n + layout.m) {
-      kind = Kind::unknown;
+      kind = std::max(kind, bound_on_abnormal_curves(point, held, active.whole, loose));
     }
   }
   return kind;

@@ -48,6 +48,8 @@ constexpr double replay_margin = 1.5;
 /// Seconds past the deadline, or after a request to stop, for the proofs of the point and the
 /// bound.
 constexpr double grace_seconds = 0.4;
+/// After a request to stop, a proof that the point is feasible is worth a longer wait.
+constexpr double stopping_seconds = 3;
 /// A point that is proved feasible replaces one that is not, if it is worse by at most this share.
 constexpr double saved_loss = 1e-7;
 constexpr double first_checkpoint_seconds = 5, checkpoint_seconds = 30;
@@ -295,7 +297,10 @@ class GlobalRun {
   }
 
   void prove_late(BilevelResult& found) {
-    save_point(numeric::Deadline(grace_left()));
+    const bool is_stopped = deadline_.seconds_left() > 0;
+    save_point(numeric::Deadline(
+        is_stopped ? std::min(stopping_seconds, deadline_.seconds_left() + grace_seconds)
+                   : grace_left()));
     if (!saved_) return;
     const double value = saved_->leader_objective;
     if (found.solution && value > found.solution->leader_objective + saved_loss * std::abs(value)) {

@@ -2,6 +2,7 @@
 
 #include <mpfr.h>
 
+#include "numeric/mpfr_caches.hpp"
 #include "solve/newton/newton_engine.hpp"
 
 namespace bicert::solver {
@@ -15,6 +16,7 @@ constexpr int pieces = 3;
 
 Quad to_quad(const numeric::Rational& value) {
   if (value == 0) return 0;
+  numeric::free_mpfr_caches_with_thread();
   MPFR_DECL_INIT(rest, quad_bits);
   mpfr_set_q(rest, value.get_mpq_t(), MPFR_RNDN);
   const mpfr_exp_t exponent = mpfr_get_exp(rest);
