@@ -48,30 +48,31 @@ def ipopt_on_roads(model: Path) -> None:
     added = casadi.SX.sym("x", len(works))
     flow, potential = casadi.SX.sym("y", len(links), 24), casadi.SX.sym("p", 24, 24)
     total = sum(price * added[k] ** 2 / 10 for k, (_, _, price) in enumerate(works))
-    balance, slack = -casadi.SX(casadi.DM([t[1:] for t in trips])).T, casadi.SX(len(links), 24)
+    loads, slack = casadi.SX.sym("l", len(links)), casadi.SX.sym("s", len(links), 24)
+    balance, equations = -casadi.SX(casadi.DM([t[1:] for t in trips])).T, []
     for a, (i, j, capacity, free) in enumerate(links):
         room = capacity + sum(added[k] for k, work in enumerate(works) if work[:2] == [i, j])
-        load = casadi.sum2(flow[a, :])
-        cost = free * (1 + 0.15 * (load / room) ** 4)
-        total += load * cost
-        slack[a, :] = cost + potential[int(i) - 1, :] - potential[int(j) - 1, :]
+        cost = free * (1 + 0.15 * (loads[a] / room) ** 4)
+        total += loads[a] * cost
+        rise = potential[int(j) - 1, :] - potential[int(i) - 1, :]
+        equations += [loads[a] - casadi.sum2(flow[a, :]), (cost - rise - slack[a, :]).T]
         balance[int(j) - 1, :] += flow[a, :]
         balance[int(i) - 1, :] -= flow[a, :]
     for origin in range(24):
         balance[origin, origin] = potential[origin, origin]
     relaxed = casadi.SX.sym("t")
-    rows = casadi.vertcat(
-        casadi.vec(balance), casadi.vec(-slack), casadi.vec(slack * flow) - relaxed
-    )
-    unknowns = casadi.vertcat(added, casadi.vec(flow), casadi.vec(potential))
+    zeros = casadi.vertcat(casadi.vec(balance), *equations)
+    signed = casadi.vertcat(added, casadi.vec(flow), casadi.vec(slack), loads)
+    unknowns = casadi.vertcat(signed, casadi.vec(potential))
+    rows = casadi.vertcat(zeros, casadi.vec(slack * flow) - relaxed)
     quiet = {"print_time": False, "ipopt": {"print_level": 0, "sb": "yes", "bound_relax_factor": 0}}
     ipopt = casadi.nlpsol(
         "kkt", "ipopt", {"x": unknowns, "p": relaxed, "f": total, "g": rows}, quiet
     )
     bounds = {
-        "lbx": [0] * (len(works) + flow.numel()) + [-casadi.inf] * potential.numel(),
+        "lbx": [0] * signed.numel() + [-casadi.inf] * potential.numel(),
         "ubx": [25] * len(works) + [casadi.inf] * (unknowns.numel() - len(works)),
-        "lbg": [0] * balance.numel() + [-casadi.inf] * (2 * flow.numel()),
+        "lbg": [0] * zeros.numel() + [-casadi.inf] * flow.numel(),
         "ubg": 0,
     }
     answer = {"x": 1}

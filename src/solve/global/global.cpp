@@ -86,8 +86,10 @@ class GlobalRun {
     }
     const bool is_small = problem_.n() + problem_.m() <= few_variables;
     // For a linear follower the simplex method finds better points, and sooner.
-    has_looked_everywhere_ = !is_small && may_point() && root() != nullptr && root_->is_linear;
-    if (asked_.from.empty() && !has_looked_everywhere_) look_around(!bounds_ || is_small);
+    // It does not step from one whole number to the next, though.
+    const bool is_linear = !is_small && may_point() && root() != nullptr && root_->is_linear;
+    has_looked_everywhere_ = is_linear && !problem_.has_integers();
+    if (asked_.from.empty() && !is_linear) look_around(!bounds_ || is_small);
     if (bounds_ || (may_point() && !search_.seems_unbounded())) plant();
     if (bounding_) {
       close_gap();
