@@ -106,7 +106,7 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", default=["closing", "open", "parallel"])
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--seconds", type=int, default=60)
-    parser.add_argument("--tree", default="linear:55", help="the model of the part `parallel`")
+    parser.add_argument("--tree", default="linear:50", help="the model of the part `parallel`")
     parser.add_argument("--program", default="build/bicert")
     parser.add_argument("--families", type=Path, default="../shared/tools/families.py")
     arguments = parser.parse_args()
