@@ -176,7 +176,7 @@ std::string headline(const Result& result) {
 std::string tie_warning(const Result& result) {
   if (!refuted(result, "unique_reply") || refuted(result, "bilevel_feasible")) return "";
   return fmt::format(
-      "the follower's best reply{} not unique, and this answer counts on the follower breaking "
+      "the follower's best reply{} not unique, and this answer assumes that the follower breaks "
       "the tie in the leader's favour.",
       result.uses_duals ? " or its duals are" : " is");
 }

@@ -86,9 +86,9 @@ void narrow_gap(Follower& follower, const Reply& reply, Verdict& verdict) {
   if (!gap.is_defined() || !(bound < (before ? before->to_interval().upper() : numeric::infinity)))
     return;
   verdict.reason =
-      "y is not proved an exact KKT point; the follower is convex, and can gain at most " +
+      "y is not proved a best reply; by a convex Lagrangian, the follower can gain at most " +
       upper_text(gap);
-  verdict.evidence.gap = gap;
+  verdict.evidence.gap = Real(Interval(0, std::max(0.0, bound)));  // the gain may be none
 }
 
 }  // namespace bicert::verifier

@@ -22,7 +22,7 @@ Vector start_of(const model::Problem& problem) {
 
 Program follower_program(const model::Problem& problem, const numeric::Deadline& deadline) {
   Graph graph = problem.graph;
-  const std::vector<Expr> values = values_of(problem.follower);
+  const std::vector<Expr> values = functions_of(problem.follower);
   return {graph,       values[0],   std::span(values).subspan(1),
           problem.n(), problem.m(), problem.n() + problem.m(),
           deadline};
@@ -110,7 +110,7 @@ Landscape::Landscape(const model::Problem& original, const numeric::Deadline& de
       q(problem.q()),
       bounds(implied_bounds(problem)),
       start(form.lift(start_of(original))),
-      leader_values(problem.graph, values_of(problem.leader)),
+      leader_values(problem.graph, functions_of(problem.leader)),
       follower(follower_program(problem, deadline)),
       deadline_(deadline) {
   for (std::size_t i = 0; i < n; ++i) {
@@ -164,7 +164,7 @@ void Landscape::probe_follower() {
 
   // A kink that is left in y is one that bends the wrong way.
   const Graph& graph = problem.graph;
-  const std::vector<Expr> functions = values_of(problem.follower);
+  const std::vector<Expr> functions = functions_of(problem.follower);
   for (const Expr e : graph.reachable(functions)) {
     if (is_kink(graph, e) && graph.variables(e).back() >= n) convex = false;
   }
@@ -196,7 +196,7 @@ const Program& Landscape::in_both(bool of_leader) const {
   const std::size_t k = of_leader ? 1 : 0;
   std::call_once(built_in_both_[k], [&] {
     Graph graph = problem.graph;
-    const std::vector<Expr> values = values_of(of_leader ? problem.leader : problem.follower);
+    const std::vector<Expr> values = functions_of(of_leader ? problem.leader : problem.follower);
     in_both_[k].emplace(graph, values[0], std::span(values).subspan(1), 0, n + m, n + m, deadline_);
   });
   return *in_both_[k];  // NOLINT(bugprone-unchecked-optional-access): set just above

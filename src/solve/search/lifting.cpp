@@ -100,7 +100,7 @@ class Lifter {
 
   /// Returns what each added variable stands for.
   std::vector<Expr> run() {
-    const std::vector<Expr> roots = values_of(level_);
+    const std::vector<Expr> roots = functions_of(level_);
     const std::vector<Expr> nodes = graph_.reachable(roots);
     const std::unordered_set<Expr> sums = sums_to_name(graph_, nodes, first_own_ > 0);
     const auto special = [&](Expr e) {
@@ -247,18 +247,6 @@ class Lifter {
 };
 
 }  // namespace
-
-bool is_kink(const Graph& graph, Expr e) {
-  return !graph.is_constant(e) &&
-         (is_call(graph, e, Unary::abs) || is_call(graph, e, Binary::max) ||
-          is_call(graph, e, Binary::min));
-}
-
-std::vector<Expr> values_of(const Level& level) {
-  std::vector<Expr> values{level.objective};
-  for (const model::Row& row : level.rows) values.push_back(row.value);
-  return values;
-}
 
 std::vector<Expr> lift_level(Graph& graph, Level& level, const Box& bounds, std::size_t first_own,
                              std::size_t next, NamedSums& named) {

@@ -9,14 +9,12 @@
 #include <unordered_map>
 
 #include "solve/search/bounds.hpp"
+#include "verify/rewrite/kinks.hpp"
 
 namespace bicert::solver::search {
 
-/// Whether `e` is abs, min or max of something that varies.
-bool is_kink(const model::Graph& graph, model::Expr e);
-
-/// A level's objective, then its rows.
-std::vector<model::Expr> values_of(const model::Level& level);
+using verifier::functions_of;
+using verifier::is_kink;
 
 /// Sums that have a variable of their own. The leader uses those of the follower too.
 using NamedSums = std::unordered_map<model::Expr, model::Expr>;

@@ -16,7 +16,7 @@ using model::Level;
 /// Puts the graph's variable i at `place[i]`.
 void renumber(Graph& graph, Level& level, const std::vector<std::size_t>& place) {
   const std::vector<Expr> roots = model::substitute(
-      graph, values_of(level), [&](std::size_t i) { return graph.variable(place[i]); });
+      graph, functions_of(level), [&](std::size_t i) { return graph.variable(place[i]); });
   level.objective = roots[0];
   for (std::size_t j = 0; j < level.rows.size(); ++j) level.rows[j].value = roots[j + 1];
 }
