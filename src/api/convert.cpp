@@ -88,7 +88,7 @@ Point convert(const model::Problem& problem, const solver::ZeroResult& run) {
   Point point =
       from_blocks(*run.point, blocks_of(*run.point), is_double ? 0 : run.precision.digits + 2);
   point.F = as_written(problem.leader, run.leader_objective);
-  point.f = as_written(problem.follower, run.follower_objective);
+  point.f = as_written(problem.follower(), run.follower_objective);
   set_residual(point, run.residual);
   if (run.point->zero) set_duals(point, problem, run.point->zero->w);
   return point;

@@ -39,7 +39,7 @@ std::shared_ptr<const Model::Data> read(std::string text, const std::string& nam
 
 Names names_of(const model::Problem& problem) {
   const model::Level& leader = problem.leader;
-  const model::Level& follower = problem.follower;
+  const model::Level& follower = problem.follower();
   Names names{names_in(leader.variables), names_in(follower.variables), names_in(leader.rows),
               names_in(follower.rows),    leader.objective_name,        follower.objective_name};
   for (const model::Variable& variable : leader.variables) {

@@ -123,7 +123,7 @@ void set_objectives(Point& point, const model::Problem& problem,
     }
   }
   for (const auto& [key, level, target] :
-       {std::tuple{"F", &problem.leader, &point.F}, {"f", &problem.follower, &point.f}}) {
+       {std::tuple{"F", &problem.leader, &point.F}, {"f", &problem.follower(), &point.f}}) {
     const model::Tape tape(problem.graph, std::array{level->objective});
     // At the edge of a domain the box reaches past it.
     std::optional<Rational> value = box.empty() ? std::nullopt : value_over(tape, box);

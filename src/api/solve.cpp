@@ -47,7 +47,7 @@ Point point_of(const model::Problem& problem, const solver::Solution& solution,
   point.x = solution.x;
   point.y = solution.y;
   point.F = as_written(problem.leader, solution.leader_objective);
-  point.f = as_written(problem.follower, solution.follower_objective);
+  point.f = as_written(problem.follower(), solution.follower_objective);
   return point;
 }
 

@@ -32,7 +32,7 @@ std::string flat_heading(const Problem& problem) {
   }
   text += problem.uses_duals ? "\nuses_duals yes\n" : "\nuses_duals no\n";
   std::size_t index = 0;
-  for (const Level* level : {&problem.leader, &problem.follower}) {
+  for (const Level* level : problem.levels()) {
     for (const Variable& variable : level->variables) {
       text += "var v" + std::to_string(index++);
       text += level == &problem.leader ? " leader" : " follower";
@@ -45,12 +45,12 @@ std::string flat_heading(const Problem& problem) {
 /// Visits the lines after the last `let`.
 template <class Visit>
 void for_each_statement(const Problem& problem, Visit visit) {
-  for (const Level* level : {&problem.leader, &problem.follower}) {
+  for (const Level* level : problem.levels()) {
     visit(Statement{std::string(level->maximize ? "maximize" : "minimize") +
                         (level == &problem.leader ? " leader" : " follower"),
                     level->objective, level->maximize, " # " + level->objective_name});
   }
-  for (const Level* level : {&problem.leader, &problem.follower}) {
+  for (const Level* level : problem.levels()) {
     std::size_t index = 0;
     for (const Row& row : level->rows) {
       visit(Statement{(level == &problem.leader ? "row G" : "row g") + std::to_string(index++),
@@ -319,7 +319,7 @@ std::string flat_form(const Problem& problem) { return FlatWriter(problem).write
 
 bool flat_form_agrees(const Problem& problem, std::string_view text) {
   // A name with a line end in it would be read as two lines.
-  for (const Level* level : {&problem.leader, &problem.follower}) {
+  for (const Level* level : problem.levels()) {
     for (const Variable& variable : level->variables) {
       if (variable.name.find('\n') != std::string::npos) return false;
     }

@@ -2,7 +2,43 @@
 
 #include <map>
 
+#include "numeric/invariant.hpp"
+
 namespace bicert::model {
+
+std::size_t Problem::first_variable(std::size_t follower) const {
+  std::size_t first = n();
+  for (std::size_t i = 0; i < follower; ++i) first += followers[i].variables.size();
+  return first;
+}
+
+std::size_t Problem::first_row(std::size_t follower) const {
+  std::size_t first = 0;
+  for (std::size_t i = 0; i < follower; ++i) first += followers[i].rows.size();
+  return first;
+}
+
+std::vector<const Level*> Problem::levels() const {
+  std::vector<const Level*> all{&leader};
+  for (const Level& level : followers) all.push_back(&level);
+  return all;
+}
+
+std::vector<Level*> Problem::levels() {
+  std::vector<Level*> all{&leader};
+  for (Level& level : followers) all.push_back(&level);
+  return all;
+}
+
+const Level& Problem::follower() const {
+  numeric::require(!is_game(), "the problem has one follower");
+  return followers.front();
+}
+
+Level& Problem::follower() {
+  numeric::require(!is_game(), "the problem has one follower");
+  return followers.front();
+}
 namespace {
 
 using Shape = std::vector<std::pair<Expr, Rational>>;

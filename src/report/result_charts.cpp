@@ -50,7 +50,7 @@ class Follower {
 
  private:
   static std::vector<model::Expr> outputs(const model::Problem& problem) {
-    std::vector<model::Expr> list{problem.follower.objective};
+    std::vector<model::Expr> list{problem.f()};
     for (const model::Row& row : problem.leader.rows) list.push_back(row.value);
     return list;
   }

@@ -29,7 +29,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   try {
     const Problem problem = read_model({reinterpret_cast<const char*>(data), size}, "m").problem;
     if (problem.m() == 0 || !is_well_formed(problem, problem.leader) ||
-        !is_well_formed(problem, problem.follower)) {
+        !is_well_formed(problem, problem.follower())) {
       std::abort();
     }
   } catch (const InputError&) {

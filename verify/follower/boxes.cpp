@@ -163,7 +163,7 @@ Verdict refuted_by_reply(const model::Problem& problem, const std::vector<Real>&
       refuted("the follower has a feasible reply that is better by at least " + lower_text(gain));
   verdict.evidence.gain = gain;
   for (std::size_t k = 0; k < reply.size(); ++k) {
-    verdict.evidence.reply.push_back({problem.follower.variables[k].name, reply[k]});
+    verdict.evidence.reply.push_back({problem.follower().variables[k].name, reply[k]});
   }
   return verdict;
 }

@@ -41,7 +41,7 @@ Verdict decide_equal(ExactPoint& point, const Reply& a, const Reply& b) {
     const Expr first = point.graph.variable(a.variables + k);
     const Real& gap =
         point.value(point.graph.subtract(first, point.graph.variable(b.variables + k)));
-    const std::string& name = point.problem.follower.variables[k].name;
+    const std::string& name = point.problem.follower().variables[k].name;
     if (gap.is_nonzero()) return refuted("they differ in " + name + " by " + gap.to_string());
     if (!gap.is_zero()) verdict = undecided("they are not proved equal in " + name);
   }

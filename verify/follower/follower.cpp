@@ -17,7 +17,7 @@ Interval range_of(Role role) { return {role == Role::equality ? 0 : -infinity, 0
 bool all_convex(ExactPoint& point, Convexity& convexity, Expr objective,
                 const std::vector<Expr>& rows) {
   for (std::size_t j = 0; j < rows.size(); ++j) {
-    const bool equality = point.problem.follower.rows[j].equality;
+    const bool equality = point.problem.g()[j].equality;
     if (!(equality ? convexity.is_affine(rows[j]) : convexity.is_convex(rows[j]))) return false;
   }
   return convexity.is_convex(objective);

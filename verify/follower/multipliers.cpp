@@ -53,7 +53,7 @@ class AtReply {
     for (const auto& [k, slope] : gradient_of(point_.graph.sum(terms))) {
       const std::string text =
           "with these multipliers, the slope of the follower's Lagrangian in " +
-          point_.problem.follower.variables[k].name + " is " + slope.to_string();
+          point_.problem.follower().variables[k].name + " is " + slope.to_string();
       verdict = worse_of(verdict, slope.is_nonzero() ? broken(text, slope)
                                                      : undecided(text + ", not proved zero"));
     }
@@ -95,7 +95,7 @@ class AtReply {
       return;
     }
     const model::Problem& problem = point_.problem;
-    const model::MergedRows merged = model::merge_rows(problem.graph, problem.follower.rows);
+    const model::MergedRows merged = model::merge_rows(problem.graph, problem.g());
     for (std::size_t k = 0; k < merged.rows.size(); ++k) {
       if (const auto& opposite = merged.opposite[k]) {
         weights[merged.source[k]] += Real(opposite->factor) * weights[opposite->row];

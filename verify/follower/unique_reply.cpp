@@ -127,7 +127,7 @@ class Uniqueness {
       y.push_back(point_.coordinate(point_.layout.y + k));
     return y;
   }
-  Expr written(std::size_t j) const { return point_.problem.follower.rows[j].value; }
+  Expr written(std::size_t j) const { return point_.problem.g()[j].value; }
   bool is_equality(std::size_t j) const {
     return point_.equations.follower_roles[j] == Role::equality;
   }
@@ -161,7 +161,7 @@ std::optional<Verdict> find_stated_tie(ExactPoint& point) {
     std::vector<NamedValue> reply;
     for (std::size_t k = 0; k < point.layout.m; ++k) {
       reply.push_back(
-          {point.problem.follower.variables[k].name, point.coordinate(other.variables + k)});
+          {point.problem.follower().variables[k].name, point.coordinate(other.variables + k)});
       numeric::append(difference, k, reply.back().value - point.coordinate(y.variables + k));
     }
     Verdict verdict = refuted_by_tie("another feasible reply is exactly as good", difference);
@@ -185,7 +185,7 @@ Verdict decide_only_reply(ExactPoint& point, SearchLog& log) {
     if (const std::optional<Row> ray = applies && !is_isolated ? test.find_ray() : std::nullopt) {
       Verdict verdict =
           refuted_by_tie("the replies on a segment from y are feasible and exactly as good", *ray);
-      verdict.evidence.direction = describe(*ray, names_of(point.problem.follower));
+      verdict.evidence.direction = describe(*ray, names_of(point.problem.follower()));
       return verdict;
     }
   }

@@ -34,7 +34,7 @@ bool has_bounded_replies(ExactPoint& point) {
   const std::vector<Expr>& functions = point.equations.follower_at(layout.at_y());
   std::vector<Interval> ranges{
       {-numeric::infinity, (point.value(functions[0]) + 1).to_interval().upper()}};
-  for (const model::Row& row : point.problem.follower.rows) {
+  for (const model::Row& row : point.problem.g()) {
     ranges.emplace_back(row.equality ? 0 : -numeric::infinity, 0);
   }
   Box box = neighbourhood(point);
@@ -62,7 +62,7 @@ class HeldSystem {
                  {{0, primal_, 0}, {layout_.size(), lower_.size(), primal_}}},
         budget_(point.budget()),
         weights_(std::move(abnormal)) {
-    std::vector<Expr> terms{weights_.empty() ? point.problem.follower.objective : Graph::zero};
+    std::vector<Expr> terms{weights_.empty() ? point.problem.f() : Graph::zero};
     for (std::size_t k = 0; k < lower_.size(); ++k) {
       terms.push_back(
           point.graph.multiply(point.graph.variable(layout_.size() + k), lower_[k].value));
@@ -140,7 +140,7 @@ class HeldSystem {
     const auto slopes = [&](Expr e) {
       return gradient(point_.equations, point_.values(), e, in_y);
     };
-    numeric::ConeProblem cone{{in_y.size, {}}, slopes(point_.problem.follower.objective), {}};
+    numeric::ConeProblem cone{{in_y.size, {}}, slopes(point_.problem.f()), {}};
     for (std::size_t k = 0; k < lower_.size(); ++k) {
       cone.vectors.rows.push_back(slopes(lower_[k].value));
       cone.free.push_back(!is_signed(k));
@@ -217,7 +217,7 @@ class HeldSystem {
   bool is_tie(const std::vector<Series>& curve) const {
     const auto stays = [](const Series& s) { return leading_sign(s, 1) == 0; };
     return std::all_of(curve.begin(), curve.begin() + static_cast<long>(layout_.n), stays) &&
-           stays(along(point_.graph, {&point_.problem.follower.objective, 1}, curve, all_terms)[0]);
+           stays(along(point_.graph, std::array{point_.problem.f()}, curve, all_terms)[0]);
   }
 
   /// Whether each KKT point close to the start is best within one fixed neighbourhood of y.
@@ -235,7 +235,7 @@ class HeldSystem {
     Variation nearby(point_, 0, as_reals(neighbourhood(point_)));
     Dependence varying(point_.graph, layout_.y, layout_.m);
     Convexity convexity(point_, nearby.values, varying);
-    return convexity.is_convex(point_.problem.follower.objective) &&
+    return convexity.is_convex(point_.problem.f()) &&
            std::ranges::all_of(lower_, [&](const PlacedRow& row) {
              return row.role == Role::equality ? convexity.is_affine(row.value)
                                                : convexity.is_convex(row.value);
@@ -262,7 +262,7 @@ bool admits_curves(ExactPoint& point) {
     if (!point.coordinate(i).is_exact()) return false;
   }
   return are_polynomials(point.graph, functions_of(point.problem.leader), max_curve_degree) &&
-         are_polynomials(point.graph, functions_of(point.problem.follower), max_curve_degree);
+         are_polynomials(point.graph, functions_of(point.problem.follower()), max_curve_degree);
 }
 
 /// The rows that are active at the point.
@@ -337,7 +337,7 @@ std::optional<Verdict> refute(ExactPoint& point, const ActiveRows& active,
 /// and the gradient of f.
 Kind bound_on_abnormal_curves(ExactPoint& point, std::vector<PlacedRow> held,
                               const std::vector<Expr>& whole, const std::vector<Expr>& loose) {
-  held.push_back({"f", 0, point.problem.follower.objective, false, Role::inequality});
+  held.push_back({"f", 0, point.problem.f(), false, Role::inequality});
   const Columns in_y = Columns::of(point.layout.y, point.layout.m);
   Matrix gradients{in_y.size, {}};
   for (const PlacedRow& row : held)

@@ -12,7 +12,7 @@ constexpr std::size_t max_active_kinks = 6;
 /// The kinks whose sides are equal at the point.
 std::vector<Expr> active_kinks(ExactPoint& point) {
   std::vector<Expr> functions = functions_of(point.problem.leader);
-  for (const Expr e : functions_of(point.problem.follower)) functions.push_back(e);
+  for (const Expr e : functions_of(point.problem.follower())) functions.push_back(e);
   std::vector<Expr> kinks = point.graph.reachable(functions);
   std::erase_if(kinks, [&](Expr e) {
     if (!is_kink(point.graph, e)) return true;

@@ -46,7 +46,7 @@ class PieceSearch {
         known_(weights_on(active_, found)),
         unique_(unique),
         hinted_(relaxation_.hints_fit && found && found->from_witness) {
-    std::vector<Expr> terms{point.problem.follower.objective};
+    std::vector<Expr> terms{point.problem.f()};
     for (std::size_t k = 0; k < active_.size(); ++k) {
       terms.push_back(point.graph.multiply(weight_of(k), active_[k].value));
     }
@@ -170,8 +170,7 @@ class PieceSearch {
   Matrix duality_form(std::size_t size) const {
     const Layout& layout = point_.layout;
     const Columns both{size, {{0, layout.n + layout.m, 0}}};
-    Matrix half =
-        hessian(point_.equations, point_.values(), point_.problem.follower.objective, both);
+    Matrix half = hessian(point_.equations, point_.values(), point_.problem.f(), both);
     for (std::size_t i = 0; i < layout.n; ++i) half.rows[i].clear();
     for (std::size_t k = 0; k < active_.size(); ++k) {
       const Row& slopes = relaxation_.piece.constraints[constraint_of(k)].function.gradient;
@@ -187,7 +186,7 @@ class PieceSearch {
       if (point_.graph.degree(active_[k].value) > 1) return false;
       if (node[k] != Choice::tight && !weights[k].is_zero()) return false;
     }
-    return point_.graph.degree(point_.problem.follower.objective) <= 2;
+    return point_.graph.degree(point_.problem.f()) <= 2;
   }
 
   /// With duals, the multiplier of a row that stays inactive stays zero.
@@ -295,7 +294,7 @@ KktFinding examine_kkt_pieces(ExactPoint& point, PieceEffort effort) {
   const bool wants_strict = effort == PieceEffort::strict;
   const Layout& layout = point.layout;
   const auto unknown = [](std::string why) { return KktFinding{{}, 0, 0, std::move(why)}; };
-  if (!point.value(point.problem.follower.objective).is_smooth()) {
+  if (!point.value(point.problem.f()).is_smooth()) {
     return unknown("f is not proved smooth at the point");
   }
   Dependence in_y(point.graph, layout.y, layout.m);

@@ -10,7 +10,7 @@ MultiplierSet::MultiplierSet(ExactPoint& point, const std::vector<PlacedRow>& ac
                              std::optional<std::vector<Real>> known, bool unique, Budget& budget)
     : known_(std::move(known)), unique_(unique), budget_(budget) {
   const Columns in_y = Columns::of(point.layout.y, point.layout.m);
-  const Expr objective = point.problem.follower.objective;
+  const Expr objective = point.problem.f();
   cone_ = {{in_y.size, {}}, gradient(point.equations, point.values(), objective, in_y), {}};
   for (const PlacedRow& row : active) {
     cone_.vectors.rows.push_back(gradient(point.equations, point.values(), row.value, in_y));

@@ -20,7 +20,7 @@ Verdict decide_penalized_minimum(ExactPoint& point, const IndexSets& sets,
   const Real lambda(*layout.shape.lambda);
   const Expr objective =
       point.graph.sum({{Graph::one, point.problem.leader.objective},
-                       {point.graph.rational(lambda.exact()), point.problem.follower.objective}});
+                       {point.graph.rational(lambda.exact()), point.problem.f()}});
   Piece piece;
   piece.size = columns.size;
   piece.objective = smooth_function(point, point.values(), objective, columns);

@@ -54,7 +54,7 @@ void Relaxation::add_rows(const std::vector<PlacedRow>& rows, std::size_t first_
 
 void Relaxation::add_cuts() {
   const Layout& layout = point_.layout;
-  const Expr objective = point_.problem.follower.objective;
+  const Expr objective = point_.problem.f();
   std::vector<Reply> replies;
   for (std::size_t t = 0; t < layout.shape.replies; ++t) replies.push_back(layout.reply(t));
   if (layout.shape.lambda && decide_equal(point_, layout.at_y(), layout.at_z()).refuted()) {

@@ -26,10 +26,10 @@ Equations::Equations(const model::Problem& source, const Shape& shape)
       layout(source, shape),
       graph(source.graph),
       leader_roles(roles_of(graph, source.leader.rows)),
-      follower_roles(roles_of(graph, source.follower.rows)) {
+      follower_roles(roles_of(graph, source.g())) {
   if (!source.uses_duals) return;
   for (std::size_t j = 0; j < source.q(); ++j) {  // each row has a dual of its own: none is merged
-    follower_roles[j] = source.follower.rows[j].equality ? Role::equality : Role::inequality;
+    follower_roles[j] = source.g()[j].equality ? Role::equality : Role::inequality;
   }
 }
 
@@ -43,8 +43,8 @@ const std::vector<Expr>& Equations::family(const std::string& name) {
 const std::vector<Expr>& Equations::follower_at(const Reply& reply) {
   std::vector<Expr>& functions = followers_[reply.variables];
   if (!functions.empty()) return functions;
-  functions = values_of(problem.follower.rows);
-  functions.insert(functions.begin(), problem.follower.objective);
+  functions = values_of(problem.g());
+  functions.insert(functions.begin(), problem.f());
   if (reply.variables == layout.y) return functions;
   functions = model::substitute(graph, functions, [&](std::size_t i) {
     return graph.variable(i < layout.n ? i : i - layout.n + reply.variables);
@@ -69,15 +69,14 @@ Expr Equations::penalized_lagrangian() {
   return graph.sum({{Graph::one, problem.leader.objective},
                     {Graph::one, weighted(family("G"), layout.u)},
                     {Graph::one, weighted(family("g"), layout.v)},
-                    {graph.rational(*layout.shape.lambda), problem.follower.objective}});
+                    {graph.rational(*layout.shape.lambda), problem.f()}});
 }
 
 Expr Equations::leader_lagrangian() {
   std::vector<Expr> terms{problem.leader.objective, weighted(family("G"), layout.a),
                           weighted(family("g"), layout.b), weighted(family("follower"), layout.s)};
   for (std::size_t t = 0; t < layout.shape.replies; ++t) {
-    const Expr cut =
-        graph.subtract(problem.follower.objective, follower_lagrangian(layout.reply(t)));
+    const Expr cut = graph.subtract(problem.f(), follower_lagrangian(layout.reply(t)));
     terms.push_back(weighted({&cut, 1}, layout.kappa(t)));
   }
   return graph.sum(terms);
@@ -101,7 +100,7 @@ std::vector<Expr> Equations::build(const std::string& name) {
   const std::size_t n = layout.n;
   const std::size_t m = layout.m;
   if (name == "G") return values_of(problem.leader.rows);
-  if (name == "g") return values_of(problem.follower.rows);
+  if (name == "g") return values_of(problem.g());
   if (layout.shape.lambda) {
     if (name == "g_z") {
       const std::vector<Expr>& functions = follower_at(layout.at_z());
@@ -130,7 +129,7 @@ std::vector<Expr> Equations::build_for_replies(const std::string& name) {
   for (std::size_t t = 0; t < layout.shape.replies; ++t) {
     const Reply reply = layout.reply(t);
     const std::vector<Expr>& functions = follower_at(reply);
-    if (name == "tie") result.push_back(graph.subtract(problem.follower.objective, functions[0]));
+    if (name == "tie") result.push_back(graph.subtract(problem.f(), functions[0]));
     if (name == "reply_g") result.insert(result.end(), functions.begin() + 1, functions.end());
     if (name == "reply") {
       const auto gradient = derivatives(follower_lagrangian(reply), reply.variables, layout.m);

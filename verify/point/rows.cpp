@@ -16,7 +16,7 @@ std::vector<PlacedRow> leader_rows(ExactPoint& point) {
 std::vector<PlacedRow> follower_rows(ExactPoint& point, const Reply& reply) {
   const std::vector<Expr>& functions = point.equations.follower_at(reply);
   std::vector<PlacedRow> rows;
-  for (const model::Row& row : point.problem.follower.rows) {
+  for (const model::Row& row : point.problem.g()) {
     const std::size_t j = rows.size();
     rows.push_back(
         {row.name, j, functions[j + 1], row.equality, point.equations.follower_roles[j]});

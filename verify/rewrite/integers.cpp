@@ -8,7 +8,7 @@ void rewrite_functions(
     model::Problem& problem,
     const std::function<std::vector<model::Expr>(std::span<const model::Expr>)>& change) {
   std::vector<model::Expr*> places;
-  for (model::Level* level : {&problem.leader, &problem.follower}) {
+  for (model::Level* level : problem.levels()) {
     places.push_back(&level->objective);
     for (model::Row& row : level->rows) places.push_back(&row.value);
   }

@@ -226,7 +226,7 @@ std::vector<Expr> functions_of(const model::Level& level) {
 }
 
 std::optional<Lifting> lift_kinks(const model::Problem& problem) {
-  if (!has_kinks(problem.graph, problem.leader) && !has_kinks(problem.graph, problem.follower)) {
+  if (!has_kinks(problem.graph, problem.leader) && !has_kinks(problem.graph, problem.follower())) {
     return std::nullopt;
   }
   const std::size_t n = problem.n();
@@ -235,12 +235,12 @@ std::optional<Lifting> lift_kinks(const model::Problem& problem) {
   Graph& graph = lifting.problem.graph;
   std::vector<Interval> box(n + m + (problem.uses_duals ? problem.q() : 0), Interval::whole());
   apply_bounds(graph, problem.leader, 0, n, box);
-  apply_bounds(graph, problem.follower, 0, n + m, box);
+  apply_bounds(graph, problem.follower(), 0, n + m, box);
   lifting.valid_for.assign(box.begin(), box.begin() + static_cast<long>(n));
 
   const std::vector<Expr> upper = Monotonicity(graph, problem.leader, box).liftable();
   std::vector<Expr> lower;
-  if (!problem.uses_duals) lower = Monotonicity(graph, problem.follower, box).liftable();
+  if (!problem.uses_duals) lower = Monotonicity(graph, problem.follower(), box).liftable();
   Dependence in_y(graph, n, m);
   std::erase_if(lower, [&](Expr e) { return !in_y(e); });
   if (upper.empty() && lower.empty()) return std::nullopt;
@@ -249,7 +249,7 @@ std::optional<Lifting> lift_kinks(const model::Problem& problem) {
     lifting.places.push_back(i < n ? i : i + upper.size());
   lifting.problem.duals.clear();
   lift_level(lifting, lifting.problem.leader, upper, n);
-  lift_level(lifting, lifting.problem.follower, lower, n + upper.size() + m);
+  lift_level(lifting, lifting.problem.follower(), lower, n + upper.size() + m);
   return lifting;
 }
 
@@ -257,7 +257,7 @@ model::Problem piece_of_kinks(const model::Problem& problem, std::span<const Exp
                               unsigned choice) {
   model::Problem piece = problem;
   Graph& graph = piece.graph;
-  const std::vector<Expr> of_follower = graph.reachable(functions_of(problem.follower));
+  const std::vector<Expr> of_follower = graph.reachable(functions_of(problem.follower()));
   Dependence in_y(graph, problem.n(), problem.m());
   std::vector<std::pair<model::Level*, Expr>> new_rows;
   rewrite_functions(piece, [&](std::span<const Expr> functions) {
@@ -274,7 +274,7 @@ model::Problem piece_of_kinks(const model::Problem& problem, std::span<const Exp
       images[e] = kept;
       const bool lower = in_y(e) && std::ranges::binary_search(of_follower, e);
       new_rows.emplace_back(
-          lower ? &piece.follower : &piece.leader,
+          lower ? &piece.follower() : &piece.leader,
           is_min(graph, e) ? graph.subtract(kept, other) : graph.subtract(other, kept));
     }
     std::vector<Expr> result;

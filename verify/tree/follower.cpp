@@ -50,7 +50,7 @@ class Optimality {
     Polynomial norm;  // of the multipliers of the rows that are not affine in y
     for (std::size_t j = 0; j < problem_.q(); ++j) {
       const Polynomial w = algebra_.unknown(problem_.n() + problem_.m() + j);
-      const bool equality = problem_.follower.rows[j].equality;
+      const bool equality = problem_.g()[j].equality;
       const Gradient slopes = gradient(scaled(node_.facts()[follower.rows[j]].value, -1));
       add(w, slopes);
       if (!equality) node_.add_pair(node_.add_fact(w, Sign::nonnegative), follower.rows[j]);
@@ -223,8 +223,7 @@ std::vector<Polynomial> follower_at(Node& node, std::span<const Polynomial> z) {
 bool keeps_row(const Node& node, std::size_t j, const Polynomial& slack) {
   return slack == node.facts()[follower_of(node).rows[j]].value ||
          (node.extreme(slack, Side::lower) >= Bound(0) &&
-          (!node.problem().follower.rows[j].equality ||
-           node.extreme(slack, Side::upper) <= Bound(0)));
+          (!node.problem().g()[j].equality || node.extreme(slack, Side::upper) <= Bound(0)));
 }
 
 Polynomial gain_against(Node& node, std::span<const Polynomial> z) {

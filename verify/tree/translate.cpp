@@ -152,7 +152,7 @@ class Translation {
 void state_model(Node& node, const numeric::Deadline& deadline, const Wish& wish) {
   const model::Problem& problem = node.problem();
   Translation translation(node, deadline, wish);
-  std::vector<Polynomial> lower = translation.of(problem.follower, true);
+  std::vector<Polynomial> lower = translation.of(problem.follower(), true);
   FollowerForm follower{
       std::move(lower[0]), {}, {translation.evaluated.begin(), translation.evaluated.end()}};
   const std::vector<Polynomial> upper = translation.of(problem.leader, false);
@@ -168,7 +168,7 @@ void state_model(Node& node, const numeric::Deadline& deadline, const Wish& wish
   node.add_fact(node.algebra.sum(node.algebra.unknown(node.objective()), upper[0], -1), Sign::zero);
   for (std::size_t i = 0; i < problem.p(); ++i) add_row(problem.leader.rows[i], upper[i + 1]);
   for (std::size_t j = 0; j < problem.q(); ++j) {
-    follower.rows.push_back(add_row(problem.follower.rows[j], lower[j + 1]));
+    follower.rows.push_back(add_row(problem.g()[j], lower[j + 1]));
   }
   node.follower = std::move(follower);
 }

@@ -29,7 +29,7 @@ std::vector<Expr> parts_of(Equations& equations) {
     parts.insert(parts.end(), family.begin(), family.end());
   }
   parts.push_back(equations.problem.leader.objective);
-  parts.push_back(equations.problem.follower.objective);
+  parts.push_back(equations.problem.f());
   parts.push_back(equations.follower_at(equations.layout.at_z())[0]);
   return parts;
 }
@@ -69,8 +69,8 @@ Verdict decide_at(Equations& equations, const Witness& witness, int bits,
   for (std::size_t i = 0; i < at.size(); ++i) {
     Real entry = parts[i];
     if (i >= layout.u) {
-      const model::Row& row = i < layout.v ? problem.leader.rows[i - layout.u]
-                                           : problem.follower.rows[(i - layout.v) % layout.q];
+      const model::Row& row =
+          i < layout.v ? problem.leader.rows[i - layout.u] : problem.g()[(i - layout.v) % layout.q];
       if (!row.equality) entry = fischer_burmeister(-entry, at[i]);
     } else if (i >= layout.z) {
       entry = entry * Real(*layout.shape.lambda);

@@ -10,7 +10,7 @@ namespace {
 std::vector<std::string> primal_names(const model::Problem& problem) {
   std::vector<std::string> names = names_of(problem.leader);
   for (const char* suffix : {"", " (in z)"}) {
-    for (std::string& name : names_of(problem.follower, suffix)) names.push_back(std::move(name));
+    for (std::string& name : names_of(problem.follower(), suffix)) names.push_back(std::move(name));
   }
   return names;
 }
@@ -88,7 +88,8 @@ Verdict decide_condition_2_3(ExactPoint& point, const IndexSets& sets) {
   if (!all_smooth(point)) return not_smooth();
   const Columns columns = Columns::of(point.layout.z, point.layout.m);
   return decide_form(point, follower_hessian(point, columns), {&sets[2], 1}, columns,
-                     names_of(point.problem.follower), [](const Pair& pair) { return !pair.eta; });
+                     names_of(point.problem.follower()),
+                     [](const Pair& pair) { return !pair.eta; });
 }
 
 }  // namespace bicert::verifier

@@ -109,7 +109,7 @@ class NamedPointReader {
 
   static std::vector<std::string_view> variable_names(const Problem& problem) {
     std::vector<std::string_view> names;
-    for (const Level* level : {&problem.leader, &problem.follower}) {
+    for (const Level* level : problem.levels()) {
       for (const Variable& variable : level->variables) names.emplace_back(variable.name);
     }
     return names;
@@ -155,7 +155,7 @@ class NamedPointReader {
     std::ranges::copy(listed_names("y"), std::back_inserter(names));
     if (has_number("lambda")) {
       check_rows("G", problem_.leader);
-      check_rows("g", problem_.follower);
+      check_rows("g", problem_.follower());
     }
     if (names == index_.names() && listed_names("x").size() == problem_.n()) return std::nullopt;
     if (has_number("lambda")) {
@@ -246,9 +246,9 @@ void spread_dual(const Problem& problem, Expr dual, const Rational& value, Point
 /// Bounds have no name for a dual. An active one takes what stationarity in its variable leaves.
 void fill_bounds(const Problem& problem, const std::vector<bool>& settled, Point& point) {
   Graph graph = problem.graph;
-  std::vector<Term> lagrangian{{Graph::one, problem.follower.objective}};
+  std::vector<Term> lagrangian{{Graph::one, problem.f()}};
   for (std::size_t j = 0; j < problem.q(); ++j) {
-    lagrangian.push_back({graph.rational(point.multipliers[j]), problem.follower.rows[j].value});
+    lagrangian.push_back({graph.rational(point.multipliers[j]), problem.g()[j].value});
   }
   std::vector<Expr> slopes(problem.n() + problem.m(), Graph::zero);
   for (const Partial& partial : gradient(graph, graph.sum(std::move(lagrangian)))) {
@@ -257,7 +257,7 @@ void fill_bounds(const Problem& problem, const std::vector<bool>& settled, Point
   std::vector<Expr> wanted;  // for each bound, its value and then its multiplier
   std::vector<std::size_t> rows;
   for (std::size_t j = 0; j < problem.q(); ++j) {
-    const Expr row = problem.follower.rows[j].value;
+    const Expr row = problem.g()[j].value;
     const std::vector<Partial> own = settled[j] ? std::vector<Partial>() : gradient(graph, row);
     if (own.empty() || own.back().variable < problem.n()) continue;
     rows.push_back(j);

@@ -96,7 +96,7 @@ class Assembler {
       std::vector<Term> terms;
       std::size_t multiplier = problem.n() + problem.m() + priced.first_row;
       for (const bool negative : priced.negative) {
-        terms.push_back({negative != problem.follower.maximize ? Graph::minus_one : Graph::one,
+        terms.push_back({negative != problem.follower().maximize ? Graph::minus_one : Graph::one,
                          problem.graph.variable(multiplier++)});
       }
       const Expr value = problem.graph.sum(std::move(terms));
@@ -113,7 +113,7 @@ class Assembler {
   }
 
   Level& level(const Declaration& d) {
-    return d.section == Section::leader ? reading_.problem.leader : reading_.problem.follower;
+    return d.section == Section::leader ? reading_.problem.leader : reading_.problem.follower();
   }
 
   std::string_view name_of(const Declaration& d) const { return workspace_.spelling(d.name); }

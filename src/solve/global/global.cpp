@@ -157,9 +157,9 @@ class GlobalRun {
       return problem_.graph.degree(row.value) <= 1;
     };
     return problem_.n() + problem_.m() + problem_.q() <= max_modest_lines / 2 &&
-           problem_.graph.degree(problem_.follower.objective) <= 2 &&
+           problem_.graph.degree(problem_.f()) <= 2 &&
            std::ranges::all_of(problem_.leader.rows, is_affine) &&
-           std::ranges::all_of(problem_.follower.rows, is_affine);
+           std::ranges::all_of(problem_.g(), is_affine);
   }
 
   const Root* root() {

@@ -75,7 +75,7 @@ class ReplyCut {
         holds = false;
         const double lowest =
             node_.extreme(rows[j], Side::lower).to_double(numeric::Rounding::down);
-        if (problem_.follower.rows[j].equality || !move_inside(z, j, -lowest)) return nullptr;
+        if (problem_.g()[j].equality || !move_inside(z, j, -lowest)) return nullptr;
       }
       if (!holds) continue;
       std::string text;
@@ -94,7 +94,7 @@ class ReplyCut {
     std::vector<std::pair<std::size_t, Polynomial>> solved;
     for (const bool equalities : {true, false}) {
       for (std::size_t j = 0; j < problem_.q() && (equalities || with_inequalities); ++j) {
-        if (problem_.follower.rows[j].equality != equalities) continue;
+        if (problem_.g()[j].equality != equalities) continue;
         if (!equalities && value_of(slack(j), z) > reply_accuracy) continue;
         Polynomial row = slack(j);
         for (const auto& [k, value] : solved) row = replaced(row, k, value);

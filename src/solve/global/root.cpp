@@ -180,8 +180,8 @@ class RootBuilder {
     for (std::size_t j = 0; j < problem_.q(); ++j) {
       const std::size_t row = node_.follower->rows[j];
       const std::size_t w = problem_.n() + m + j;
-      add(problem_.follower.rows[j].equality ? fmt::format(" 1:f{}:a1*v{}", row, w)
-                                             : fmt::format(" 1:p{}", pair_of.at(row)),
+      add(problem_.g()[j].equality ? fmt::format(" 1:f{}:a1*v{}", row, w)
+                                   : fmt::format(" 1:p{}", pair_of.at(row)),
           row, w);
     }
     for (const std::vector<std::size_t>& block : blocks_of(parts, native)) {
@@ -221,7 +221,7 @@ class RootBuilder {
       if (degree(term.monomial) != 1 || !has_multiplier(term.monomial)) return {};
       const std::size_t j =
           rows.emplace_back(node_.algebra.factors(term.monomial)[0] - problem_.n() - problem_.m());
-      const model::Row& row = problem_.follower.rows[j];
+      const model::Row& row = problem_.g()[j];
       const bool is_general = problem_.graph.variables(row.value).size() > 1;
       if (row.equality || (is_general && sgn(term.coefficient) == press)) return {};
       has_general_row = has_general_row || is_general;

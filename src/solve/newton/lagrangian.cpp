@@ -59,8 +59,8 @@ std::vector<Expr> Lagrangian::gradient(const model::Problem& problem) {
   Pieces vg;
   add_objective(problem.leader.objective, upper);
   add_rows(problem.leader.rows, system_.primal, upper);
-  add_objective(problem.follower.objective, f);
-  add_rows(problem.follower.rows, system_.primal + system_.p, vg);
+  add_objective(problem.f(), f);
+  add_rows(problem.g(), system_.primal + system_.p, vg);
   const Pieces f_at_z = negated_at_z(f);
   const Pieces wg = negated_at_z(vg);
   const Buckets plain(system_.primal, {&std::as_const(upper), &std::as_const(vg)});

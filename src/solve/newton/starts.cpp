@@ -46,7 +46,7 @@ std::optional<Restriction> restriction_of(const Graph& graph, Expr e) {
 
 std::vector<double> written_start(const model::Problem& problem) {
   std::vector<Expr> starts;
-  for (const model::Level* level : {&problem.leader, &problem.follower}) {
+  for (const model::Level* level : problem.levels()) {
     for (const model::Variable& variable : level->variables) starts.push_back(variable.start);
   }
   std::vector<double> point = model::constant_values<double>(problem.graph, starts);
@@ -67,7 +67,7 @@ std::vector<double> perturbed(std::vector<double> point, double scale, std::uint
 
 Domains::Domains(const model::Problem& problem) : problem_(problem) {
   std::vector<Expr> roots;
-  for (const model::Level* level : {&problem.leader, &problem.follower}) {
+  for (const model::Level* level : problem.levels()) {
     roots.push_back(level->objective);
     for (const model::Row& row : level->rows) roots.push_back(row.value);
   }
@@ -146,7 +146,7 @@ std::string Domains::owner_of(Expr node) const {
       if (contains[model::index_of(a)]) contains[i] = true;
     });
   }
-  for (const model::Level* level : {&problem_.leader, &problem_.follower}) {
+  for (const model::Level* level : problem_.levels()) {
     const std::string who = level == &problem_.leader ? "the leader's " : "the follower's ";
     if (contains[model::index_of(level->objective)]) {
       return who + "objective " + level->objective_name;

@@ -48,8 +48,8 @@ ZeroSystem::Compiled::Compiled(const model::Problem& problem)
   Graph graph = problem.graph;
   Lagrangian lagrangian(graph, *this);
   std::vector<Expr> rows = lagrangian.gradient(problem);
-  std::vector<Expr> reported{problem.leader.objective, problem.follower.objective};
-  for (const model::Level* level : {&problem.leader, &problem.follower}) {
+  std::vector<Expr> reported{problem.leader.objective, problem.f()};
+  for (const model::Level* level : problem.levels()) {
     for (const model::Variable& variable : level->variables) reported.push_back(variable.start);
     for (const model::Row& row : level->rows) {
       rows.push_back(row.value);
@@ -58,7 +58,7 @@ ZeroSystem::Compiled::Compiled(const model::Problem& problem)
   }
   const std::vector<Expr> g(rows.end() - static_cast<std::ptrdiff_t>(q), rows.end());
   for (const Expr row : lagrangian.at_z(g)) rows.push_back(row);
-  for (const model::Row& row : problem.follower.rows) equality.push_back(row.equality);
+  for (const model::Row& row : problem.g()) equality.push_back(row.equality);
 
   const Linked linked =
       size > dense_limit ? link_shared_expressions(graph, rows, size + 1) : Linked{{}, rows};

@@ -177,8 +177,8 @@ Draft draft_zero(Draft draft, const std::vector<Rational>& zeta, double toleranc
     }
   };
   pair_up("G", problem.leader, layout.u);
-  pair_up("g", problem.follower, layout.v);
-  pair_up("g_z", problem.follower, layout.w);
+  pair_up("g", problem.follower(), layout.v);
+  pair_up("g_z", problem.follower(), layout.w);
   draft.require("phi_z", 0, layout.m);
   draft.require("phi_y", 0, layout.m);
   draft.require("phi_x", 0, layout.n);

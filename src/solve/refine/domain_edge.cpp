@@ -52,7 +52,7 @@ std::vector<numeric::Rational> inside_domains(const model::Problem& problem,
   if (problem.uses_duals || point.size() > max_moved_size) return {};
   if (!std::ranges::all_of(point, [](double entry) { return std::isfinite(entry); })) return {};
   const PartialFunctions leader(problem.graph, problem.leader);
-  const PartialFunctions follower(problem.graph, problem.follower);
+  const PartialFunctions follower(problem.graph, problem.follower());
   // At such an edge f is often steep, so y stays the best reply only if it moves no more than it
   // must.
   const auto is_inside = [&] {

@@ -43,7 +43,7 @@ std::vector<InMultipliers> linear_in_multipliers(verifier::Equations& catalogue,
 
 /// Moves a negative weight of an opposite pair of rows to the other row.
 void turn_opposite_rows(const model::Problem& problem, std::vector<Rational>& weights) {
-  const model::MergedRows merged = model::merge_rows(problem.graph, problem.follower.rows);
+  const model::MergedRows merged = model::merge_rows(problem.graph, problem.g());
   for (std::size_t k = 0; k < merged.rows.size(); ++k) {
     Rational& weight = weights[merged.source[k]];
     const auto& opposite = merged.opposite[k];
@@ -84,7 +84,7 @@ std::vector<Rational> favourite_multipliers(const model::Problem& problem,
   for (const double tolerance : {0.0, 1e-8, 1e-5}) {  // from exact data to six printed digits
     lp::LinearProgram program(static_cast<int>(problem.q()));
     for (std::size_t j = 0; j < problem.q(); ++j) {
-      const bool equality = problem.follower.rows[j].equality;
+      const bool equality = problem.g()[j].equality;
       const bool active = equality || rows[j].value >= -100 * tolerance - 1e-9;
       program.set_bounds(static_cast<int>(j), equality ? -INFINITY : 0, active ? INFINITY : 0);
     }

@@ -43,7 +43,7 @@ Rivals::Rivals(const model::Problem& problem, const std::vector<Rational>& point
   const auto n = static_cast<long>(problem.n());
   const auto m = static_cast<long>(problem.m());
   const std::vector<double> at = to_doubles(point);
-  const model::Tape tape(problem.graph, {&problem.follower.objective, 1});
+  const model::Tape tape(problem.graph, std::array{problem.f()});
   model::Evaluator<double> evaluator(tape);
   const auto objective = [&](const double* z) {
     std::vector<double> variables(at.begin(), at.begin() + n);

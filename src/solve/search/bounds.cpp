@@ -60,7 +60,7 @@ Box stated_bounds(const model::Problem& problem) {
   const std::size_t size = problem.n() + problem.m();
   std::vector<model::Expr> values;
   std::vector<std::pair<std::size_t, bool>> bounded;  // the variable, and whether it is fixed
-  for (const model::Level* level : {&problem.leader, &problem.follower}) {
+  for (const model::Level* level : problem.levels()) {
     for (const model::Row& row : level->rows) {
       if (problem.graph.degree(row.value) != 1) continue;
       const std::vector<std::size_t> variables = problem.graph.variables(row.value);
@@ -94,9 +94,9 @@ Box implied_bounds(const model::Problem& problem) {
   if (size > 40 || problem.graph.size() > 5000) return box;
   std::vector<model::Row> all_rows =
       problem.uses_duals ? std::vector<model::Row>() : problem.leader.rows;
-  all_rows.insert(all_rows.end(), problem.follower.rows.begin(), problem.follower.rows.end());
+  all_rows.insert(all_rows.end(), problem.g().begin(), problem.g().end());
   Refuter for_x(problem.graph, all_rows);
-  Refuter for_y(problem.graph, problem.follower.rows);
+  Refuter for_y(problem.graph, problem.g());
   std::vector<Interval> ranges(size);
   for (std::size_t i = 0; i < size; ++i) ranges[i] = {box.lower[i], box.upper[i]};
   for (int pass = 0; pass < 2; ++pass) {

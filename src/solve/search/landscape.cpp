@@ -11,7 +11,7 @@ using model::Graph;
 
 Vector start_of(const model::Problem& problem) {
   std::vector<Expr> starts;
-  for (const model::Level* level : {&problem.leader, &problem.follower}) {
+  for (const model::Level* level : problem.levels()) {
     for (const model::Variable& variable : level->variables) starts.push_back(variable.start);
   }
   Vector start = model::constant_values<double>(problem.graph, starts);
@@ -22,7 +22,7 @@ Vector start_of(const model::Problem& problem) {
 
 Program follower_program(const model::Problem& problem, const numeric::Deadline& deadline) {
   Graph graph = problem.graph;
-  const std::vector<Expr> values = functions_of(problem.follower);
+  const std::vector<Expr> values = functions_of(problem.follower());
   return {graph,       values[0],   std::span(values).subspan(1),
           problem.n(), problem.m(), problem.n() + problem.m(),
           deadline};
@@ -34,7 +34,7 @@ Program kkt_program(const model::Problem& problem, bool curved_set, std::size_t 
   const std::size_t n = problem.n();
   const std::size_t reply_size = problem.m() + problem.q();
   std::vector<Expr> rows;
-  for (const model::Level* level : {&problem.leader, &problem.follower}) {
+  for (const model::Level* level : problem.levels()) {
     for (const model::Row& row : level->rows) rows.push_back(row.value);
   }
   std::vector<Expr> terms;
@@ -42,10 +42,10 @@ Program kkt_program(const model::Problem& problem, bool curved_set, std::size_t 
   for (std::size_t j = 0; j < problem.q(); ++j) {
     const Expr w = graph.variable(n + problem.m() + j);
     rows.push_back(graph.negate(w));
-    if (!problem.follower.rows[j].equality) normalization.push_back(w);
-    terms.push_back(graph.multiply(w, problem.follower.rows[j].value));
+    if (!problem.g()[j].equality) normalization.push_back(w);
+    terms.push_back(graph.multiply(w, problem.g()[j].value));
   }
-  const Expr f = problem.follower.objective;
+  const Expr f = problem.f();
   const std::size_t last = n + (cuts + 1) * reply_size;
   const Expr lagrangian = graph.add(f, graph.sum(terms));
   const Expr weighted = graph.add(graph.multiply(graph.variable(last), f), graph.sum(terms));
@@ -119,13 +119,13 @@ Landscape::Landscape(const model::Problem& original, const numeric::Deadline& de
     bounds.lower[i] = std::ceil(bounds.lower[i] - tolerance);
     bounds.upper[i] = std::floor(bounds.upper[i] + tolerance);
   }
-  for (const model::Row& row : problem.follower.rows) {
+  for (const model::Row& row : problem.g()) {
     follower_senses.push_back(row.equality ? Sense::zero : Sense::at_most_zero);
     const std::vector<std::size_t> variables = problem.graph.variables(row.value);
     moving_set = moving_set || (!variables.empty() && variables[0] < n);
   }
   if (!follower.usable) return;
-  for (const model::Row& row : problem.follower.rows) {
+  for (const model::Row& row : problem.g()) {
     curved_set = curved_set || problem.graph.degree(row.value) > 1;
   }
   probe_follower();
@@ -164,7 +164,7 @@ void Landscape::probe_follower() {
 
   // A kink that is left in y is one that bends the wrong way.
   const Graph& graph = problem.graph;
-  const std::vector<Expr> functions = functions_of(problem.follower);
+  const std::vector<Expr> functions = functions_of(problem.follower());
   for (const Expr e : graph.reachable(functions)) {
     if (is_kink(graph, e) && graph.variables(e).back() >= n) convex = false;
   }
@@ -196,7 +196,7 @@ const Program& Landscape::in_both(bool of_leader) const {
   const std::size_t k = of_leader ? 1 : 0;
   std::call_once(built_in_both_[k], [&] {
     Graph graph = problem.graph;
-    const std::vector<Expr> values = functions_of(of_leader ? problem.leader : problem.follower);
+    const std::vector<Expr> values = functions_of(of_leader ? problem.leader : problem.follower());
     in_both_[k].emplace(graph, values[0], std::span(values).subspan(1), 0, n + m, n + m, deadline_);
   });
   return *in_both_[k];  // NOLINT(bugprone-unchecked-optional-access): set just above

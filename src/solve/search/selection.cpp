@@ -40,7 +40,7 @@ Selection::Selection(const model::Problem& problem, const Landscape& landscape, 
       sweep_(sweep),
       certify_(std::move(certify)),
       deadline_(deadline),
-      objectives_(problem.graph, std::array{problem.leader.objective, problem.follower.objective}),
+      objectives_(problem.graph, std::array{problem.leader.objective, problem.f()}),
       values_(objectives_) {}
 
 /// Nothing if an objective is undefined there.

@@ -35,21 +35,21 @@ SmoothForm::SmoothForm(const model::Problem& original)
       n_(original.n()),
       m_(original.m()),
       q_(original.q()),
-      follower_rows_(original.uses_duals
-                         ? as_written(original.follower.rows)
-                         : model::merge_rows(original.graph, original.follower.rows)) {
+      follower_rows_(original.uses_duals ? as_written(original.g())
+                                         : model::merge_rows(original.graph, original.g())) {
   Graph& graph = problem_.graph;
   problem_.duals.clear();
   problem_.leader.rows = model::merge_rows(graph, problem_.leader.rows).rows;
-  problem_.follower.rows = follower_rows_.rows;
+  problem_.follower().rows = follower_rows_.rows;
   Box bounds = stated_bounds(problem_);
   for (std::size_t j = 0; j < q_ && original.uses_duals; ++j) {
-    bounds.lower.push_back(original.follower.rows[j].equality ? -INFINITY : 0);
+    bounds.lower.push_back(original.g()[j].equality ? -INFINITY : 0);
     bounds.upper.push_back(INFINITY);
   }
   const std::size_t written = bounds.lower.size();
   NamedSums named;
-  const std::vector<Expr> more_y = lift_level(graph, problem_.follower, bounds, n_, written, named);
+  const std::vector<Expr> more_y =
+      lift_level(graph, problem_.follower(), bounds, n_, written, named);
   const std::vector<Expr> more_x =
       lift_level(graph, problem_.leader, bounds, 0, written + more_y.size(), named);
   if (more_x.empty() && more_y.empty()) return;
@@ -69,7 +69,7 @@ SmoothForm::SmoothForm(const model::Problem& original)
   for (std::size_t k = 0; k < more_x.size(); ++k) put(n_ + k, more_x[k]);
   definitions_ = model::Tape(graph, definitions);
   renumber(graph, problem_.leader, place);
-  renumber(graph, problem_.follower, place);
+  renumber(graph, problem_.follower(), place);
 }
 
 Vector SmoothForm::lift(Vector original, std::span<const double> multipliers) const {

@@ -36,12 +36,12 @@ model::Point exact(std::span<const double> x, std::span<const double> y) {
 Sweep::Sweep(const model::Problem& problem, const BilevelOptions& options)
     : problem_(problem),
       leader_rows_(model::merge_rows(problem.graph, problem.leader.rows)),
-      follower_rows_(model::merge_rows(problem.graph, problem.follower.rows)),
+      follower_rows_(model::merge_rows(problem.graph, problem.g())),
       options_(options.newton) {
   if (leader_rows_.rows.size() < problem.p() || follower_rows_.rows.size() < problem.q()) {
     merged_ = problem;
     merged_->leader.rows = leader_rows_.rows;
-    merged_->follower.rows = follower_rows_.rows;
+    merged_->follower().rows = follower_rows_.rows;
   }
   // Many short runs make better starts than a few persistent ones.
   options_.seed = options.seed;

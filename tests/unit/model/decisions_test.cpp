@@ -68,7 +68,7 @@ TEST(Duals, StandInTheLeadersFunctions) {
   EXPECT_EQ(value_at(problem.graph, problem.leader.objective, point), -2100);
   EXPECT_EQ(value_at(problem.graph, problem.leader.rows.at(0).value, point), 11);
   EXPECT_EQ(value_at(problem.graph, problem.leader.rows.at(1).value, point), 12);
-  EXPECT_EQ(problem.follower.rows.back().name, "y.lower");
+  EXPECT_EQ(problem.g().back().name, "y.lower");
   EXPECT_FALSE(problem_of(model_with("x + 0*c.dual", "c: y >= 0;")).uses_duals);
 }
 

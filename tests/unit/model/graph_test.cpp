@@ -82,7 +82,7 @@ TEST(MergedRows, OppositeInequalitiesBecomeOneEquality) {
       c: 2*x + 2*y >= 2; d: 3*y <= 15; e: x + y >= 0;)"),
                                          "m")
                            .problem;
-  const model::MergedRows merged = model::merge_rows(problem.graph, problem.follower.rows);
+  const model::MergedRows merged = model::merge_rows(problem.graph, problem.g());
   ASSERT_EQ(merged.source, (std::vector<std::size_t>{0, 1, 4}));
   EXPECT_TRUE(merged.rows[0].equality);
   EXPECT_FALSE(merged.rows[1].equality || merged.rows[2].equality);

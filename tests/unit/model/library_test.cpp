@@ -137,7 +137,7 @@ TEST(Library, BolibsFilesHoldItsFormulasStartsAndValues) {
     SCOPED_TRACE(name);
     const model::Problem problem = load("problems/bolib/" + name + ".blp");
     expect_same_level(problem, problem.leader, record["F"], record["G"], record["x0"]);
-    expect_same_level(problem, problem.follower, record["f"], record["g"], record["y0"]);
+    expect_same_level(problem, problem.follower(), record["f"], record["g"], record["y0"]);
     const auto cell = [&](const char* key) {
       return record[key].is_null() ? "" : record[key].dump();
     };
@@ -150,12 +150,12 @@ TEST(Library, BolibsFilesHoldItsFormulasStartsAndValues) {
 
 TEST(Library, BolibsParamsCanBeSet) {
   const auto calamai = load("problems/bolib/CalamaiVicente1994a.blp", {{"rho", "3"}});
-  expect_same_function(calamai, calamai.follower.rows[2].value, "x1 + y1 - 3");
+  expect_same_function(calamai, calamai.g()[2].value, "x1 + y1 - 3");
   const auto henrion = load("problems/bolib/HenrionSurowiec2011.blp", {{"c", "-1"}});
   expect_same_function(henrion, henrion.leader.objective, "x1^2 - y1");
   const auto ishizuka = load("problems/bolib/IshizukaAiyoshi1992a.blp", {{"M", "4"}});
   expect_same_function(ishizuka, ishizuka.leader.rows[0].value, "-x1 - 4");
-  expect_same_function(ishizuka, ishizuka.follower.rows[4].value, "y1 + y2 - 4");
+  expect_same_function(ishizuka, ishizuka.g()[4].value, "y1 + y2 - 4");
 }
 
 TEST(Library, EveryModelInProblemsIsRead) {
@@ -188,7 +188,7 @@ TEST(Library, BasblibsFilesAreReadUnchanged) {
     const auto reading = model::read_model(model::read_text_file(entry.path()), entry.path());
     EXPECT_EQ(reading.notices.size(), 1U) << entry.path();
     for (const auto& x : reading.problem.leader.variables) EXPECT_EQ(x.name[0], 'x');
-    for (const auto& y : reading.problem.follower.variables) EXPECT_EQ(y.name[0], 'y');
+    for (const auto& y : reading.problem.follower().variables) EXPECT_EQ(y.name[0], 'y');
     ++count;
   }
   EXPECT_GE(count, 46);
@@ -196,9 +196,9 @@ TEST(Library, BasblibsFilesAreReadUnchanged) {
   const model::Problem problem = load(folder / "ct_1982_01.mod");
   const std::vector<double> solution{0, 0.9, 0, 0.6, 0.4, 0, 0, 0};
   EXPECT_NEAR(value_at(problem.graph, problem.leader.objective, solution), -29.2, 1e-12);
-  EXPECT_NEAR(value_at(problem.graph, problem.follower.objective, solution), 3.2, 1e-12);
+  EXPECT_NEAR(value_at(problem.graph, problem.f(), solution), 3.2, 1e-12);
   ASSERT_EQ(problem.q(), 15U);
-  for (const model::Row& row : problem.follower.rows) {
+  for (const model::Row& row : problem.g()) {
     const double value = value_at(problem.graph, row.value, solution);
     EXPECT_LE(row.equality ? std::abs(value) : value, 1e-12) << row.name;
   }

@@ -154,7 +154,7 @@ TEST(Notation, AnInfiniteBoundKeepsTheDomain) {
           "x", "a: sqrt(y) <= Infinity; b: -Infinity <= log(y) <= Infinity; c: y^2 >= -Infinity;")),
       "x:=1 | F=2 |\ny:=1 | f=3 | a<=-1 b<=-1");
   const auto problem = model::read_model(model_with("x", "a: sqrt(y) <= Infinity;"), "m").problem;
-  EXPECT_TRUE(std::isnan(value_at(problem.graph, problem.follower.rows.at(0).value, {0, -1})));
+  EXPECT_TRUE(std::isnan(value_at(problem.graph, problem.g().at(0).value, {0, -1})));
 }
 
 TEST(Notation, DataSections) {

@@ -12,7 +12,7 @@ namespace {
 model::Problem disguised(model::Problem problem, solver::search::Random& random) {
   model::Graph& graph = problem.graph;
   std::vector<model::Expr> images;
-  for (model::Level* level : {&problem.leader, &problem.follower}) {
+  for (model::Level* level : problem.levels()) {
     for (model::Variable& variable : level->variables) {
       const auto hundredths = [&](double value) {
         return graph.rational(numeric::fraction(std::lround(100 * value), 100));
@@ -26,7 +26,7 @@ model::Problem disguised(model::Problem problem, solver::search::Random& random)
   const auto change = [&](model::Expr& e) {
     e = model::substitute(graph, std::span(&e, 1), [&](std::size_t i) { return images[i]; })[0];
   };
-  for (model::Level* level : {&problem.leader, &problem.follower}) {
+  for (model::Level* level : problem.levels()) {
     change(level->objective);
     for (model::Row& row : level->rows) change(row.value);
     std::ranges::reverse(level->rows);
