@@ -1,11 +1,12 @@
-# The program as its users meet it, through pytest. BICERT names the program under test.
+# The program as its users meet it, through pytest: each file test_TOPIC.py is the test cli_TOPIC.
+# BICERT names the program under test.
 find_program(BICERT_PYTEST NAMES pytest-3 pytest REQUIRED)
-foreach(topic solve certificates batch report manual libraries global claims applications
-              second_checker)
-  add_test(NAME cli_${topic}
-           COMMAND ${BICERT_PYTEST} -q -rs -p no:cacheprovider tests/cli/test_${topic}.py
+file(GLOB files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} test_*.py)
+foreach(file ${files})
+  string(REGEX REPLACE "^test_(.*)\\.py$" "cli_\\1" test ${file})
+  add_test(NAME ${test} COMMAND ${BICERT_PYTEST} -q -rs -p no:cacheprovider tests/cli/${file}
            WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
-  set_tests_properties(cli_${topic} PROPERTIES ENVIRONMENT BICERT=$<TARGET_FILE:bicert_cli>)
+  set_tests_properties(${test} PROPERTIES ENVIRONMENT BICERT=$<TARGET_FILE:bicert_cli>)
 endforeach()
 
 if(BICERT_PYTHON)
