@@ -18,7 +18,7 @@
 namespace bicert::verifier {
 
 /// The format that is written. Every earlier one is read.
-inline constexpr int certificate_format = 2;
+inline constexpr int certificate_format = 3;
 
 /// The longest text that `read_certificate` takes.
 inline constexpr std::size_t max_certificate_bytes = std::size_t{1} << 32U;
@@ -38,6 +38,8 @@ struct Certificate {
   std::string flat{};                   ///< the model's flat form, or nothing
   std::vector<model::DataFile> data{};  ///< the files that the model was read with
   int format = certificate_format;      ///< as read from a file
+  /// With it every claim concerns the pessimistic leader, with this slack.
+  std::optional<Rational> slack{};
 };
 
 /// A checksum of the model, its data, the settings and the witness. It exposes edits; no proof
@@ -63,7 +65,9 @@ struct CheckOptions {
 /// Beside the faults it holds only what the check itself has established.
 struct CheckOutcome {
   bool accepted = false;
-  std::vector<std::string> faults;  ///< why it was rejected
+  /// The deadline passed before a fault was found: it is neither accepted nor rejected.
+  bool out_of_time = false;
+  std::vector<std::string> faults;  ///< why it was not accepted
   Verdicts confirmed;               ///< the claims that were proved again
 
   /// What the claims are about: the certificate's model, read with these values of its params. It
@@ -75,8 +79,9 @@ struct CheckOutcome {
   std::optional<Bounds> objective;    ///< on F there, in the sense written
   std::optional<Rational> lambda;     ///< that the verdicts on a zero speak of
   std::optional<Rational> tolerance;  ///< that `residual` speaks of, if it is confirmed
-  std::optional<Bound> bound;   ///< on F at every bilevel-feasible point, in the sense written
-  std::optional<Rational> gap;  ///< that `global_within_gap` speaks of, if it is confirmed
+  std::optional<Bound> bound;     ///< on F at every bilevel-feasible point, in the sense written
+  std::optional<Rational> gap;    ///< that `global_within_gap` speaks of, if it is confirmed
+  std::optional<Rational> slack;  ///< set if the claims concern the pessimistic leader
 };
 
 /// Proves every `proved` and every `refuted` claim again, the bound, and that the point lies in the

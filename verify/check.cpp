@@ -135,6 +135,7 @@ class Check {
   Check(const Certificate& certificate, const CheckOptions& options)
       : certificate_(certificate), claims_(certificate.findings.verdicts), options_(options) {
     outcome_.settings = certificate.settings;
+    outcome_.slack = certificate.slack;
   }
 
   CheckOutcome run() {
@@ -180,6 +181,7 @@ class Check {
     const Witness& witness = *certificate_.witness;
     Request request;
     request.deadline = options_.deadline;
+    request.slack = certificate_.slack;
     request.search = certificate_.format == 1;
     request.keys.insert("");  // so that no claims does not mean all keys
     for (const auto& [key, claim] : claims_) {
@@ -213,6 +215,9 @@ class Check {
   void judge_bound() {
     const GlobalClaims& claims = *certificate_.global;
     const auto written = [&](const Bound& b) { return problem().leader.maximize ? -b : b; };
+    if (problem().is_game() || problem().has_integer_follower() || certificate_.slack) {
+      return outcome_.faults.push_back("no bound can be proved for this kind of problem");
+    }
     Bound replayed;
     try {
       replayed = tree::replay(problem(), claims.tree, options_.deadline, options_.threads);

@@ -11,6 +11,7 @@ EvidenceText text_of(const Evidence& evidence) {
   EvidenceText text{{}, evidence.rows};
   if (evidence.violation) text.values["violation"] = lower_text(*evidence.violation);
   if (evidence.gain) text.values["gain"] = lower_text(*evidence.gain);
+  if (!evidence.follower.empty()) text.values["follower"] = evidence.follower;
   if (evidence.gap) text.lists["gap"] = {"0", upper_text(*evidence.gap)};
   if (evidence.norm) text.values["norm"] = upper_text(*evidence.norm);
   if (evidence.value) text.values["value"] = evidence.value->to_string();

@@ -22,8 +22,10 @@ struct NamedValue {
 struct Evidence {
   std::optional<Real> violation;  ///< of a row
   std::optional<Real> gain;       ///< of the follower at `reply`
-  /// A feasible reply that is better than y, or that ties with it: every variable, in order.
+  /// A feasible reply that is better than y, or that ties with it: every variable, in order. With
+  /// `follower`, only that one's.
   std::vector<NamedValue> reply;
+  std::string follower;  ///< of several, the one who would deviate
   /// Its upper end is at least f(x, y) - phi(x), where y is feasible but not proved best.
   std::optional<Real> gap;
   /// Other multipliers of the follower might not be refuted. It is not printed.

@@ -32,6 +32,21 @@ bool is_all_rational(ExactPoint& point) {
   return true;
 }
 
+/// Why the witness is of a kind that has no meaning for this problem, or nothing.
+std::string find_misfit(const model::Problem& problem, const Witness& witness,
+                        const Request& request) {
+  if (problem.is_game() || problem.has_integer_follower() || request.slack || witness.of_game) {
+    return "this kind of problem cannot be judged";
+  }
+  if (problem.uses_duals && (!witness.shape.follower || witness.shape.lambda)) {
+    return "the leader uses duals, so it needs the follower's multipliers and no lambda";
+  }
+  if (problem.has_integers() && witness.shape.lambda) {
+    return "it has a lambda, but a model with integer variables has no penalized system";
+  }
+  return {};
+}
+
 /// Decides what is still undecided, at the point's present precision.
 void decide_open_keys(ExactPoint& point, const Request& request, long work, Findings& findings) {
   SearchLog log{point.witness.searches, request.search, work, findings.searches};
@@ -113,20 +128,22 @@ void list_verdicts(const model::Problem& problem, const Shape& shape, const Requ
 
 Judgement judge(const model::Problem& source, const Witness& witness, const Request& request) {
   const numeric::DefaultEnvironment environment;
+  if (const std::string misfit = find_misfit(source, witness, request); !misfit.empty()) {
+    Judgement refused{misfit, {}};
+    list_verdicts(source, witness.shape, request, "no exact point is established: " + misfit,
+                  refused.findings);
+    return refused;
+  }
   const std::optional<model::Problem> held = with_integers_held(source, witness);
   const model::Problem& problem = held ? *held : source;
   if (!witness.lifted.empty()) return judge_lifted(problem, witness, request);
   ExactPoint point(problem, witness, request.deadline);
   Judgement result{point.fault(), {}};
-  if (problem.uses_duals && (!witness.shape.follower || witness.shape.lambda)) {
-    result.fault = "the leader uses duals, so it needs the follower's multipliers and no lambda";
-  }
   Findings& findings = result.findings;
   const std::string obstacle =
       !result.fault.empty() ? "no exact point is established: " + result.fault : "";
   list_verdicts(problem, witness.shape, request, obstacle, findings);
-  if (findings.verdicts.contains("residual") && !problem.uses_duals &&
-      find_malformation(point.layout, witness).empty()) {
+  if (findings.verdicts.contains("residual") && find_malformation(point.layout, witness).empty()) {
     findings.verdicts["residual"] = decide_residual(point.equations, witness, request.deadline);
   }
   if (result.fault.empty()) add_enclosure(problem, witness, request.digits, findings);

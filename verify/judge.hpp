@@ -20,6 +20,9 @@ struct Request {
   /// Treat `strict_local_minimum` as if no keys were named: not worth much more than the minimum.
   bool spare_strict = false;
   bool brief = false;  ///< little work for the pieces of the follower's KKT system
+  /// With it the verdicts concern the pessimistic leader, for whom every reply within this of the
+  /// follower's best value counts.
+  std::optional<Rational> slack{};
 };
 
 struct Judgement {

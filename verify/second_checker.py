@@ -1188,11 +1188,13 @@ class Report:
 def check(path: str, print_model: bool = False) -> Report:
     content = read_json(path)
     version = entry(content, "format", int)
-    if version not in (1, 2):
-        raise Refused("its format is not 1 or 2")
+    if version not in (1, 2, 3):
+        raise Refused("its format is not 1, 2 or 3")
+    if content.get("pessimistic", False) is not False:
+        raise Refused("it is about a pessimistic leader")
     claimed = list(claims_of(content))
     report = Report()
-    model = Model(entry(content, "flat", str)) if version == 2 and "flat" in content else None
+    model = Model(entry(content, "flat", str)) if version > 1 and "flat" in content else None
     if model and print_model:
         report.model = list(printed_model(model))
     claims = Claims(content, model) if model and model.polynomial else None

@@ -43,6 +43,13 @@ struct EquationName {
 /// for z, and "unique" for the run that leaves no tie. proofs/branch-and-bound.md
 using Searches = std::map<std::string, std::vector<std::string>>;
 
+/// What settles whether one follower's part of the point is a best reply. proofs/followers.md
+struct FollowerWitness {
+  std::vector<std::string> tree;        ///< bounds its objective over all its replies
+  std::vector<std::string> other_tree;  ///< the same, over those with other integer entries
+  std::vector<Rational> better;         ///< a better reply: a value for each of its variables
+};
+
 /// The point is the only zero of `equations` whose unknowns lie within `radius` * max(1, |value|)
 /// of their values. Nothing here is trusted: the verifier proves that this zero exists, and then
 /// decides every statement about it anew.
@@ -60,6 +67,11 @@ struct Witness {
   std::vector<Witness> lifted{};
   /// What is stored here is replayed, and not searched for again.
   Searches searches{};
+  /// By the follower's number. Only in a game, or with integer variables of the follower.
+  std::map<std::size_t, FollowerWitness> followers{};
+  /// The rest is a witness of the pessimistic leader's game, whose first coordinates are x and a
+  /// worst reply y. proofs/pessimistic.md
+  bool of_game = false;
 };
 
 }  // namespace bicert::verifier

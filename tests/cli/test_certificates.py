@@ -88,7 +88,7 @@ def test_a_certificate_never_replaces_the_result():
         (":= 6", ":= " + "(" * 600 + "6" + ")" * 600),
         (":= 6", ":= sum {i in 1..10^9} i"),
         ('"replies": 0', '"replies": 65'),
-        ('"format": 2', '"format": 2, "deep": ' + "[" * 20 + "]" * 20),
+        ('"format": 3', '"format": 3, "deep": ' + "[" * 20 + "]" * 20),
     ],
     ids=["constant", "number", "nesting", "set", "replies", "depth"],
 )

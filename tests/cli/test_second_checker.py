@@ -495,7 +495,7 @@ DAMAGED = {
     "no object": lambda c: "[]",
     "key twice": with_text('"bound": "0"'),
     "not a number": with_text('"other": NaN'),
-    "format": with_fields(format=3),
+    "format": with_fields(format=4),
     "sense": with_fields(sense="maximize"),
     "bound": with_fields(bound="1/0"),
     "bound as a list": with_fields(bound=[]),

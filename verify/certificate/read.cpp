@@ -173,15 +173,27 @@ GlobalClaims read_claims(const Parsed& json, std::vector<std::string> tree, bool
   return claims;
 }
 
+/// No file may look pessimistic to a person and be checked as optimistic.
+std::optional<Rational> read_slack(const Parsed& json, int format, NumberReader& number) {
+  if (!json.value("pessimistic", false)) {
+    if (json.contains("slack")) throw Damage{"it has a slack, but is not pessimistic"};
+    return std::nullopt;
+  }
+  if (format < 3) throw Damage{"it is pessimistic, which its format cannot prove"};
+  Rational slack = number(json.at("slack"));
+  if (slack < 0) throw Damage{"its slack is negative"};
+  return slack;
+}
+
 Certificate read_document(std::string_view text) {
   Splitter parts(text);
   const Parsed json = parts.head();
   // A repeated key could show a person one model or claim while another is checked.
   if (parts.keys != count_keys(json)) throw Damage{"an object in it has the same key twice"};
   if (!json.is_object() || !json.contains("format")) throw Damage{"it is not a certificate"};
-  if (json["format"] != 1 && json["format"] != 2) {
+  if (json["format"] != 1 && json["format"] != 2 && json["format"] != 3) {
     throw Damage{"its format version " + json["format"].dump().substr(0, 20) +
-                 " is unknown; this program reads versions 1 and 2"};
+                 " is unknown; this program reads versions 1 to 3"};
   }
   Certificate certificate;
   certificate.format = json["format"].get<int>();
@@ -202,6 +214,7 @@ Certificate read_document(std::string_view text) {
   } else if (json.contains("enclosure")) {
     throw Damage{"it has an enclosure, but no witness"};
   }
+  certificate.slack = read_slack(json, certificate.format, number);
   if (certificate.format == 1) {
     if (json.contains("bound")) throw Damage{"it states a bound, which format 1 cannot prove"};
     return certificate;

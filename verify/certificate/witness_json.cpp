@@ -13,6 +13,16 @@ std::size_t read_count(const Parsed& json) {
   return json.get<std::size_t>();
 }
 
+FollowerWitness read_follower(const Parsed& json, NumberReader& number) {
+  FollowerWitness part;
+  part.tree = json.value("tree", std::vector<std::string>());
+  part.other_tree = json.value("other_tree", std::vector<std::string>());
+  if (json.contains("better")) {
+    for (const Parsed& entry : json.at("better")) part.better.push_back(number(entry));
+  }
+  return part;
+}
+
 }  // namespace
 
 NumberReader::NumberReader(std::size_t bytes) : bits_left_(max_extra_bits + 8 * bytes) {}
@@ -66,6 +76,14 @@ Json to_json(const Witness& witness) {
   }
   if (!witness.lifted.empty()) json["lifted"] = to_json(witness.lifted.front());
   if (!witness.searches.empty()) json["searches"] = witness.searches;
+  for (const auto& [number, part] : witness.followers) {
+    Json entry = {{"follower", number}};
+    if (!part.tree.empty()) entry["tree"] = part.tree;
+    if (!part.other_tree.empty()) entry["other_tree"] = part.other_tree;
+    for (const Rational& value : part.better) entry["better"].push_back(exact_text(value));
+    json["followers"].push_back(std::move(entry));
+  }
+  if (witness.of_game) json["of_game"] = true;
   return json;
 }
 
@@ -98,6 +116,15 @@ Witness read_witness(const Parsed& json, NumberReader& number) {
   }
   if (json.contains("lifted")) witness.lifted.push_back(read_witness(json.at("lifted"), number));
   witness.searches = json.value("searches", Searches());
+  if (json.contains("followers")) {
+    for (const Parsed& entry : json.at("followers")) {
+      const std::size_t follower = read_count(entry.at("follower"));
+      if (!witness.followers.emplace(follower, read_follower(entry, number)).second) {
+        throw Damage{"its witness has two entries for one follower"};
+      }
+    }
+  }
+  witness.of_game = json.value("of_game", false);
   return witness;
 }
 

@@ -32,7 +32,9 @@ Json head_of(const Certificate& certificate) {
                {"name", certificate.name},
                {"model", certificate.model},
                {"set", certificate.settings},
-               {"sense", certificate.maximize ? "maximize" : "minimize"}};
+               {"sense", certificate.maximize ? "maximize" : "minimize"},
+               {"pessimistic", certificate.slack.has_value()}};
+  if (certificate.slack) json["slack"] = exact_text(*certificate.slack);
   for (const auto& [name, text] : certificate.data) {
     json["data"].push_back({{"name", name}, {"text", text}});
   }
@@ -117,6 +119,7 @@ std::string digest_of(const Certificate& certificate) {
     add(name);
     add(text);
   }
+  if (certificate.slack) add("slack=" + numeric::to_fraction(*certificate.slack));
   if (certificate.witness) {
     const Witness& witness = *certificate.witness;
     add(numeric::to_fraction(witness.shape.lambda.value_or(0)));

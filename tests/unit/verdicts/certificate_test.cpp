@@ -150,7 +150,7 @@ TEST(Certificate, DamagedFilesAreRefused) {
   const auto with = [&](const std::string& from, const std::string& to) {
     return message(std::string(text).replace(text.find(from), from.size(), to));
   };
-  EXPECT_NE(with("\"format\": 2", "\"format\": 3").find("version 3 is unknown"), std::string::npos);
+  EXPECT_NE(with("\"format\": 3", "\"format\": 4").find("version 4 is unknown"), std::string::npos);
   EXPECT_NE(with("\"lambda\": \"1\"", "\"lambda\": \"1e999999999\"").find("limit"),
             std::string::npos);
   EXPECT_NE(with("\"replies\": 0", "\"replies\": -1").find("whole number"), std::string::npos);
