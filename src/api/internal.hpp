@@ -70,6 +70,8 @@ void for_each_index(std::size_t count, const std::function<void(std::size_t)>& w
 numeric::Rational positive_number(const char* field, const Number& value);
 
 numeric::Rational gap_of(const Options& options);
+/// The slack of a pessimistic problem, and nothing for an optimistic one.
+std::optional<numeric::Rational> slack_of(const Options& options);
 
 solver::ZeroOptions zero_options(const Options& options, const numeric::Deadline& deadline);
 solver::CertifyOptions certify_options(const Options& options, const numeric::Deadline& deadline);

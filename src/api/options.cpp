@@ -60,6 +60,16 @@ numeric::Rational gap_of(const Options& options) {
   return *gap;
 }
 
+std::optional<numeric::Rational> slack_of(const Options& options) {
+  auto slack = numeric::parse_rational(options.slack.text());
+  if (!slack || *slack < 0) {
+    refuse("slack", "'" + options.slack.text() + "'", "a number such as 0.5 or 1/2, at least 0");
+  }
+  if (options.pessimistic) return slack;
+  if (*slack != 0) throw InputError("slack needs pessimistic: it widens the replies that count");
+  return std::nullopt;
+}
+
 void validate(const Options& options) {
   const numeric::DefaultEnvironment environment;
   if (options.lambda) {
@@ -82,9 +92,11 @@ void validate(const Options& options) {
   if (options.jobs < 0) refuse("jobs", options.jobs, "at least 1, or 0 for one on each core");
   if (!(options.max_work > 0)) refuse("max_work", options.max_work, "a positive number of seconds");
   gap_of(options);
+  slack_of(options);
   const auto exclude = [](bool both, const char* message) {
     if (both) throw InputError(message);
   };
+  exclude(options.pessimistic, "pessimistic is not supported");
   exclude(options.global && options.local, "global cannot go with local");
   exclude(options.global && options.lambda, "global cannot go with lambda, which finds one zero");
   exclude(!options.from.empty() && (options.local || options.lambda || !options.verify),

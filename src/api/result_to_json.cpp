@@ -212,7 +212,17 @@ std::string to_json(const Check& check, const std::string& file) {
     json.flag("accepted", check.accepted);
     json.field("faults", check.faults);
     write_verdicts(json.key("verdicts"), check.verdicts);
+    if (check.out_of_time) json.flag("out_of_time", true);
     if (!check.accepted) return;
+    json.flag("pessimistic", check.pessimistic);
+    if (check.pessimistic) json.field("slack", check.slack);
+    if (!check.duals.empty()) {
+      json.key("duals").object([&] {
+        for (const auto& [name, dual] : check.duals) {
+          json.field(name, std::vector<std::string_view>{dual.low, dual.high});
+        }
+      });
+    }
     json.field("set", check.settings);
     json.field("data", check.data);
     json.flag("maximize", check.maximize);

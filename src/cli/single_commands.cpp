@@ -105,7 +105,9 @@ Checked check_file(const std::string& file, const std::optional<Model>& model,
             ? fmt::format("  It is about the model {}.\n", printable(arguments.model.string()))
             : "";
     const std::string missing = outcome.accepted ? unmet(arguments.required, outcome.verdicts) : "";
-    return {outcome.accepted && missing.empty() ? exit_success : exit_failure,
+    return {outcome.out_of_time                   ? exit_bad_input
+            : outcome.accepted && missing.empty() ? exit_success
+                                                  : exit_failure,
             arguments.json ? to_json(outcome, file) + "\n"
                            : printable(file) + ": " + to_text(outcome) + about,
             missing.empty() ? "" : file + ": required, but not proved: " + missing};

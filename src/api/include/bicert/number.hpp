@@ -17,10 +17,19 @@ class Number {
   Number(std::string text) : text_(std::move(text)) {}
   Number(const char* text) : text_(text) {}
 
+  /// The value that an option has until one is assigned to it.
+  static Number by_default(const char* text) {
+    Number number(text);
+    number.is_default_ = true;
+    return number;
+  }
+
   const std::string& text() const { return text_; }
+  bool is_default() const { return is_default_; }
 
  private:
   std::string text_;
+  bool is_default_ = false;
 };
 
 }  // namespace bicert

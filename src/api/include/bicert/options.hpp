@@ -29,12 +29,14 @@ struct Options {
   Method method = Method::safeguarded;
   /// The arithmetic of the iteration: "double", "quad" or a number of digits such as "200".
   std::string precision = "double";
-  int digits = 30;            ///< correct digits wanted in the enclosure
-  Number tolerance = "1e-8";  ///< on the norm of Phi^lambda
-  double radius = 1e-6;       ///< `verify` may move each entry t by radius * max(1, |t|)
-  bool verify = true;         ///< false: no enclosure, no verdicts and no certificate
-  bool certificate = true;    ///< fill `Result::certificate`
-  bool trace = false;         ///< fill `Result::trace`
+  int digits = 30;  ///< correct digits wanted in the enclosure
+  /// On the norm of Phi^lambda. While it is left alone, a run in more than double precision goes on
+  /// to the accuracy of its arithmetic, and the default `digits` rise to match.
+  Number tolerance = Number::by_default("1e-8");
+  double radius = 1e-6;     ///< `verify` may move each entry t by radius * max(1, |t|)
+  bool verify = true;       ///< false: no enclosure, no verdicts and no certificate
+  bool certificate = true;  ///< fill `Result::certificate`
+  bool trace = false;       ///< fill `Result::trace`
   double time_limit = std::numeric_limits<double>::infinity();  ///< seconds
   int jobs = 0;                                                 ///< threads; 0 is one for each core
   std::uint64_t seed = 0;
@@ -59,6 +61,13 @@ struct Options {
   double max_work = 4 * 3600;
   /// `check` calls it with that estimate before work that will take more than a few seconds.
   std::function<void(double seconds)> on_long_work{};
+
+  /// The follower breaks ties against the leader, and the returned y is a worst reply.
+  bool pessimistic = false;
+  Number slack = 0;  ///< with `pessimistic`: every reply within this of the best value counts
+  /// The text of a point file or of a result, at which `solve` begins; or nothing.
+  std::string start{};
+  bool statistics = false;  ///< fill `Result::statistics`
 };
 
 /// Throws InputError with the field, its value and the rule that it breaks. `solve` and `verify`

@@ -53,6 +53,13 @@ struct Zero {
   double residual = 0;  ///< the norm of Phi^lambda; `Point::decimals` has it below 1e-300
 };
 
+/// One of several followers, at a point.
+struct FollowerValue {
+  std::string name;
+  double f = std::numeric_limits<double>::quiet_NaN();  ///< in the sense written
+  std::string objective{};                              ///< the name of f
+};
+
 /// A point and what is known about it. The maps of numbers have the keys "x" and "y", and at a
 /// zero "z", "u", "v" and "w".
 struct Point {
@@ -71,6 +78,10 @@ struct Point {
   /// For each constraint of the follower, the rate at which its optimal objective, as written,
   /// changes when a constant is added to the right side. Empty if the point has no multipliers.
   std::map<std::string, double> duals{};
+  /// With several followers, each one's objective. Then y has their variables in order, and f is
+  /// NaN.
+  std::vector<FollowerValue> followers{};
+  std::map<std::string, double> defined{};  ///< the values of the defined variables
 
   bool has_point() const { return !y.empty(); }
   /// False also when the verdict is absent.
@@ -97,10 +108,25 @@ struct Run {
   bool escalated = false;     ///< it raised the precision by itself
 };
 
+/// What a follower with several best replies can do to the leader.
+struct Tie {
+  double F = 0;              ///< in the sense written, at a reply that is proved to be a best one
+  bool is_worst = false;     ///< it is proved that no best reply is worse for the leader
+  bool breaks_rows = false;  ///< some best reply breaks a constraint of the leader
+};
+
+/// The work of one part of the branch and bound.
+struct PartStatistics {
+  std::string name;
+  std::size_t calls = 0;
+  double seconds = 0;
+  std::size_t successes = 0;
+};
+
 struct Result : Point {
   std::string name;
-  /// Why the run ended: "converged", "no_point_found", "iteration_limit", "stalled", "time_limit",
-  /// or "judged" after `verify`. Only a line of a batch says "error".
+  /// Why the run ended: "converged", "no_point_found", "unbounded", "iteration_limit", "stalled",
+  /// "time_limit", or "judged" after `verify`. Only a line of a batch or a sweep says "error".
   std::string status = "no_point_found";
   std::string message;  ///< the same for a person, with the likely cause if there is no point
   Names names;
@@ -140,6 +166,22 @@ struct Result : Point {
   bool interrupted = false;  ///< by `Options::cancel` or `Options::progress`, not by the time limit
   std::vector<DataFile> data{};  ///< the model's data files, with their texts if at most 64 KiB
   std::string digest{};          ///< a checksum of the model's text and data
+
+  bool pessimistic = false;  ///< the point, the bound and the verdicts are of that problem
+  std::string slack{};       ///< of the pessimistic problem, exactly; empty for the optimistic one
+  /// When `infeasible` is proved: rows and bounds that are proved not to hold together.
+  std::vector<std::string> conflict{};
+  bool no_reply = false;  ///< the conflict leaves the follower without a reply, at every x
+  /// When `unbounded` is proved: the nonzero entries of a direction in which F improves for ever.
+  std::map<std::string, double> ray{};
+  std::optional<Tie> tie{};  ///< if `unique_reply` is refuted, and the rest was cheap to prove
+  /// The model is of a kind in which no point need have the best value that F approaches.
+  bool may_not_be_attained = false;
+  /// Why the tree stopped: "closed", "work", "time", "memory" or "stalled". Empty without a tree.
+  std::string end{};
+  std::vector<std::string> obstacles{};      ///< the variables and products that keep the gap open
+  std::vector<PartStatistics> statistics{};  ///< with `Options::statistics`
+  std::vector<std::string> sweep{};          ///< the entries of `settings` that a sweep varied
 };
 
 /// One line of JSON, in format 1, without a line end. It leaves out the certificate.
@@ -172,6 +214,12 @@ struct Check {
   std::string gap{};        ///< that `global_within_gap` allows
   std::string lambda{};     ///< that the verdicts on a zero speak of
   std::string tolerance{};  ///< that `residual` allows
+
+  bool pessimistic = false;  ///< the claims are about the pessimistic problem
+  std::string slack{};       ///< of that problem
+  /// The time limit or a cancellation came before any fault: it is neither accepted nor rejected.
+  bool out_of_time = false;
+  std::map<std::string, Bounds> duals{};  ///< by constraint, if they are part of the point
 };
 
 /// What `bicert check` prints, without the file's name.
