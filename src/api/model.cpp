@@ -39,11 +39,21 @@ std::shared_ptr<const Model::Data> read(std::string text, const std::string& nam
 
 Names names_of(const model::Problem& problem) {
   const model::Level& leader = problem.leader;
-  const model::Level& follower = problem.follower();
-  Names names{names_in(leader.variables), names_in(follower.variables), names_in(leader.rows),
-              names_in(follower.rows),    leader.objective_name,        follower.objective_name};
-  for (const model::Variable& variable : leader.variables) {
-    if (variable.integer) names.integers.push_back(variable.name);
+  Names names{names_in(leader.variables), {}, names_in(leader.rows), {}, leader.objective_name, {}};
+  for (const model::Level& follower : problem.followers) {
+    for (const model::Variable& variable : follower.variables) names.y.push_back(variable.name);
+    for (const model::Row& row : follower.rows) names.g.push_back(row.name);
+    if (problem.is_game()) {
+      names.followers.push_back({follower.name, follower.objective_name, follower.variables.size(),
+                                 follower.rows.size()});
+    } else {
+      names.f = follower.objective_name;
+    }
+  }
+  for (const model::Level* level : problem.levels()) {
+    for (const model::Variable& variable : level->variables) {
+      if (variable.integer) names.integers.push_back(variable.name);
+    }
   }
   names.duals = names_in(problem.duals);
   return names;

@@ -26,11 +26,18 @@ struct Statement {
 
 /// The lines before the first `let`.
 std::string flat_heading(const Problem& problem) {
-  std::string text = "flat 1\nsizes";
+  const bool second = problem.is_game() || problem.has_integer_follower();
+  std::string text = second ? "flat 2\nsizes" : "flat 1\nsizes";
   for (const std::size_t size : {problem.n(), problem.m(), problem.p(), problem.q()}) {
     text += " " + std::to_string(size);
   }
   text += problem.uses_duals ? "\nuses_duals yes\n" : "\nuses_duals no\n";
+  for (std::size_t k = 0; second && k < problem.followers.size(); ++k) {
+    const Level& level = problem.followers[k];
+    text += "follower " + std::to_string(k) + " " + std::to_string(level.variables.size()) + " " +
+            std::to_string(level.rows.size()) + " # " +
+            (level.name.empty() ? "follower" : level.name) + "\n";
+  }
   std::size_t index = 0;
   for (const Level* level : problem.levels()) {
     for (const Variable& variable : level->variables) {
@@ -50,8 +57,9 @@ void for_each_statement(const Problem& problem, Visit visit) {
                         (level == &problem.leader ? " leader" : " follower"),
                     level->objective, level->maximize, " # " + level->objective_name});
   }
+  std::size_t index = 0;
   for (const Level* level : problem.levels()) {
-    std::size_t index = 0;
+    if (level == problem.followers.data()) index = 0;
     for (const Row& row : level->rows) {
       visit(Statement{(level == &problem.leader ? "row G" : "row g") + std::to_string(index++),
                       row.value, false, (row.equality ? " = 0 # " : " <= 0 # ") + row.name});
@@ -181,6 +189,7 @@ class FlatReader {
       : problem_(problem),
         graph_(problem.graph),
         text_(text),
+        symbol_count_(problem.n() + problem.m() + problem.q()),
         bits_left_(folded_bits_per_byte * text.size() + numeric::max_exact_bits) {}
 
   void compare() {
@@ -243,7 +252,7 @@ class FlatReader {
   Expr symbol() {
     if (accept("t")) return lets_[whole_below(lets_.size())];
     expect("v");
-    return graph_.variable(whole_below(problem_.n() + problem_.m() + problem_.q()));
+    return graph_.variable(whole_below(symbol_count_));
   }
 
   /// Charges for the constants of a node that building has made, or is about to multiply.
@@ -309,6 +318,7 @@ class FlatReader {
   const Problem& problem_;
   Graph graph_;
   std::string_view text_;
+  std::size_t symbol_count_;
   std::size_t bits_left_;
   std::vector<Expr> lets_;
 };
@@ -320,6 +330,7 @@ std::string flat_form(const Problem& problem) { return FlatWriter(problem).write
 bool flat_form_agrees(const Problem& problem, std::string_view text) {
   // A name with a line end in it would be read as two lines.
   for (const Level* level : problem.levels()) {
+    if (level->name.find('\n') != std::string::npos) return false;
     for (const Variable& variable : level->variables) {
       if (variable.name.find('\n') != std::string::npos) return false;
     }

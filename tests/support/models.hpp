@@ -37,7 +37,12 @@ inline std::string describe(const model::Problem& problem, const model::Level& l
 
 inline std::string describe(std::string_view text, const model::Settings& settings = {}) {
   const model::Problem problem = model::read_model(text, "m.blp", settings).problem;
-  return describe(problem, problem.leader) + "\n" + describe(problem, problem.follower());
+  std::string levels = describe(problem, problem.leader);
+  for (const model::Level& follower : problem.followers) {
+    levels += "\n" + (follower.name.empty() ? "" : follower.name + ": ");
+    levels += describe(problem, follower);
+  }
+  return levels;
 }
 
 /// A model of x and y with the leader's `objective` on line 2, and `rest` in the follower's section

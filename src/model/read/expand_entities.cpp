@@ -9,8 +9,7 @@
 namespace bicert::model::notation {
 
 const Set& Expander::domain(Entity& entity) {
-  const NodeId indexing = entity.declaration->indexing;
-  if (!entity.domain) entity.domain = indexing == none ? scalar_domain_ : set(indexing);
+  if (!entity.domain) entity.domain = members(entity.declaration->indexing);
   return *entity.domain;
 }
 

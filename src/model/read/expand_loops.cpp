@@ -46,6 +46,16 @@ struct Expander::Loop {
 void Expander::for_each(NodeId indexing, const Visitor& visit) {
   if (indexing == none) return visit({});
   const Node& braces = node(indexing);
+  if (braces.op == Op::cross) {
+    std::vector<Value> member;
+    return for_each(operands(braces)[0].node, [&](Tuple outer) {
+      for_each(operands(braces)[1].node, [&](Tuple inner) {
+        member.assign(outer.begin(), outer.end());
+        member.insert(member.end(), inner.begin(), inner.end());
+        visit(member);
+      });
+    });
+  }
   Loop loop{operands(braces), none, visit, {}};
   const Link whole{indexing, Op::nothing, braces.place};
   if (is_list(braces)) {

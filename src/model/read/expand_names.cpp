@@ -34,13 +34,13 @@ Expander::Expander(Workspace& workspace, const Syntax& syntax, const Settings& s
       arithmetic_(workspace),
       entity_of_(workspace.word_count(), none),
       slots_(syntax.slot_count),
-      has_dual_(workspace.word_count()) {
+      constraints_named_(workspace.word_count()) {
   const auto scalar = std::make_shared<Set>(0);
   scalar->insert({});
   scalar_domain_ = scalar;
   for (const Declaration& d : syntax.declarations) {
     if (is_entity(d)) declare(d);
-    if (d.role == Role::constraint && d.section == Section::follower) has_dual_[d.name] = true;
+    if (d.role == Role::constraint && d.section == Section::follower) ++constraints_named_[d.name];
   }
   for (const DataStatement& statement : syntax.data) {
     if (statement.key_set.is_name()) attach(statement, statement.key_set, none);
@@ -122,11 +122,15 @@ void Expander::check_names(const Declaration& d) {
 }
 
 void Expander::check_dual(const Node& n) const {
-  if (has_dual_[n.word()]) return;
+  if (constraints_named_[n.word()] == 1) return;
   const std::string_view name = workspace_.spelling(n.word());
+  if (is_shared(n.word())) {
+    workspace_.fail(n.place, {"several followers have a constraint ", quote(name),
+                              "; give the one whose dual is meant a name of its own"});
+  }
   std::vector<std::string_view> constraints;
   for (const Declaration& d : syntax_.declarations) {
-    if (has_dual_[d.name]) constraints.push_back(workspace_.spelling(d.name));
+    if (constraints_named_[d.name] > 0) constraints.push_back(workspace_.spelling(d.name));
     if (d.name != n.word()) continue;
     workspace_.fail(n.place,
                     {quote(name), " has no dual: only a constraint of the follower has one",
@@ -193,9 +197,13 @@ std::size_t Expander::locate(Entity& entity, Tuple subscripts, Place place) {
   workspace_.spend(1 + subscripts.size() * subscripts.size(), place);
   if (const std::optional<std::size_t> member = members.find(subscripts)) return *member;
   if (members.size() > 0 && members.arity() != subscripts.size()) {
+    const Declaration& d = *entity.declaration;
+    const bool inherits =
+        d.section == Section::follower && syntax_.followers[d.follower].indexing != none;
     workspace_.fail(place, {quote(name_of(entity)), " takes ",
                             counted(members.arity(), "subscript", "subscripts"), ", not ",
-                            with_commas(subscripts.size())});
+                            with_commas(subscripts.size()),
+                            inherits ? "; those of its follower come first" : ""});
   }
   workspace_.fail(place, {"the index of ", quote(workspace_.show(name_of(entity), subscripts)),
                           " is out of range: ", quote(name_of(entity)), " is declared over ",

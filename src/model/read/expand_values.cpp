@@ -132,12 +132,31 @@ void Expander::collect(NodeId id, bool negated, Terms& sum) {
   const bool shared = n.free_slot == none && open_loops_ > 0;
   if (n.form == Form::sum) {
     const Step step(*this, n.place);
-    for (const Link& link : links) collect(link.node, negated != (link.op == Op::minus), sum);
+    // a less b is max(a - b, 0), where a is all that stands before it.
+    std::size_t clipped = links.size();
+    while (clipped > 0 && links[clipped - 1].op != Op::excess) --clipped;
+    if (clipped > 0) arithmetic_.add(sum, excess_value(links.first(clipped)), negated, n.place);
+    for (const Link& link : links.subspan(clipped)) {
+      collect(link.node, negated != (link.op == Op::minus), sum);
+    }
   } else if (n.form == Form::iterated && n.op == Op::plus && !shared) {
     for_each(links[0].node, [&](Tuple) { collect(links[1].node, negated, sum); });
   } else {
     arithmetic_.add(sum, value(id), negated, n.place);
   }
+}
+
+Value Expander::excess_value(std::span<const Link> terms) {
+  Terms sum;
+  Value result;
+  for (const Link& link : terms) {
+    collect(link.node, link.op == Op::minus || link.op == Op::excess, sum);
+    if (link.op != Op::excess) continue;
+    const Value difference = arithmetic_.total(std::exchange(sum, {}), link.place);
+    result = arithmetic_.combine(Op::max, difference, Value::integer(0), link.place);
+    arithmetic_.add(sum, result, false, link.place);
+  }
+  return result;
 }
 
 Value Expander::iterated_value(NodeId id) {

@@ -47,6 +47,7 @@ class Expander {
   Entity& entity(const Declaration& d) { return entities_[entity_of_[d.name]]; }
   /// The members that a declaration is indexed by; one empty tuple if it has no indexing.
   const Set& domain(Entity& entity);
+  SharedSet members(NodeId indexing) { return indexing == none ? scalar_domain_ : set(indexing); }
   /// Works out a set, a param or a defined variable, unless that is done.
   void resolve(Entity& entity);
   /// What the data section gives each member of the entity's domain, or no value.
@@ -65,6 +66,9 @@ class Expander {
 
   /// From now on `NAME.dual` has a value. Until then it is an error.
   void provide_duals(std::unordered_map<Word, Duals> duals) { duals_ = std::move(duals); }
+
+  /// Whether more than one follower's section has a constraint of this name.
+  bool is_shared(Word constraint) const { return constraints_named_[constraint] > 1; }
 
   Arithmetic& arithmetic() { return arithmetic_; }
 
@@ -101,6 +105,8 @@ class Expander {
   /// The branch that an `if` takes, or `none` for an `else` that is left out.
   NodeId branch(const Node& choice);
   Value sum_value(NodeId id);
+  /// The start of a sum, up to its last `less`.
+  Value excess_value(std::span<const Link> terms);
   Value call_value(const Node& n);
   Value rounded_value(const Node& n);
   Value ordered_value(const Node& n);
@@ -153,7 +159,7 @@ class Expander {
   std::unordered_map<NodeId, SharedSet> known_sets_;
   std::unordered_map<NodeId, Value> known_values_;
   std::unordered_map<Word, Duals> duals_;
-  std::vector<bool> has_dual_;  // by word
+  std::vector<std::uint32_t> constraints_named_;  // the followers', by word
   SharedSet scalar_domain_;
   std::size_t depth_ = 0;
   std::size_t open_loops_ = 0;

@@ -23,6 +23,11 @@ class ExpressionParser {
   NodeId parse(Precedence loosest = Precedence::any);
   /// "{...}". Its dummies stay in scope until `close_scope`.
   NodeId parse_indexing();
+  /// The indexing that runs through `inner` for each member of `outer`. Slots from `first_bound` on
+  /// are its own.
+  NodeId nest(NodeId outer, NodeId inner, std::uint32_t first_bound);
+  /// `parse_indexing` at an earlier place, which gives the same dummies new slots.
+  NodeId parse_indexing_at(const Lexer& place);
   void close_scope(std::size_t outer = 0) { scope_.resize(outer); }
 
   /// The comparison that the token is, or Op::nothing.

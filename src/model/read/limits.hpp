@@ -15,6 +15,7 @@ inline constexpr std::size_t depth = 2000;
 inline constexpr std::size_t subscripts = 20;
 inline constexpr std::size_t set_size = 2'000'000;
 inline constexpr std::size_t variables = 1'000'000;
+inline constexpr std::size_t followers = 100'000;
 inline constexpr std::size_t rows = 2'000'000;
 /// Subscripts and values in all the data, and columns of one table.
 inline constexpr std::size_t data_items = 20'000'000;

@@ -23,7 +23,6 @@ std::string_view unsupported(const Token& token) {
   if (token.is("if")) return "'if' statements and conditional constraints are";
   if (token.is("complements")) return "'complements' constraints are";
   if (token.is("<<")) return "piecewise-linear terms '<< >>' are";
-  if (token.is("less")) return "the operator 'less' is";
   return "";
 }
 

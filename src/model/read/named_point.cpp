@@ -154,8 +154,8 @@ class NamedPointReader {
     std::vector<std::string_view> names = listed_names("x");
     std::ranges::copy(listed_names("y"), std::back_inserter(names));
     if (has_number("lambda")) {
-      check_rows("G", problem_.leader);
-      check_rows("g", problem_.follower());
+      check_rows("G", {&problem_.leader, 1});
+      check_rows("g", problem_.followers);
     }
     if (names == index_.names() && listed_names("x").size() == problem_.n()) return std::nullopt;
     if (has_number("lambda")) {
@@ -175,9 +175,13 @@ class NamedPointReader {
     return finish();
   }
 
-  void check_rows(std::string_view part, const Level& level) const {
+  void check_rows(std::string_view part, std::span<const Level> levels) const {
     const std::vector<std::string_view> names = listed_names(part);
-    if (names.empty() || std::ranges::equal(names, level.rows, {}, {}, &Row::name)) return;
+    std::vector<std::string_view> own;
+    for (const Level& level : levels) {
+      for (const Row& row : level.rows) own.emplace_back(row.name);
+    }
+    if (names.empty() || names == own) return;
     source_.fail(0, {"this zero is of another model: its 'names' differ from the model's rows"});
   }
 
@@ -236,7 +240,7 @@ void spread_dual(const Problem& problem, Expr dual, const Rational& value, Point
   if (graph.kind(dual) == Kind::sum)
     terms.assign(graph.terms(dual).begin(), graph.terms(dual).end());
   for (const Term& term : terms) {
-    const std::size_t row = graph.variable_index(term.value) - problem.n() - problem.m();
+    const std::size_t row = graph.variable_index(term.value) - point.x.size() - point.y.size();
     const Rational multiplier = value * graph.value(term.coefficient);
     if (terms.size() == 1 || multiplier > 0) point.multipliers[row] = multiplier;
     settled[row] = true;
@@ -246,23 +250,36 @@ void spread_dual(const Problem& problem, Expr dual, const Rational& value, Point
 /// Bounds have no name for a dual. An active one takes what stationarity in its variable leaves.
 void fill_bounds(const Problem& problem, const std::vector<bool>& settled, Point& point) {
   Graph graph = problem.graph;
-  std::vector<Term> lagrangian{{Graph::one, problem.f()}};
-  for (std::size_t j = 0; j < problem.q(); ++j) {
-    lagrangian.push_back({graph.rational(point.multipliers[j]), problem.g()[j].value});
-  }
-  std::vector<Expr> slopes(problem.n() + problem.m(), Graph::zero);
-  for (const Partial& partial : gradient(graph, graph.sum(std::move(lagrangian)))) {
-    slopes[partial.variable] = partial.value;
-  }
   std::vector<Expr> wanted;  // for each bound, its value and then its multiplier
   std::vector<std::size_t> rows;
-  for (std::size_t j = 0; j < problem.q(); ++j) {
-    const Expr row = problem.g()[j].value;
-    const std::vector<Partial> own = settled[j] ? std::vector<Partial>() : gradient(graph, row);
-    if (own.empty() || own.back().variable < problem.n()) continue;
-    rows.push_back(j);
-    wanted.push_back(row);
-    wanted.push_back(graph.negate(graph.divide(slopes[own.back().variable], own.back().value)));
+  std::size_t first = problem.n();
+  std::size_t first_row = 0;
+  for (const Level& follower : problem.followers) {
+    const auto foreign = [&](const Partial& partial) {
+      return partial.variable < first || partial.variable >= first + follower.variables.size() ||
+             follower.variables[partial.variable - first].integer;
+    };
+    std::vector<Term> lagrangian{{Graph::one, follower.objective}};
+    for (std::size_t j = 0; j < follower.rows.size(); ++j) {
+      lagrangian.push_back(
+          {graph.rational(point.multipliers[first_row + j]), follower.rows[j].value});
+    }
+    std::vector<Expr> slopes(follower.variables.size(), Graph::zero);
+    for (const Partial& partial : gradient(graph, graph.sum(std::move(lagrangian)))) {
+      if (!foreign(partial)) slopes[partial.variable - first] = partial.value;
+    }
+    for (std::size_t j = 0; j < follower.rows.size(); ++j) {
+      if (settled[first_row + j]) continue;
+      std::vector<Partial> own = gradient(graph, follower.rows[j].value);
+      std::erase_if(own, foreign);
+      if (own.empty()) continue;
+      rows.push_back(first_row + j);
+      wanted.push_back(follower.rows[j].value);
+      wanted.push_back(
+          graph.negate(graph.divide(slopes[own.back().variable - first], own.back().value)));
+    }
+    first += follower.variables.size();
+    first_row += follower.rows.size();
   }
   wanted = substitute(graph, wanted, [&](std::size_t i) {
     return graph.rational(i < problem.n() ? point.x[i] : point.y[i - problem.n()]);

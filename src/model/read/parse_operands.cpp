@@ -1,6 +1,7 @@
 // The operands of an expression: numbers, names, calls, brackets and indexing.
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "model/read/expression_parser.hpp"
 
@@ -226,6 +227,21 @@ NodeId ExpressionParser::parse_indexing() {
   }
   lexer_.expect("}");
   return finish({.form = Form::braces, .place = place}, mark, first_bound);
+}
+
+NodeId ExpressionParser::parse_indexing_at(const Lexer& place) {
+  const Lexer here = std::exchange(lexer_, place);
+  const NodeId braces = parse_indexing();
+  lexer_ = here;
+  return braces;
+}
+
+NodeId ExpressionParser::nest(NodeId outer, NodeId inner, std::uint32_t first_bound) {
+  const std::size_t mark = pending_.size();
+  push(outer);
+  push(inner);
+  return finish({.form = Form::braces, .op = Op::cross, .place = syntax_.nodes[inner].place}, mark,
+                first_bound);
 }
 
 bool ExpressionParser::at_binding() const {

@@ -1,6 +1,8 @@
 // The statements of a model.
 #include <algorithm>
 #include <array>
+#include <map>
+#include <optional>
 #include <set>
 
 #include "model/read/commands.hpp"
@@ -48,16 +50,48 @@ class StatementParser {
       workspace_.fail(first.place, {"a data file holds only data; this belongs in the model"});
     }
     if (first.is_among("leader follower")) {
-      lexer_.advance();
-      lexer_.expect(":");
-      section_ = first.is("leader") ? Section::leader : Section::follower;
-      syntax_.labelled = true;
+      parse_label();
     } else if (first.is_among("data model end") && !second.is_among(": {")) {
       parse_mode();
     } else if (in_data_) {
       syntax_.data.push_back(parse_data_statement(workspace_, lexer_));
     } else {
       parse_declaration(first, second);
+    }
+  }
+
+  void parse_label() {
+    const Token label = lexer_.advance();
+    section_ = label.is("leader") ? Section::leader : Section::follower;
+    syntax_.labelled = true;
+    section_indexing_.reset();
+    FollowerSection follower{.name = {}, .place = label.place};
+    if (lexer_.token().is_name() && lexer_.peek().is_among(": {")) {
+      follower.name = workspace_.spelling(lexer_.advance().word());
+    }
+    if (lexer_.token().is("{")) {
+      section_indexing_ = lexer_;
+      follower.indexing = expressions_.parse_indexing();
+      expressions_.close_scope();
+    }
+    if (section_ == Section::leader && (!follower.name.empty() || section_indexing_)) {
+      workspace_.fail(label.place, {"a model has one leader, whose label is 'leader:'"});
+    }
+    lexer_.expect(":");
+    if (section_ == Section::follower) open_follower(follower);
+  }
+
+  /// A label that comes again goes on with the same follower.
+  void open_follower(const FollowerSection& follower) {
+    const auto [entry, fresh] =
+        followers_.try_emplace(follower.name, static_cast<std::uint32_t>(followers_.size()));
+    follower_ = entry->second;
+    if (fresh) return syntax_.followers.push_back(follower);
+    const FollowerSection& earlier = syntax_.followers[follower_];
+    if (earlier.indexing != none || follower.indexing != none) {
+      workspace_.fail(follower.place, {"this follower is already declared on line ",
+                                       std::to_string(workspace_.line_of(earlier.place)),
+                                       "; an indexed follower has one section"});
     }
   }
 
@@ -80,6 +114,7 @@ class StatementParser {
   void parse_declaration(const Token& first, const Token& second) {
     Declaration d;
     d.section = section_;
+    d.follower = follower_;
     d.first_node = static_cast<NodeId>(syntax_.nodes.size());
     if (first.is_among("var param set")) {
       lexer_.advance();
@@ -111,7 +146,14 @@ class StatementParser {
     d.name = name.word();
     d.place = name.place;
     if (lexer_.token().kind == Token::Kind::string) lexer_.advance();  // AMPL's alias
-    if (lexer_.token().is("{")) d.indexing = expressions_.parse_indexing();
+    const std::uint32_t first_bound = syntax_.slot_count;
+    if (section_indexing_) d.indexing = expressions_.parse_indexing_at(*section_indexing_);
+    if (!lexer_.token().is("{")) return;
+    if (d.role == Role::objective) {
+      workspace_.fail(d.place, {"an indexed objective is not supported; a level has exactly one"});
+    }
+    const NodeId own = expressions_.parse_indexing();
+    d.indexing = d.indexing == none ? own : expressions_.nest(d.indexing, own, first_bound);
   }
 
   void parse_labelled_heading(Declaration& d, std::string_view rule) {
@@ -238,6 +280,9 @@ class StatementParser {
   Syntax& syntax_;
   ExpressionParser expressions_;
   Section section_ = Section::unlabelled;
+  std::map<std::string_view, std::uint32_t> followers_;
+  std::uint32_t follower_ = 0;
+  std::optional<Lexer> section_indexing_;
   std::set<std::string_view> skipped_;
   bool data_file_;
   bool in_data_;
@@ -248,6 +293,7 @@ class StatementParser {
 Syntax parse(Workspace& workspace) {
   Syntax syntax;
   StatementParser(workspace, workspace.files[0], syntax, false).parse_all();
+  if (syntax.followers.empty()) syntax.followers.emplace_back();
   return syntax;
 }
 

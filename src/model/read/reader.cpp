@@ -1,11 +1,11 @@
-// Putting the two levels together from the expanded declarations.
+// Putting the levels together from the expanded declarations.
 #include "model/read/reader.hpp"
 
 #include <algorithm>
 #include <functional>
 #include <utility>
 
-#include "model/read/expander.hpp"
+#include "model/read/levels.hpp"
 #include "model/read/source.hpp"
 #include "model/read/tables.hpp"
 #include "numeric/environment.hpp"
@@ -14,16 +14,13 @@ namespace bicert::model {
 namespace notation {
 namespace {
 
-std::string_view level_name(Section section) {
-  return section == Section::leader ? "leader" : "follower";
-}
-
 bool leader_uses_multipliers(const Problem& problem) {
   std::vector<Expr> roots{problem.leader.objective};
   for (const Row& row : problem.leader.rows) roots.push_back(row.value);
   const Graph& graph = problem.graph;
+  const std::size_t variables = problem.n() + problem.m();
   return std::ranges::any_of(graph.reachable(roots), [&](Expr e) {
-    return graph.kind(e) == Kind::variable && graph.variable_index(e) >= problem.n() + problem.m();
+    return graph.kind(e) == Kind::variable && graph.variable_index(e) >= variables;
   });
 }
 
@@ -33,21 +30,16 @@ class Assembler {
       : workspace_(workspace),
         syntax_(syntax),
         expander_(workspace, syntax, settings),
-        reading_(reading) {}
+        reading_(reading),
+        followers_(workspace, syntax, reading.problem) {}
 
   void assemble() {
-    check_structure();
+    check_levels(workspace_, syntax_);
     for (const Declaration& d : syntax_.declarations) {
       if (d.role == Role::set || d.role == Role::param) expander_.resolve(expander_.entity(d));
     }
-    for (const Section section : {Section::leader, Section::follower}) {
-      for (const Declaration& d : syntax_.declarations) {
-        if (d.is_decision() && d.section == section) number_variables(d);
-      }
-    }
-    if (reading_.problem.m() == 0) {
-      workspace_.fail(follower_place_, {"the follower has no variables"});
-    }
+    followers_.expand(expander_);
+    number_variables();
     if (std::ranges::count(syntax_.nodes, Form::dual, &Node::form) == 0) {
       expand([](const Declaration&) { return true; });
       add_duals();
@@ -66,7 +58,7 @@ class Assembler {
  private:
   /// One member of a constraint of the follower, and the sign in its dual of each row's multiplier.
   struct Priced {
-    Word name;
+    const Declaration* declaration;
     std::vector<Value> subscripts;
     std::size_t first_row;
     std::vector<bool> negative;
@@ -91,18 +83,24 @@ class Assembler {
     for (const Declaration& d : syntax_.declarations) {
       if (d.role == Role::constraint && d.section == Section::follower) duals[d.name];
     }
+    std::unordered_map<const Level*, std::size_t> first_multiplier;
+    std::size_t first = problem.n() + problem.m();
+    for (const Level& follower : problem.followers) {
+      first_multiplier[&follower] = std::exchange(first, first + follower.rows.size());
+    }
     for (const Priced& priced : priced_) {
       workspace_.mind_deadline();
+      const Declaration& d = *priced.declaration;
+      const Level& owner = level(d, priced.subscripts);
       std::vector<Term> terms;
-      std::size_t multiplier = problem.n() + problem.m() + priced.first_row;
+      std::size_t multiplier = first_multiplier[&owner] + priced.first_row;
       for (const bool negative : priced.negative) {
-        terms.push_back({negative != problem.follower().maximize ? Graph::minus_one : Graph::one,
+        terms.push_back({negative != owner.maximize ? Graph::minus_one : Graph::one,
                          problem.graph.variable(multiplier++)});
       }
       const Expr value = problem.graph.sum(std::move(terms));
-      problem.duals.push_back(
-          {workspace_.show(workspace_.spelling(priced.name), priced.subscripts), value});
-      Duals& named = duals[priced.name];
+      problem.duals.push_back({row_name(d, priced.subscripts), value});
+      Duals& named = duals[d.name];
       if (named.values.empty()) named.members = Set(priced.subscripts.size());
       if (named.members.arity() == priced.subscripts.size() &&
           named.members.insert(priced.subscripts)) {
@@ -112,87 +110,64 @@ class Assembler {
     return duals;
   }
 
-  Level& level(const Declaration& d) {
-    return d.section == Section::leader ? reading_.problem.leader : reading_.problem.follower();
+  Level& level(const Declaration& d, Tuple subscripts) {
+    Problem& problem = reading_.problem;
+    return d.section == Section::leader ? problem.leader
+                                        : problem.followers[followers_.owner(d, subscripts)];
   }
 
   std::string_view name_of(const Declaration& d) const { return workspace_.spelling(d.name); }
 
-  std::string line_of(const Declaration& d) const {
-    return std::to_string(workspace_.line_of(d.place));
+  /// A constraint's name, after that of its follower if another follower uses it too.
+  std::string row_name(const Declaration& d, Tuple subscripts) const {
+    std::string name = workspace_.show(name_of(d), subscripts);
+    if (d.section != Section::follower || !expander_.is_shared(d.name)) return name;
+    const std::string_view owner = syntax_.followers[d.follower].name;
+    return join({owner.empty() ? "follower" : owner, ".", name});
   }
 
-  void check_structure() {
-    for (const Declaration& d : syntax_.declarations) {
-      const bool needs_level =
-          d.is_decision() || d.role == Role::objective || d.role == Role::constraint;
-      if (needs_level && d.section == Section::unlabelled) {
-        workspace_.fail(d.place, {quote(name_of(d)),
-                                  " belongs to no level; put it after "
-                                  "'leader:' or 'follower:'"});
+  /// The variables are numbered level by level, and in each in the order of their declarations.
+  void number_variables() {
+    Problem& problem = reading_.problem;
+    std::size_t total = 0;
+    for_each_decision([&](const Declaration& d, Entity& entity) {
+      const std::size_t count = expander_.domain(entity).size();
+      if (total += count; total > limits::variables) {
+        workspace_.refuse(d.place, {"the model has more than the limit of ",
+                                    with_commas(limits::variables), " variables"});
       }
-      if (d.role != Role::variable || (!d.integer && !d.binary)) continue;
-      if (!d.is_decision()) {
-        workspace_.fail(d.place, {"a variable defined with '=' cannot be integer or binary; write "
-                                  "its equation as a constraint"});
+      workspace_.spend(count * limits::graph_steps, d.place);
+      std::vector<Value> subscripts;
+      for (std::size_t i = 0; i < count; ++i, subscripts.clear()) {
+        entity.domain->append_member(i, subscripts);
+        level(d, subscripts).variables.emplace_back();
+        problem.graph.variable(total - count + i);  // so that the nodes are in this order too
       }
-      if (d.section != Section::leader) {
-        workspace_.fail(d.place,
-                        {"integer and binary variables are supported only for the leader: a best "
-                         "reply in whole numbers has no optimality conditions, on which the search "
-                         "and the proofs rest"});
-      }
+    });
+    followers_.check_variables();
+    std::size_t first = 0;
+    for (const Level* owner : problem.levels()) {
+      first_variable_[owner] = std::exchange(first, first + owner->variables.size());
     }
-    check_level(Section::leader);
-    check_level(Section::follower);
+    auto next = first_variable_;
+    for_each_decision([&](const Declaration& d, Entity& entity) {
+      std::vector<Value> subscripts;
+      for (std::size_t i = 0; i < entity.domain->size(); ++i, subscripts.clear()) {
+        workspace_.mind_deadline();
+        entity.domain->append_member(i, subscripts);
+        entity.values.push_back(Value::node(problem.graph.variable(next[&level(d, subscripts)]++)));
+      }
+      entity.started = true;
+      entity.finished = entity.values.size();
+    });
   }
 
-  void check_level(Section section) {
-    const Declaration* objective = nullptr;
-    std::vector<const Declaration*> rows(workspace_.word_count());
-    auto place = static_cast<Place>(
-        workspace_.text.substr(0, workspace_.files[0].end).find_last_not_of(" \n") + 1);
-    for (const Declaration& d : syntax_.declarations) {
-      if (d.section != section) continue;
-      place = std::min(place, d.place);
-      if (d.role == Role::objective && objective != nullptr) {
-        workspace_.fail(d.place, {"the ", level_name(section), " has two objectives, ",
-                                  quote(name_of(*objective)), " on line ", line_of(*objective),
-                                  " and ", quote(name_of(d)), "; a level has exactly one"});
-      }
-      if (d.role == Role::objective) objective = &d;
-      if (d.role != Role::constraint) continue;
-      if (const Declaration* earlier = std::exchange(rows[d.name], &d)) {
-        workspace_.fail(d.place,
-                        {quote(name_of(d)), " is already declared on line ", line_of(*earlier)});
+  void for_each_decision(const std::function<void(const Declaration&, Entity&)>& visit) {
+    for (const Section section : {Section::leader, Section::follower}) {
+      for (const Declaration& d : syntax_.declarations) {
+        if (d.is_decision() && d.section == section) visit(d, expander_.entity(d));
       }
     }
-    if (objective == nullptr) {
-      workspace_.fail(place, {"the ", level_name(section), " has no objective; it needs one '",
-                              syntax_.labelled             ? "minimize' or 'maximize"
-                              : section == Section::leader ? "minimize outer_obj: F;"
-                                                           : "inner_obj: f = 0;",
-                              "'"});
-    }
-    follower_place_ = objective->place;
-  }
-
-  void number_variables(const Declaration& d) {
-    Entity& entity = expander_.entity(d);
-    const std::size_t count = expander_.domain(entity).size();
-    const std::size_t first = reading_.problem.n() + reading_.problem.m();
-    if (first + count > limits::variables) {
-      workspace_.refuse(d.place, {"the model has more than the limit of ",
-                                  with_commas(limits::variables), " variables"});
-    }
-    workspace_.spend(count * limits::graph_steps, d.place);
-    for (std::size_t i = 0; i < count; ++i) {
-      entity.values.push_back(Value::node(workspace_.graph.variable(first + i)));
-    }
-    entity.started = true;
-    entity.finished = count;
-    first_variable_[d.name] = level(d).variables.size();
-    level(d).variables.resize(level(d).variables.size() + count);
   }
 
   void define_variable(const Declaration& d) {
@@ -210,20 +185,21 @@ class Assembler {
   }
 
   void set_objective(const Declaration& d) {
-    if (d.indexing != none) {
-      workspace_.fail(d.place, {"an indexed objective is not supported; a level has exactly one"});
-    }
-    Terms sum;
-    expander_.collect(d.value, d.maximize, sum);
-    level(d).objective = total(std::move(sum), d.place);
-    level(d).objective_name = name_of(d);
-    level(d).maximize = d.maximize;
+    expander_.for_each(d.indexing, [&](Tuple subscripts) {
+      Terms sum;
+      expander_.collect(d.value, d.maximize, sum);
+      Level& owner = level(d, subscripts);
+      owner.objective = total(std::move(sum), d.place);
+      owner.objective_name = workspace_.show(name_of(d), subscripts);
+      owner.maximize = d.maximize;
+    });
   }
 
   void add_constraint(const Declaration& d) {
     const bool two_rows = d.relations.size() == 3;
     expander_.for_each(d.indexing, [&](Tuple subscripts) {
-      const std::size_t rows_before = level(d).rows.size();
+      Level& owner = level(d, subscripts);
+      const std::size_t rows_before = owner.rows.size();
       std::vector<bool> negative;
       for (std::size_t i = 1; i < d.relations.size(); ++i) {
         const Link& relation = d.relations[i];
@@ -237,16 +213,16 @@ class Assembler {
         Terms sum;
         expander_.collect(low, false, sum);
         expander_.collect(high, true, sum);
-        std::string name = workspace_.show(name_of(d), subscripts);
+        std::string name = row_name(d, subscripts);
         const bool lower = two_rows ? (i == 1) != reversed : reversed;
         if (two_rows) name += lower ? ".lower" : ".upper";
         negative.push_back(!lower);
-        add_row(d, std::move(name), std::move(sum), relation.op == Op::equal);
+        add_row(d, owner, std::move(name), std::move(sum), relation.op == Op::equal);
       }
-      if (level(d).rows.size() == rows_before) keep_domain(d, subscripts);
+      if (owner.rows.size() == rows_before) keep_domain(d, subscripts);
       if (d.section != Section::follower) return;
       priced_.push_back(
-          {d.name, {subscripts.begin(), subscripts.end()}, rows_before, std::move(negative)});
+          {&d, {subscripts.begin(), subscripts.end()}, rows_before, std::move(negative)});
     });
   }
 
@@ -259,7 +235,7 @@ class Assembler {
       if (!workspace_.graph.is_total(body)) row.terms.push_back({Graph::zero, body});
     }
     if (row.terms.empty()) return;
-    add_row(d, workspace_.show(name_of(d), subscripts), std::move(row), false);
+    add_row(d, level(d, subscripts), row_name(d, subscripts), std::move(row), false);
   }
 
   void add_variables(const Declaration& d) {
@@ -267,7 +243,9 @@ class Assembler {
     const std::vector<Value> starts = expander_.given_values(entity);
     std::size_t member = 0;
     expander_.for_each(d.indexing, [&](Tuple subscripts) {
-      Variable& variable = level(d).variables[first_variable_[d.name] + member];
+      Level& owner = level(d, subscripts);
+      const std::size_t number = workspace_.graph.variable_index(entity.values[member].expr());
+      Variable& variable = owner.variables[number - first_variable_[&owner]];
       variable.name = workspace_.show(name_of(d), subscripts);
       variable.integer = d.integer || d.binary;
       workspace_.spend(variable.name.size(), d.place);
@@ -276,13 +254,14 @@ class Assembler {
       } else if (d.fallback != none) {
         variable.start = workspace_.to_node(expander_.constant(d.fallback, "a start"), d.place);
       }
-      add_bound(d, Op::at_least, variable.name, entity.values[member]);
-      add_bound(d, Op::at_most, variable.name, entity.values[member]);
+      add_bound(d, owner, Op::at_least, variable.name, entity.values[member]);
+      add_bound(d, owner, Op::at_most, variable.name, entity.values[member]);
       ++member;
     });
   }
 
-  void add_bound(const Declaration& d, Op side, std::string_view name, Value variable) {
+  void add_bound(const Declaration& d, Level& owner, Op side, std::string_view name,
+                 Value variable) {
     const auto bound = std::ranges::find(d.relations, side, &Link::op);
     const bool written = bound != d.relations.end();
     const bool lower = side == Op::at_least;
@@ -296,7 +275,7 @@ class Assembler {
       Terms sum;
       expander_.arithmetic().add(sum, variable, lower, place);
       expander_.arithmetic().add(sum, to, !lower, place);
-      add_row(d, join({name, suffix}), std::move(sum), false);
+      add_row(d, owner, join({name, suffix}), std::move(sum), false);
     };
     if (const Value end = Value::integer(lower ? 0 : 1);
         d.binary && workspace_.is_constant(limit)) {
@@ -307,13 +286,13 @@ class Assembler {
     if (limit != no_bound) add(limit, lower ? ".lower" : ".upper");
   }
 
-  void add_row(const Declaration& d, std::string name, Terms sum, bool equality) {
-    if (reading_.problem.p() + reading_.problem.q() >= limits::rows) {
+  void add_row(const Declaration& d, Level& owner, std::string name, Terms sum, bool equality) {
+    if (++rows_ > limits::rows) {
       workspace_.refuse(d.place, {"the model has more than the limit of ",
                                   with_commas(limits::rows), " constraints and bounds"});
     }
     workspace_.spend(name.size(), d.place);
-    level(d).rows.push_back({std::move(name), total(std::move(sum), d.place), equality});
+    owner.rows.push_back({std::move(name), total(std::move(sum), d.place), equality});
   }
 
   void check(const Declaration& d) {
@@ -332,9 +311,10 @@ class Assembler {
   const Syntax& syntax_;
   Expander expander_;
   Reading& reading_;
-  std::unordered_map<Word, std::size_t> first_variable_;
+  Followers followers_;
+  std::unordered_map<const Level*, std::size_t> first_variable_;
   std::vector<Priced> priced_;
-  Place follower_place_ = 0;
+  std::size_t rows_ = 0;
 };
 
 }  // namespace

@@ -23,14 +23,15 @@ enum class Form : std::uint8_t {
   dummy,      ///< the word `value`, an index that is kept in `slot`
   new_dummy,  ///< the same, where it is introduced
   call,       ///< the function `op`, with its arguments
-  sum,        ///< terms, each with plus or minus
+  sum,        ///< terms, each with plus, minus or excess (AMPL's `less`)
   product,    ///< factors, each with times, over, div or mod
   power,      ///< base, exponent
   iterated,   ///< `op` over braces, and its operand
   tuple,
   range,      ///< first, last and perhaps the step
   set_chain,  ///< sets, each but the first with the operator before it
-  braces,     ///< members, sets or bindings, and perhaps a condition marked `such_that`
+  braces,     ///< members, sets or bindings, and perhaps a condition marked `such_that`;
+              ///< with the op `cross`, two indexings, of which the second runs inside the first
   binding,    ///< new dummies and fixed values, then the set that they range over
   relation,   ///< two operands of `op`
   logic,      ///< conditions joined by `op`: all, any, or (for one) negation
@@ -39,7 +40,7 @@ enum class Form : std::uint8_t {
 
 // clang-format off
 enum class Op : std::uint8_t {
-  nothing, plus, minus, times, over, div, mod,
+  nothing, plus, minus, excess, times, over, div, mod,
   less, at_most, equal, unequal, at_least, greater, in, not_in, within, not_within,
   set_union, diff, symdiff, inter, cross, setof, such_that, all, any, negation,
   exp, log, log10, sqrt, sin, cos, tan, atan, tanh, abs, min, max, floor, ceil,
@@ -75,6 +76,7 @@ enum class Section : std::uint8_t { unlabelled, leader, follower, dropped };
 struct Declaration {
   Role role = Role::param;
   Section section = Section::unlabelled;
+  std::uint32_t follower = 0;  ///< which of `Syntax::followers`, in a follower's section
   Word name = 0;
   Place place = 0;
   NodeId indexing = none;
@@ -94,6 +96,17 @@ struct Declaration {
   NodeId end_node = 0;
 
   bool is_decision() const { return role == Role::variable && value == none; }
+  bool needs_level() const {
+    return is_decision() || role == Role::objective || role == Role::constraint;
+  }
+  bool has_level() const { return section == Section::leader || section == Section::follower; }
+};
+
+/// "follower NAME {INDEXING}:". Each of its declarations has a copy of the indexing before its own.
+struct FollowerSection {
+  std::string_view name;
+  Place place = 0;
+  NodeId indexing = none;
 };
 
 /// A number, a string or a mark in a data section.
@@ -121,6 +134,7 @@ struct Syntax {
   std::vector<Node> nodes;
   std::vector<Link> links;
   std::vector<Declaration> declarations;
+  std::vector<FollowerSection> followers;  ///< at least one
   std::vector<DataStatement> data;
   std::vector<std::string> notices;
   std::uint32_t slot_count = 0;

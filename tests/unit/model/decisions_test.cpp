@@ -46,6 +46,89 @@ TEST(Integers, AreMarkedAndBinariesGetTheirBounds) {
             std::string::npos);
 }
 
+TEST(Integers, MayBeTheFollowers) {
+  const std::string text = model_with("x", "var k integer, <= 7; var b binary;");
+  EXPECT_TRUE(problem_of(text).has_integer_follower());
+  EXPECT_EQ(describe(text),
+            "x:=1 | F=2 |\ny:=1 k:=1 b:=1 | f=3 | k.upper<=-3 b.lower<=-5 b.upper<=4");
+}
+
+TEST(Followers, AreNumberedInTheOrderOfTheirFirstLabels) {
+  EXPECT_EQ(describe(R"(follower east: var a; minimize cost: a*b; cap: a <= x;
+    leader: var x; minimize F: x + c;
+    follower west: var b; maximize cost: b; cap: b <= a;
+    follower east: var c >= 1; own: c = 1;)"),
+            "x:=1 | F=6 |\n"
+            "east: a:=1 c:=1 | cost=15 | east.cap<=1 own==3 c.lower<=-3\n"
+            "west: b:=1 | cost=-5 | west.cap<=2");
+}
+
+TEST(Followers, GiveTheirSubscriptsToAllThatTheyDeclare) {
+  EXPECT_EQ(describe(R"(leader: var x; minimize F: sum {i in 2..3} q[i];
+    follower firm {i in 1..3: i > 1}:
+      param a := 10*size[5 - i];  param size := i;  set OWN := 2..i;
+      var q >= a[i];  var z {j in OWN[i]: j > 0} := j;  var rest = sum {j in 2..3: j != i} q[j];
+      maximize gain: rest[i];  cap {j in OWN[i]}: z[i,j] <= i;  check: size[i] = i;)"),
+            "x:=1 | F=8 |\n"
+            "firm[2]: q[2]:=1 z[2,2]:=2 | gain[2]=-5 | cap[2,2]<=2 q[2].lower<=27\n"
+            "firm[3]: q[3]:=1 z[3,2]:=2 z[3,3]:=3 | gain[3]=-3 | cap[3,2]<=3 cap[3,3]<=4 "
+            "q[3].lower<=15");
+  EXPECT_EQ(describe(R"(leader: minimize F: 0; follower {(i,j) in {('a',1), ('b',2)}}:
+      var y {{'u'}}; minimize f: j*y[i,j,'u'];)"),
+            "| F=0 |\nfollower[a,1]: y[a,1,u]:=1 | f[a,1]=2 |\n"
+            "follower[b,2]: y[b,2,u]:=1 | f[b,2]=6 |");
+}
+
+TEST(Followers, HaveDualsInTheirOwnSenses) {
+  const model::Problem problem = problem_of(R"(leader: minimize F: cap[2].dual + 3*top.dual;
+    follower firm {i in 1..2}: var q >= 0; minimize f: q[i]; cap: q[i] <= 1;
+    follower last: var r; maximize g: r; top: r <= 1;)");
+  EXPECT_TRUE(problem.uses_duals);
+  EXPECT_EQ(value_at(problem.graph, problem.leader.objective, {0, 0, 0, 1, 2, 10, 20, 100}), 290);
+}
+
+TEST(Followers, ThatAreMisstatedAreRefused) {
+  const std::string leader = "leader: var x; minimize F: x;";
+  const std::string body = " var y; minimize f: 1; cap: x <= 1;";
+  for (const auto& [text, cause] : std::vector<std::pair<std::string, std::string>>{
+           {"follower a:" + body + "follower b: var z;", "the follower 'b' has no objective"},
+           {"follower a:" + body + "follower b: minimize g: 1;", "'b' has no variables"},
+           {"follower a {i in 1..2}: var y {2..i}; minimize f: 1;", "'a[1]' has no variables"},
+           {"follower a {1..0}:" + body, "no follower: this set is empty"},
+           {"follower a {1..200000}:" + body, "limit of 100,000 followers"},
+           {"follower a {i in NONE}:" + body, "unknown name 'NONE'"},
+           {"follower a {1..2}:" + body + "follower a: var z;", "has one section"},
+           {"follower a {1..2}: var y; minimize f: y;", "those of its follower come first"},
+           {"follower a {i in 1..2}: var y {i in 1..2};", "'i' is already in use"},
+           {"follower a {i in 1..2}:" + body + "leader: c: x <= i;", "unknown name 'i'"},
+           {"follower a {1..2}: var y; minimize f {1..2}: 1;", "an indexed objective"},
+           {"leader boss: follower:" + body, "a model has one leader"},
+           {"c: cap.dual <= 1; follower a:" + body +
+                "follower b: var z; minimize g: z; cap: z = 1;",
+            "several followers have a constraint 'cap'"}}) {
+    const std::string message = first_line_of_error(leader + text);
+    EXPECT_NE(message.find(cause), std::string::npos) << text << "\n" << message;
+  }
+}
+
+TEST(Less, IsTheExcessOverWhatFollows) {
+  for (const auto& [expression, value] :
+       std::vector<std::pair<std::string, double>>{{"5 less 3", 2},
+                                                   {"3 less 5", 0},
+                                                   {"1 + 2 less 7 + 4", 4},
+                                                   {"9 - 1 less 2 less 2*2 - 5", -3},
+                                                   {"10 - (3 less 5)", 10},
+                                                   {"sum {i in 1..4} i less 7", 3},
+                                                   {"sum {i in 1..4} (i LESS 2)", 3},
+                                                   {"y less x", 1},
+                                                   {"-(x less y) + 1", 1}}) {
+    const model::Problem problem = problem_of(model_with(expression));
+    EXPECT_EQ(value_at(problem.graph, problem.leader.objective, {2, 3}), value) << expression;
+  }
+  EXPECT_EQ(describe(model_with("less", "param less := 4; c: y >= less less 1;")),
+            "x:=1 | F=4 |\ny:=1 | f=3 | c<=0");
+}
+
 TEST(Duals, HaveTheSignOfAChangeInTheRightSide) {
   const std::string rows = "a: y <= x; b: y >= 0; c: y = x; d: 0 <= y <= 1;";
   EXPECT_EQ(duals_of("minimize f: y;" + rows), "a=-10 b=100 c=-1000 d=-90000 ");

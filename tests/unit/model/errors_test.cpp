@@ -121,8 +121,6 @@ TEST(Errors, NameFaultsOfStructure) {
 
 TEST(Errors, RefuseUnsupportedAmplByName) {
   expect_errors({
-      {with_rest("var z integer;"), "4:5", "only for the leader: a best reply"},
-      {with_rest("var z >= 0, binary;"), "4:5", "only for the leader"},
       {with_rest("var z in {0, 1};"), "4:7", "'in' is not supported"},
       {model_with("if x > 0 then x else 0"), "2:6", "cannot depend on a variable"},
       {model_with("1 + (if (x > 0) then x)"), "2:12", "cannot depend on a variable"},

@@ -56,6 +56,30 @@ TEST(FlatForm, IsAsDocumented) {
   }
 }
 
+TEST(FlatForm, OfAGameIsAsDocumented) {
+  const std::string page = model::read_text_file("docs/flat-form.md");
+  const model::Problem problem = model::read_model(fenced_block(page, 4), "m.blp").problem;
+  const std::string text = fenced_block(page, 5);
+  EXPECT_EQ(model::flat_form(problem), text);
+  EXPECT_TRUE(model::flat_form_agrees(problem, text));
+  for (const auto& [from, to] :
+       std::vector<std::pair<std::string, std::string>>{{"flat 2", "flat 1"},
+                                                        {"follower 0 1 1", "follower 0 1 2"},
+                                                        {"follower integer", "follower real"}}) {
+    EXPECT_FALSE(model::flat_form_agrees(problem, with_change(text, from, to))) << to;
+  }
+}
+
+TEST(FlatForm, HasTheFirstVersionThatStatesTheModel) {
+  const auto flat = [](const std::string& text) {
+    return model::flat_form(model::read_model(text, "m.blp").problem);
+  };
+  EXPECT_EQ(flat(with_change(model_with("x"), "follower", "follower east")), flat(model_with("x")));
+  EXPECT_TRUE(
+      flat(model_with("x", "var b binary;"))
+          .starts_with("flat 2\nsizes 1 2 0 2\nuses_duals no\nfollower 0 2 2 # follower\n"));
+}
+
 TEST(FlatForm, AgreesWithEveryModelOfTheLibrary) {
   std::size_t count = 0;
   for (const auto& file : std::filesystem::recursive_directory_iterator("problems")) {

@@ -176,7 +176,7 @@ TEST(Library, TheManualsModelsAreRead) {
     const std::string text = page.substr(start, page.find("```", start) - start);
     follower_rows.push_back(model::read_model(text, "notation.md").problem.q());
   }
-  EXPECT_EQ(follower_rows, (std::vector<std::size_t>{10, 6}));
+  EXPECT_EQ(follower_rows, (std::vector<std::size_t>{10, 5, 6}));
 }
 
 TEST(Library, BasblibsFilesAreReadUnchanged) {

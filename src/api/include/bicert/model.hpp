@@ -15,13 +15,21 @@ namespace bicert {
 /// Values that replace those of a model's params, by name: {{"n", "200"}, {"rho", "3/2"}}.
 using Settings = std::map<std::string, std::string>;
 
+/// One of several followers. Its variables and rows come in `Names::y` and `Names::g` right after
+/// those of the follower before it.
+struct FollowerNames {
+  std::string name, f;
+  std::size_t variables = 0, rows = 0;  ///< how many it has
+};
+
 /// What a model calls its parts, in the order of a result's vectors.
 struct Names {
   std::vector<std::string> x, y;  ///< the leader's and the follower's variables
   std::vector<std::string> G, g;  ///< their rows, bounds included: u follows G; v and w follow g
-  std::string F, f;               ///< their objectives
-  std::vector<std::string> integers{};  ///< those of x that are integer or binary
-  std::vector<std::string> duals{};     ///< the follower's constraints that have a dual
+  std::string F, f;               ///< their objectives; f is empty with several followers
+  std::vector<std::string> integers{};     ///< those of x and y that are integer or binary
+  std::vector<std::string> duals{};        ///< the follower's constraints that have a dual
+  std::vector<FollowerNames> followers{};  ///< empty unless there are several
 };
 
 /// An AMPL data file or a CSV file. The extension of the name settles which, or else the text.
