@@ -10,8 +10,9 @@
 #include "api/global.hpp"
 #include "api/stopwatch.hpp"
 #include "model/tape.hpp"
+#include "solve/follower/local/reply_finder.hpp"
 #include "solve/newton/solve_zero.hpp"
-#include "solve/search/solve_bilevel.hpp"
+#include "solve/search/bilevel.hpp"
 #include "verify/judge.hpp"
 
 namespace bicert {
@@ -40,14 +41,14 @@ Point point_of(const model::Problem& problem, const solver::Certified& certified
   return point;
 }
 
-Point point_of(const model::Problem& problem, const solver::Solution& solution,
+Point point_of(const model::Problem& problem, const solver::Candidate& solution,
                const solver::ZeroResult* run = nullptr) {
   if (solution.certified) return point_of(problem, *solution.certified, run);
   Point point;
   point.x = solution.x;
   point.y = solution.y;
-  point.F = as_written(problem.leader, solution.leader_objective);
-  point.f = as_written(problem.follower(), solution.follower_objective);
+  point.F = as_written(problem.leader, solution.value);
+  point.f = as_written(problem.follower(), solution.follower_value);
   return point;
 }
 
@@ -143,7 +144,7 @@ void add_points(Result& result, const Model& model, const solver::BilevelResult&
     }
   }
   if (found.best_proved) result.best_proved = point_of(problem, *found.best_proved);
-  for (const solver::Solution& other : found.others) {
+  for (const solver::Candidate& other : found.others) {
     result.other_solutions.push_back(point_of(problem, other));
   }
 }

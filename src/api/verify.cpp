@@ -8,7 +8,8 @@
 #include "api/wording.hpp"
 #include "model/read/point_file.hpp"
 #include "model/read/source.hpp"
-#include "solve/search/solve_bilevel.hpp"
+#include "solve/follower/local/reply_finder.hpp"
+#include "solve/search/bilevel.hpp"
 #include "verify/certificate.hpp"
 
 namespace bicert {

@@ -122,9 +122,18 @@ std::string to_decimal(const Rational& value, int digits, Rounding rounding) {
 }
 
 double to_double(const Rational& value, Rounding rounding) {
-  if (rounding == Rounding::nearest && mpz_sizeinbase(value.get_num_mpz_t(), 2) <= 53 &&
-      mpz_sizeinbase(value.get_den_mpz_t(), 2) <= 53) {
-    return value.get_num().get_d() / value.get_den().get_d();
+  const auto is_double = [](const mpz_class& whole) {
+    constexpr mp_limb_t limit = mp_limb_t{1} << 53U;
+    return mpz_size(whole.get_mpz_t()) <= 1 && mpz_getlimbn(whole.get_mpz_t(), 0) < limit;
+  };
+  if (is_double(value.get_num()) && is_double(value.get_den())) {
+    const auto top = static_cast<double>(value.get_num().get_si());
+    const auto bottom = static_cast<double>(value.get_den().get_si());
+    const double nearest = top / bottom;
+    if (rounding == Rounding::nearest || bottom == 1) return nearest;
+    const double excess = std::fma(nearest, bottom, -top);  // exact, as every remainder is
+    if (rounding == Rounding::down ? excess <= 0 : excess >= 0) return nearest;
+    return std::nextafter(nearest, rounding == Rounding::down ? -HUGE_VAL : HUGE_VAL);
   }
   // Round to odd at 64 bits first: a second rounding of that is as good as a single one.
   free_mpfr_caches_with_thread();

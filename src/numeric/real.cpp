@@ -14,6 +14,29 @@ std::optional<Rational> finite_end(double end) {
   return std::isfinite(end) ? std::optional<Rational>(end) : std::nullopt;
 }
 
+/// Whether both are rationals, and short enough for their sum or product to be kept as one.
+bool stay_exact(const Real& a, const Real& b) {
+  if (!a.is_exact() || !b.is_exact()) return false;
+  const auto limbs = [](const Rational& r) {
+    return mpz_size(r.get_num_mpz_t()) + mpz_size(r.get_den_mpz_t());
+  };
+  return (limbs(a.exact()) + limbs(b.exact())) * GMP_NUMB_BITS < max_exact_bits ||
+         bit_size(a.exact()) + bit_size(b.exact()) <= max_exact_bits;
+}
+
+/// One operation. On whole numbers it spares GMP the search for common divisors.
+template <class OnWhole, class OnFractions>
+void combine(Rational& result, const Rational& a, const Rational& b, OnWhole on_whole,
+             OnFractions on_fractions) {
+  const auto is_whole = [](const Rational& r) {
+    return mpz_size(r.get_den_mpz_t()) == 1 && mpz_getlimbn(r.get_den_mpz_t(), 0) == 1;
+  };
+  if (!is_whole(a) || !is_whole(b))
+    return on_fractions(result.get_mpq_t(), a.get_mpq_t(), b.get_mpq_t());
+  on_whole(result.get_num_mpz_t(), a.get_num_mpz_t(), b.get_num_mpz_t());
+  result.get_den() = 1;
+}
+
 /// A function, a precision and an argument.
 using Constant = std::tuple<Unary, int, Rational>;
 
@@ -38,8 +61,22 @@ Real remembered(Constant constant, const Compute& compute) {
 
 }  // namespace
 
-Real::Real(Rational value, int bits, Domain domain) : bits_(bits), domain_(domain) {
-  if (value != 0) value_ = std::move(value);
+Real::Real(int value) {
+  if (value != 0) value_ = SharedRational::made_by([&](Rational& own) { own = value; });
+}
+
+Real::Real(const Rational& value, int bits, Domain domain) : bits_(bits), domain_(domain) {
+  if (sgn(value) != 0) value_ = SharedRational::made_by([&](Rational& own) { own = value; });
+}
+
+template <class Set>
+Real Real::exactly(const Real& a, const Real& b, const Set& set) {
+  Real result;
+  result.bits_ = std::max(a.bits_, b.bits_);
+  result.domain_ = std::max(a.domain_, b.domain_);
+  SharedRational value = SharedRational::made_by(set);
+  if (sgn(value.value()) != 0) result.value_ = std::move(value);
+  return result;
 }
 
 Real::Real(const Interval& value, int bits) : bits_(bits), domain_(value.domain()) {
@@ -47,7 +84,8 @@ Real::Real(const Interval& value, int bits) : bits_(bits), domain_(value.domain(
 }
 
 Real::Real(BigInterval value) : bits_(value.bits()), domain_(value.domain()) {
-  if (value.lower_sign() != 0 || value.upper_sign() != 0) value_ = std::move(value);
+  if (value.lower_sign() != 0 || value.upper_sign() != 0)
+    value_ = std::make_shared<const BigInterval>(std::move(value));
 }
 
 Real Real::between(const Rational& low, const Rational& high, int bits) {
@@ -61,34 +99,34 @@ Real Real::pi(int bits) {
 
 const Rational& Real::exact() const {
   static const Rational zero;
-  return value_.index() == 0 ? zero : std::get<Rational>(value_);
+  return value_.index() == 0 ? zero : std::get<SharedRational>(value_).value();
 }
 
 int Real::lower_sign() const {
   if (const auto* fast = std::get_if<Interval>(&value_)) return sign_of_end(fast->lower());
-  return is_exact() ? sgn(exact()) : std::get<BigInterval>(value_).lower_sign();
+  return is_exact() ? sgn(exact()) : std::get<Wide>(value_)->lower_sign();
 }
 
 int Real::upper_sign() const {
   if (const auto* fast = std::get_if<Interval>(&value_)) return sign_of_end(fast->upper());
-  return is_exact() ? sgn(exact()) : std::get<BigInterval>(value_).upper_sign();
+  return is_exact() ? sgn(exact()) : std::get<Wide>(value_)->upper_sign();
 }
 
 std::optional<Rational> Real::lower() const {
   if (const auto* fast = std::get_if<Interval>(&value_)) return finite_end(fast->lower());
-  return is_exact() ? exact() : std::get<BigInterval>(value_).lower();
+  return is_exact() ? exact() : std::get<Wide>(value_)->lower();
 }
 
 std::optional<Rational> Real::upper() const {
   if (const auto* fast = std::get_if<Interval>(&value_)) return finite_end(fast->upper());
-  return is_exact() ? exact() : std::get<BigInterval>(value_).upper();
+  return is_exact() ? exact() : std::get<Wide>(value_)->upper();
 }
 
 Interval Real::to_interval() const {
   Interval bounds;
   if (const auto* fast = std::get_if<Interval>(&value_)) bounds = *fast;
-  if (const auto* rational = std::get_if<Rational>(&value_)) bounds = Interval(*rational);
-  if (const auto* wide = std::get_if<BigInterval>(&value_)) bounds = wide->to_interval();
+  if (const auto* own = std::get_if<SharedRational>(&value_)) bounds = Interval(own->value());
+  if (const auto* wide = std::get_if<Wide>(&value_)) bounds = (*wide)->to_interval();
   return {bounds.lower(), bounds.upper(), domain_};
 }
 
@@ -123,7 +161,7 @@ Real Real::joined(const Real& other, Domain own) const {
 }
 
 const BigInterval& Real::big(int bits, std::optional<BigInterval>& storage) const {
-  if (const auto* wide = std::get_if<BigInterval>(&value_)) return *wide;
+  if (const auto* wide = std::get_if<Wide>(&value_)) return **wide;
   if (is_exact()) return storage.emplace(exact(), exact(), bits);
   return storage.emplace(std::get<Interval>(value_), bits);
 }
@@ -141,21 +179,25 @@ Real Real::on_intervals(const Real& a, const Real& b, Operation operation) {
 }
 
 Real operator-(const Real& a) {
-  if (a.is_exact()) return Real(Rational(-a.exact()), a.bits_, a.domain_);
+  if (a.is_exact()) return Real::exactly(a, a, [&](Rational& own) { own = -a.exact(); });
   return Real::on_intervals(a, a, [](const auto& s, const auto&) { return -s; });
 }
 
 Real operator+(const Real& a, const Real& b) {
   if (a.value_.index() == 0) return b.joined(a);
   if (b.value_.index() == 0) return a.joined(b);
-  if (a.is_exact() && b.is_exact() && bit_size(a.exact()) + bit_size(b.exact()) <= max_exact_bits) {
-    return Real(Rational(a.exact() + b.exact()), std::max(a.bits_, b.bits_),
-                std::max(a.domain_, b.domain_));
+  if (stay_exact(a, b)) {
+    return Real::exactly(
+        a, b, [&](Rational& own) { combine(own, a.exact(), b.exact(), mpz_add, mpq_add); });
   }
   return Real::on_intervals(a, b, [](const auto& s, const auto& t) { return s + t; });
 }
 
 Real operator-(const Real& a, const Real& b) {
+  if (stay_exact(a, b)) {
+    return Real::exactly(
+        a, b, [&](Rational& own) { combine(own, a.exact(), b.exact(), mpz_sub, mpq_sub); });
+  }
   if (b.is_exact() || a.value_.index() == 0) return a + -b;
   return Real::on_intervals(a, b, [](const auto& s, const auto& t) { return s - t; });
 }
@@ -168,8 +210,7 @@ Real apply(Unary function, const Real& a) {
     if (std::optional<Rational> value = exact_value(function, a.exact())) {
       const bool edge = a.exact() == 0 && (function == Unary::sqrt || function == Unary::abs ||
                                            function == Unary::sign);
-      return Real(std::move(*value), a.bits_,
-                  std::max(a.domain_, edge ? Domain::defined : Domain::smooth));
+      return Real(*value, a.bits_, std::max(a.domain_, edge ? Domain::defined : Domain::smooth));
     }
   }
   if (function == Unary::sign && a.is_nonzero()) return Real(a.is_positive() ? 1 : -1).joined(a);
@@ -188,10 +229,15 @@ Real apply(Binary function, const Real& a, const Real& b) {
     if (gap.is_nonpositive()) return b.joined(a, own);
   } else if (function == Binary::multiply && (a.value_.index() == 0 || b.value_.index() == 0)) {
     return Real().joined(a).joined(b);
+  } else if (function == Binary::multiply && stay_exact(a, b)) {
+    return Real::exactly(
+        a, b, [&](Rational& own) { combine(own, a.exact(), b.exact(), mpz_mul, mpq_mul); });
+  } else if (function == Binary::divide && b.value_.index() != 0 && stay_exact(a, b)) {
+    return Real::exactly(a, b, [&](Rational& own) { own = a.exact() / b.exact(); });
   } else if (a.is_exact() && b.is_exact()) {
     if (std::optional<Rational> value = exact_value(function, a.exact(), b.exact())) {
       const bool edge = function == Binary::power && a.exact() == 0;
-      return Real(std::move(*value), std::max(a.bits_, b.bits_),
+      return Real(*value, std::max(a.bits_, b.bits_),
                   std::max({a.domain_, b.domain_, edge ? Domain::defined : Domain::smooth}));
     }
   }
@@ -203,7 +249,7 @@ Real integer_power(const Real& a, int exponent) {
   if (exponent == 0) return Real(1).joined(a);
   if (a.is_exact()) {
     if (std::optional<Rational> value = exact_power(a.exact(), exponent, max_exact_bits)) {
-      return Real(std::move(*value), a.bits_, a.domain_);
+      return Real(*value, a.bits_, a.domain_);
     }
   }
   return Real::on_intervals(a, a,

@@ -6,12 +6,14 @@
 // higher precision.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <variant>
 
 #include "numeric/big_interval.hpp"
 #include "numeric/interval.hpp"
+#include "numeric/shared_rational.hpp"
 
 namespace bicert::numeric {
 
@@ -20,9 +22,9 @@ inline constexpr int double_bits = 53;
 class Real {
  public:
   Real() = default;
-  Real(int value) : Real(Rational(value)) {}
+  Real(int value);
   Real(double) = delete;
-  explicit Real(Rational value, int bits = double_bits, Domain domain = Domain::smooth);
+  explicit Real(const Rational& value, int bits = double_bits, Domain domain = Domain::smooth);
   explicit Real(const Interval& value, int bits = double_bits);
   explicit Real(BigInterval value);
 
@@ -74,6 +76,11 @@ class Real {
   friend Real integer_power(const Real& a, int exponent);
 
  private:
+  using Wide = std::shared_ptr<const BigInterval>;
+
+  /// The rational that `set` writes, with the precision and the domain of an operation on a and b.
+  template <class Set>
+  static Real exactly(const Real& a, const Real& b, const Set& set);
   /// The same number, no better than `other` in domain and no lower in precision.
   Real joined(const Real& other, Domain own = Domain::smooth) const;
   /// This number as a multiprecision interval: itself, or a conversion kept in `storage`.
@@ -81,7 +88,7 @@ class Real {
   template <class Operation>
   static Real on_intervals(const Real& a, const Real& b, Operation operation);
 
-  std::variant<std::monostate, Rational, Interval, BigInterval> value_;  // the first is zero
+  std::variant<std::monostate, SharedRational, Interval, Wide> value_;  // the first is zero
   int bits_ = double_bits;
   Domain domain_ = Domain::smooth;
 };

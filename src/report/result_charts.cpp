@@ -11,7 +11,7 @@
 #include "api/convert.hpp"
 #include "api/wording.hpp"
 #include "model/tape.hpp"
-#include "solve/search/solve_bilevel.hpp"
+#include "solve/follower/local/reply_finder.hpp"
 
 namespace bicert::report {
 namespace {

@@ -91,9 +91,8 @@ model::Expr Combinations::image_of_node(model::Expr e) {
 
 numeric::Row Combinations::row_of(model::Expr e) {
   numeric::Row row;
-  for (auto& [node, factor] : linear_form(reduced_, image(e))) {
-    row.push_back(
-        {columns_.try_emplace(node, columns_.size()).first->second, Real(std::move(factor))});
+  for (const auto& [node, factor] : linear_form(reduced_, image(e))) {
+    row.push_back({columns_.try_emplace(node, columns_.size()).first->second, Real(factor)});
   }
   std::ranges::sort(row, {}, &numeric::Entry::column);
   return row;

@@ -23,6 +23,7 @@ class Budget {
   }
 
   bool exhausted() const { return left_ < 0; }
+  long left() const { return left_; }
   const Deadline& deadline() const { return deadline_; }
 
  private:

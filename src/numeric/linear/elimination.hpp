@@ -3,6 +3,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "numeric/linear/budget.hpp"
@@ -13,7 +14,8 @@ namespace bicert::numeric {
 class Elimination {
  public:
   /// Columns from `matrix.columns` on are right-hand sides: they are carried along, never pivots.
-  Elimination(Matrix matrix, Budget& budget);
+  /// With `sizes`, one for each column, a pivot times its size is not small among those of its row.
+  Elimination(Matrix matrix, Budget& budget, std::span<const double> sizes = {});
 
   /// The rank is at least this.
   std::size_t rank() const { return pivots_.size(); }
@@ -50,6 +52,11 @@ class Elimination {
     std::size_t row, column;
   };
 
+  class Eliminator;
+
+  /// What is left of the row after the pivot rows are taken off it, unless the budget runs out.
+  std::optional<Row> reduced(const Row& row, Budget& budget, bool only_if_zero) const;
+
   Matrix matrix_;
   std::vector<Pivot> pivots_;
   std::vector<std::optional<std::size_t>> pivot_in_;  // by column
@@ -57,5 +64,18 @@ class Elimination {
   bool finished_ = false;  // the budget did not run out
   bool exact_ = false;
 };
+
+enum class Changes : std::uint8_t {
+  any,
+  /// The given values nearly solve the equations. Only unknowns with a fair share of an equation
+  /// are solved for, so that each changes by little and keeps its sign.
+  small,
+};
+
+/// An exact solution of rational equations, however many and whether independent or not. Their
+/// right sides are in column `equations.columns`. An unknown that they leave open keeps its entry
+/// of `given`. Nothing if they contradict each other, or the budget runs out.
+std::optional<std::vector<Rational>> solve_exactly(Matrix equations, std::vector<Rational> given,
+                                                   Budget& budget, Changes changes = Changes::any);
 
 }  // namespace bicert::numeric

@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-
 #include <optional>
+
+#include "numeric/linear/components.hpp"
 #include "numeric/linear/elimination.hpp"
 
 namespace bicert::numeric {
@@ -143,6 +144,43 @@ class Tableau {
   Budget& budget_;
 };
 
+/// Each pivot passes over a whole tableau, so equations that share no weight get separate ones.
+ConeSolution solve_by_blocks(std::vector<Row> rows, const std::vector<bool>& free, Budget& budget) {
+  const std::size_t right = free.size();
+  Components components(right + 1);  // rows without a weight go with the right side
+  for (const Row& row : rows) {
+    for (const Entry& entry : row) {
+      if (entry.column < right) components.join(row.front().column, entry.column);
+    }
+  }
+  std::vector<std::vector<Row>> blocks(right + 1);
+  for (Row& row : rows) blocks[components.of(row.front().column)].push_back(std::move(row));
+  std::vector<std::vector<std::size_t>> members(right + 1);
+  std::vector<std::size_t> place(right);
+  for (std::size_t j = 0; j < right; ++j) {
+    if (blocks[components.of(j)].empty()) continue;
+    place[j] = members[components.of(j)].size();
+    members[components.of(j)].push_back(j);
+  }
+  ConeSolution whole{ConeSolution::Outcome::solved, std::vector<Real>(right)};
+  for (std::size_t b = 0; b <= right; ++b) {
+    if (blocks[b].empty()) continue;
+    std::vector<bool> own_free;
+    for (const std::size_t j : members[b]) own_free.push_back(free[j]);
+    for (Row& row : blocks[b]) {
+      for (Entry& entry : row)
+        entry.column = entry.column < right ? place[entry.column] : own_free.size();
+    }
+    ConeSolution part = Tableau(std::move(blocks[b]), own_free, budget).solve();
+    if (part.impossible() || budget.exhausted()) return part;
+    if (!part.solved()) whole.outcome = ConeSolution::Outcome::unknown;
+    for (std::size_t k = 0; k < part.weights.size(); ++k) {
+      whole.weights[members[b][k]] = std::move(part.weights[k]);
+    }
+  }
+  return whole.solved() ? whole : ConeSolution();
+}
+
 }  // namespace
 
 // The free weights are eliminated first, which keeps the rows sparse. The simplex method gets the
@@ -167,7 +205,7 @@ ConeSolution solve_in_cone(const ConeProblem& problem, Budget& budget) {
   for (const std::size_t i : elimination.other_rows()) {
     if (!elimination.row(i).empty()) rest.push_back(elimination.row(i));
   }
-  ConeSolution solution = Tableau(std::move(rest), free, budget).solve();
+  ConeSolution solution = solve_by_blocks(std::move(rest), free, budget);
   if (!solution.solved()) return solution;
   std::vector<Real> weights = solution.weights;
   weights.emplace_back(-1);

@@ -85,7 +85,7 @@ std::vector<std::optional<Rational>> Bounding::with_sums(std::span<const Rationa
 }
 
 void Bounding::update_best(std::optional<double> value) {
-  const std::optional<FeasiblePoint> best = search_.best();
+  const std::optional<Candidate> best = search_.best();
   goal_.best = value ? *value : best ? best->value : infinity;
   if (!best) return;
   constexpr double tangent_accuracy = 1e-4;  // its square is well inside the usual gap

@@ -6,7 +6,7 @@
 #include <set>
 
 #include "solve/global/dive.hpp"
-#include "solve/search/sampling.hpp"
+#include "solve/nlp/sampling.hpp"
 
 namespace bicert::solver::global {
 

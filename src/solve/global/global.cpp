@@ -111,7 +111,7 @@ class GlobalRun {
 
  private:
   void note(std::string_view stage) {
-    const std::optional<FeasiblePoint> best =
+    const std::optional<Candidate> best =
         bounding_ || stage == "search" ? std::nullopt : search_.best();
     history_.note(stage,
                   bounding_ ? bounding_->best()
@@ -224,10 +224,10 @@ class GlobalRun {
     for (int attempt = 0;; ++attempt) {
       prove_point();
       if (!bounds_ || attempt == max_returns || deadline_.expired()) return;
-      const std::optional<Solution>& solution = result_.found.solution;
+      const std::optional<Candidate>& solution = result_.found.solution;
       const Certified* point = proof_in(result_.found);
       bounding_->update_best(is_feasible(point) ? point->findings.objective->approximate()
-                             : solution         ? solution->leader_objective
+                             : solution         ? solution->value
                                                 : infinity);
       const double best = bounding_->best();
       if (bounding_->is_stale()) {
@@ -265,9 +265,9 @@ class GlobalRun {
 
   /// Proves the best point feasible, for a checkpoint or in case time runs out.
   void save_point(const numeric::Deadline& deadline) {
-    const std::optional<FeasiblePoint> best = search_.best();
+    const std::optional<Candidate> best = search_.best();
     if (!best || !(best->value < saved_best_)) return;
-    if (std::optional<Solution> proved = search_.prove_best(deadline, true))
+    if (std::optional<Candidate> proved = search_.prove_best(deadline, true))
       saved_ = std::move(proved);
     if (saved_ && !deadline.expired()) saved_best_ = best->value;
   }
@@ -304,8 +304,8 @@ class GlobalRun {
         is_stopped ? std::min(stopping_seconds, deadline_.seconds_left() + grace_seconds)
                    : grace_left()));
     if (!saved_) return;
-    const double value = saved_->leader_objective;
-    if (found.solution && value > found.solution->leader_objective + saved_loss * std::abs(value)) {
+    const double value = saved_->value;
+    if (found.solution && value > found.solution->value + saved_loss * std::abs(value)) {
       if (!found.best_proved) found.best_proved = saved_;
       return;
     }
@@ -415,7 +415,7 @@ class GlobalRun {
   bool has_made_root_ = false, is_closed_ = false, has_looked_everywhere_ = false,
        cut_short_ = false;
   double tree_seconds_ = 0, inherited_seconds_ = 0;
-  std::optional<Solution> saved_;
+  std::optional<Candidate> saved_;
   double saved_best_ = infinity;
   double next_checkpoint_ = first_checkpoint_seconds;
 };

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "solve/search/solve_bilevel.hpp"
+#include "solve/search/bilevel.hpp"
 #include "verify/certificate.hpp"
 #include "verify/tree/claims.hpp"
 

@@ -37,7 +37,7 @@ void PointFinder::descend(std::span<const double> solution) {
 // It moves on to a point that is a little worse, too: the best ones lie in narrow valleys.
 void PointFinder::shake(search::Random random, double limit) {
   constexpr double tolerated_loss = 0.05;
-  const std::optional<FeasiblePoint> start = search_.best();
+  const std::optional<Candidate> start = search_.best();
   if (!start || start->x.empty()) return;
   std::vector<double> centre = start->x;
   double value = start->value;

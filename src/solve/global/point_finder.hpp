@@ -2,8 +2,8 @@
 #pragma once
 
 #include "solve/global/linear_pieces.hpp"
+#include "solve/nlp/sampling.hpp"
 #include "solve/search/local_search.hpp"
-#include "solve/search/sampling.hpp"
 
 namespace bicert::solver::global {
 

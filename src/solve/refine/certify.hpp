@@ -8,14 +8,11 @@
 
 #include "model/problem.hpp"
 #include "numeric/deadline.hpp"
+#include "solve/follower/local/reply_finder.hpp"
 #include "verify/verdict.hpp"
 #include "verify/witness.hpp"
 
 namespace bicert::solver {
-
-/// Local minimizers of the follower at x, best first, found in double with y as one of the starts.
-using ReplyFinder = std::function<std::vector<std::vector<double>>(const std::vector<double>& x,
-                                                                   const std::vector<double>& y)>;
 
 struct CertifyOptions {
   int digits = 30;  ///< correct digits wanted in the enclosure

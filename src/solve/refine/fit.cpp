@@ -4,12 +4,14 @@
 #include <cmath>
 #include <numeric>
 
+#include "numeric/linear/dense.hpp"
 #include "numeric/linear/sparse_ldl.hpp"
 #include "solve/lp/linear_program.hpp"
 
 namespace bicert::solver {
 namespace {
 
+using numeric::dot;
 using numeric::SparseRows;
 using Doubles = std::vector<double>;
 
@@ -19,10 +21,6 @@ constexpr double shortest_column = 1e-9;
 constexpr double fit_noise = 1e-10;
 /// Of a matrix whose columns have about length 1.
 constexpr double least_pivot = 1e-13;
-
-double dot(const Doubles& a, const Doubles& b) {
-  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-}
 
 bool has_right_signs(const Doubles& weights, const std::vector<Sign>& signs, double noise) {
   return std::ranges::equal(weights, signs, [&](double weight, Sign sign) {

@@ -1,8 +1,8 @@
 // The moves that lower F: along pieces with cuts, and across to the neighbouring pieces.
 #include <utility>
 
+#include "solve/nlp/tolerances.hpp"
 #include "solve/search/explorer.hpp"
-#include "solve/search/tolerances.hpp"
 #include "solve/search/whole_numbers.hpp"
 
 namespace bicert::solver::search {
@@ -104,7 +104,7 @@ void Explorer::descend(Piece piece, std::vector<Reply> rivals, Task& task) {
       }
       piece = start;
     } else if (chosen) {
-      Candidate candidate{reached, piece.value, 0, task.origin};
+      PoolEntry candidate{reached, piece.value, 0, task.origin};
       candidate.local = !stale && ending == Ending::minimum;
       candidate.descended = !stale;
       task.found.add(std::move(candidate));
@@ -152,7 +152,7 @@ void Explorer::descend_from(const Reply& reply, Task& task) {
 
 /// Moves each integer by one in turn, and lets the others adapt. Returns whether that led below the
 /// candidate.
-bool Explorer::step_integers(const Candidate& candidate, Task& task) {
+bool Explorer::step_integers(const PoolEntry& candidate, Task& task) {
   for (const std::size_t i : landscape_.integers) {
     for (const double step : {1.0, -1.0}) {
       Piece piece = Piece::of(candidate.reply);
@@ -166,7 +166,7 @@ bool Explorer::step_integers(const Candidate& candidate, Task& task) {
   return false;
 }
 
-void Explorer::explore(const Candidate& candidate, Task& task) {
+void Explorer::explore(const PoolEntry& candidate, Task& task) {
   const Piece centre = Piece::of(candidate.reply);
   if (step_integers(candidate, task)) return;
   if (landscape_.curved_set && !landscape_.problem.uses_duals) {
@@ -185,7 +185,7 @@ void Explorer::explore(const Candidate& candidate, Task& task) {
 
 /// Releases each active row in turn, as a pivot of the simplex method does, and descends. Returns
 /// whether that led below the candidate.
-bool Explorer::release_each(const Piece& centre, const Candidate& candidate, Task& task) {
+bool Explorer::release_each(const Piece& centre, const PoolEntry& candidate, Task& task) {
   for (std::size_t j = 0; j < landscape_.q && !task.budget.spent(); ++j) {
     if (centre.sides[j] != Side::active || landscape_.follower_senses[j] == Sense::zero) continue;
     Piece piece = centre;

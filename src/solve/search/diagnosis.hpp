@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include "solve/search/landscape.hpp"
 #include "solve/search/pool.hpp"
 
 namespace bicert::solver::search {

@@ -1,6 +1,6 @@
 // The moves that turn a start into a feasible point, and that check one.
 #include "solve/search/explorer.hpp"
-#include "solve/search/tolerances.hpp"
+#include "solve/nlp/tolerances.hpp"
 
 #include <numeric>
 #include <tuple>
@@ -25,26 +25,17 @@ double nearby_fraction(double value, double reach, int max_denominator) {
 }  // namespace
 
 Explorer::Explorer(const Landscape& landscape)
-    : landscape_(landscape),
-      follower_(landscape),
-      pieces_(landscape),
-      leader_(landscape.leader_values) {}
+    : landscape_(landscape), follower_(landscape), pieces_(landscape) {}
 
-std::optional<Candidate> Explorer::assess(Reply reply, Task& task) {
+std::optional<PoolEntry> Explorer::assess(Reply reply, Task& task) {
   Obstacles& obstacles = task.found.obstacles;
-  landscape_.form.redefine_leader(reply.point, reply.multipliers);
-  leader_.run(landscape_.problem.uses_duals ? Piece::of(reply).unknowns.data()
-                                            : reply.point.data());
-  Candidate candidate{std::move(reply), leader_[0], 0, task.origin};
+  const LeaderView leader = follower_.leader_at(reply);
   ++obstacles.replies;
-  for (std::size_t i = 0; i < landscape_.p; ++i) {
-    const double value = leader_[i + 1];
-    const double excess = landscape_.problem.leader.rows[i].equality ? std::abs(value) : value;
-    if (excess <= accuracy) continue;
-    candidate.violation += excess;
-    ++obstacles.broken[i];
+  if (landscape_.problem.uses_duals && reply.lacks_multipliers) ++obstacles.without_multipliers;
+  for (const std::size_t i : leader.broken) ++obstacles.broken[i];
+  if (leader.is_defined()) {
+    return PoolEntry{std::move(reply), leader.value, leader.violation, task.origin};
   }
-  if (std::isfinite(candidate.value + candidate.violation)) return candidate;
   ++obstacles.undefined_leader;
   return {};
 }
@@ -65,19 +56,19 @@ Replies Explorer::ask_follower(Vector point, std::span<const Vector> hints, Effo
 }
 
 /// The follower is indifferent among tied replies, so the leader may pick: each is a candidate.
-std::vector<Candidate> Explorer::best_replies(const Replies& replies, Task& task) {
-  std::vector<Candidate> tied;
+std::vector<PoolEntry> Explorer::best_replies(const Replies& replies, Task& task) {
+  std::vector<PoolEntry> tied;
   for (const Reply& reply : replies.found) {
     if (!replies.admit(reply.value)) break;
     if (auto candidate = assess(reply, task)) tied.push_back(std::move(*candidate));
   }
   std::ranges::stable_sort(tied, {},
-                           [](const Candidate& c) { return std::pair(c.violation, c.value); });
+                           [](const PoolEntry& c) { return std::pair(c.violation, c.value); });
   return tied;
 }
 
 void Explorer::offer_best_replies(const Replies& replies, Task& task) {
-  std::vector<Candidate> tied = best_replies(replies, task);
+  std::vector<PoolEntry> tied = best_replies(replies, task);
   for (std::size_t k = 0; k < tied.size() && k < 2; ++k) task.found.add(std::move(tied[k]));
 }
 
@@ -88,14 +79,14 @@ void Explorer::reply_at(Vector point, Task& task) {
 
 void Explorer::accept(Vector point, Vector multipliers, Task& task) {
   Reply reply = follower_.as_reply(std::move(point), std::move(multipliers), task.budget);
-  if (std::optional<Candidate> candidate = assess(std::move(reply), task)) {
+  if (std::optional<PoolEntry> candidate = assess(std::move(reply), task)) {
     if (candidate->violation <= resolution) candidate->violation = 0;
     task.found.add(std::move(*candidate));
   }
 }
 
 void Explorer::take_smoothed(const Reply& reply, Task& task) {
-  std::optional<Candidate> candidate = assess(reply, task);
+  std::optional<PoolEntry> candidate = assess(reply, task);
   if (!candidate) return;
   if (!candidate->feasible() || !landscape_.is_large()) return descend_from(reply, task);
   candidate->confirmed = true;
@@ -118,24 +109,6 @@ void Explorer::break_ties(const Reply& reply, Task& task) {
   }
 }
 
-std::vector<Vector> Explorer::ranked_replies(const Vector& point, Effort effort, Task& task) {
-  const Replies replies = follower_.replies(point, {}, effort, task.random, task.budget);
-  std::vector<std::tuple<double, double, double, Vector>> ranking;
-  for (const Reply& reply : replies.found) {
-    const std::optional<Candidate> leader = assess(reply, task);
-    Vector z = landscape_.form.drop(reply.point);
-    z.erase(z.begin(), z.begin() + static_cast<std::ptrdiff_t>(landscape_.form.written_n()));
-    ranking.emplace_back(replies.admit(reply.value) ? replies.found[0].value : reply.value,
-                         leader ? leader->violation : INFINITY, leader ? leader->value : 0,
-                         std::move(z));
-  }
-  std::ranges::sort(ranking);
-  std::vector<Vector> result;
-  result.reserve(ranking.size());
-  for (auto& entry : ranking) result.push_back(std::move(std::get<3>(entry)));
-  return result;
-}
-
 void Explorer::settle(Vector point, bool minimize, Task& task) {
   const Vector start = point;
   const Ending ending = pieces_.relax(point, minimize, task.budget);
@@ -146,7 +119,7 @@ void Explorer::settle(Vector point, bool minimize, Task& task) {
 
 /// Whether a small move of x opens a far better reply, one that g all but allows already. F then
 /// has an infimum that is not attained, and a point this close to it is feasible only on paper.
-bool Explorer::is_on_a_cliff(const Candidate& candidate, Task& task) {
+bool Explorer::is_on_a_cliff(const PoolEntry& candidate, Task& task) {
   const std::size_t n = landscape_.n;
   if (!landscape_.moving_set || !landscape_.curved_set || n > max_cliff_variables) return false;
   for (std::size_t k = 0; k < 2 * n; ++k) {
@@ -169,7 +142,7 @@ bool Explorer::is_on_a_cliff(const Candidate& candidate, Task& task) {
   return false;
 }
 
-bool Explorer::confirm(const Candidate& candidate, std::span<const Vector> hints, Task& task) {
+bool Explorer::confirm(const PoolEntry& candidate, std::span<const Vector> hints, Task& task) {
   const Replies replies = ask_follower(candidate.point(), hints, Effort::thorough, task);
   if (replies.admit(candidate.reply)) return !is_on_a_cliff(candidate, task);
   offer_best_replies(replies, task);
@@ -177,7 +150,7 @@ bool Explorer::confirm(const Candidate& candidate, std::span<const Vector> hints
   return false;
 }
 
-bool Explorer::withstands_probes(const Candidate& candidate, Task& task) {
+bool Explorer::withstands_probes(const PoolEntry& candidate, Task& task) {
   const Effort effort = landscape_.convex ? Effort::quick : Effort::thorough;
   if (!ask_follower(candidate.point(), {}, effort, task).admit(candidate.reply)) return false;
   for (std::size_t k = 0; k < 2 * std::min<std::size_t>(landscape_.n, max_probed_variables); ++k) {
@@ -186,7 +159,7 @@ bool Explorer::withstands_probes(const Candidate& candidate, Task& task) {
     point[k / 2] += (k % 2 == 0 ? nudge : -nudge) * std::max(1.0, std::abs(point[k / 2]));
     const std::optional<Reply> reply = follower_.local_reply(point, task.budget);
     if (!reply || distance(reply->point, point) > jump) continue;
-    const std::optional<Candidate> near = assess(*reply, task);
+    const std::optional<PoolEntry> near = assess(*reply, task);
     if (near && near->feasible() && near->value < candidate.value - value_tolerance(near->value) &&
         ask_follower(near->point(), {}, Effort::quick, task).admit(near->reply.value)) {
       return false;
@@ -195,7 +168,7 @@ bool Explorer::withstands_probes(const Candidate& candidate, Task& task) {
   return !task.budget.spent();
 }
 
-std::optional<Candidate> Explorer::snap(const Candidate& candidate, double reach, int denominator,
+std::optional<PoolEntry> Explorer::snap(const PoolEntry& candidate, double reach, int denominator,
                                         Task& task) {
   const auto round = [&](Vector point) {
     for (double& value : point) value = nearby_fraction(value, reach, denominator);
@@ -214,7 +187,7 @@ std::optional<Candidate> Explorer::snap(const Candidate& candidate, double reach
     }
     reply = replies.found[0];
   }
-  std::optional<Candidate> snapped = assess(std::move(reply), task);
+  std::optional<PoolEntry> snapped = assess(std::move(reply), task);
   if (!snapped || !snapped->feasible()) return {};
   snapped->local = candidate.local;
   return snapped;

@@ -48,36 +48,33 @@ class Explorer {
 
   /// Looks for lower points around a candidate at which the descent stopped: on the pieces that
   /// differ from its own in one row or by a pivot, and among Fritz John points.
-  void explore(const Candidate& candidate, Task& task);
+  void explore(const PoolEntry& candidate, Task& task);
 
   /// Searches hard for a better reply. If there is one, descends again with it, and returns false.
-  bool confirm(const Candidate& candidate, std::span<const Vector> hints, Task& task);
+  bool confirm(const PoolEntry& candidate, std::span<const Vector> hints, Task& task);
 
   /// Whether the candidate's y is still a best reply after a second look, and no point that a small
   /// move of x gives is better. It leaves nothing in the pool.
-  bool withstands_probes(const Candidate& candidate, Task& task);
+  bool withstands_probes(const PoolEntry& candidate, Task& task);
 
   /// The candidate moved to simple fractions, if that is feasible too. Degenerate solutions, which
   /// local solves approach slowly, are often at such points.
-  std::optional<Candidate> snap(const Candidate& candidate, double reach, int denominator,
+  std::optional<PoolEntry> snap(const PoolEntry& candidate, double reach, int denominator,
                                 Task& task);
 
   /// F and the violation of G at a reply; nothing if they are undefined there.
-  std::optional<Candidate> assess(Reply reply, Task& task);
-
-  /// The follower's replies as y of the original problem: see LocalSearch::replies.
-  std::vector<Vector> ranked_replies(const Vector& point, Effort effort, Task& task);
+  std::optional<PoolEntry> assess(Reply reply, Task& task);
 
   Follower& follower() { return follower_; }
 
  private:
   Replies ask_follower(Vector point, std::span<const Vector> hints, Effort effort, Task& task);
-  std::vector<Candidate> best_replies(const Replies& replies, Task& task);
+  std::vector<PoolEntry> best_replies(const Replies& replies, Task& task);
   void offer_best_replies(const Replies& replies, Task& task);
-  bool release_each(const Piece& centre, const Candidate& candidate, Task& task);
-  bool step_integers(const Candidate& candidate, Task& task);
+  bool release_each(const Piece& centre, const PoolEntry& candidate, Task& task);
+  bool step_integers(const PoolEntry& candidate, Task& task);
 
-  bool is_on_a_cliff(const Candidate& candidate, Task& task);
+  bool is_on_a_cliff(const PoolEntry& candidate, Task& task);
   Reply reply_on(const Piece& piece);
   bool follow_rivals(std::vector<Reply>& rivals, const Reply& reached, Task& task);
   void add_rival(std::vector<Reply>& rivals, Reply rival);
@@ -85,7 +82,6 @@ class Explorer {
   const Landscape& landscape_;
   Follower follower_;
   Pieces pieces_;
-  model::Evaluator<double> leader_;
 };
 
 }  // namespace bicert::solver::search

@@ -2,9 +2,9 @@
 
 #include "numeric/environment.hpp"
 #include "numeric/invariant.hpp"
+#include "solve/follower/local/reply_finder.hpp"
 #include "solve/refine/outcome.hpp"
 #include "solve/search/diagnosis.hpp"
-#include "solve/search/reply_finder.hpp"
 #include "solve/search/selection.hpp"
 
 namespace bicert::solver {
@@ -21,20 +21,20 @@ std::optional<CertifyOptions> proof_options(const std::shared_ptr<const Landscap
   if (!options.verify) return {};
   CertifyOptions certify = options.certify;
   certify.deadline = options.deadline;
-  certify.replies = reply_finder(landscape, options.seed, options.deadline);
+  certify.replies = make_reply_finder(landscape, options.seed, options.deadline);
   return certify;
 }
 
-std::optional<FeasiblePoint> best_in(const Pool& pool, const SmoothForm& form, std::size_t n) {
-  const Candidate* best = pool.best();
+std::optional<Candidate> best_in(const Pool& pool, const SmoothForm& form, std::size_t n) {
+  const PoolEntry* best = pool.best();
   if (best == nullptr) return {};
   const Vector point = form.drop(best->point());
   const auto y = point.begin() + static_cast<std::ptrdiff_t>(n);
-  return FeasiblePoint{{point.begin(), y},
-                       {y, point.end()},
-                       form.drop_multipliers(best->reply.multipliers),
-                       best->value,
-                       best->reply.value};
+  return Candidate{{point.begin(), y},
+                   {y, point.end()},
+                   form.drop_multipliers(best->reply.multipliers),
+                   best->value,
+                   best->reply.value};
 }
 
 }  // namespace
@@ -120,7 +120,7 @@ bool LocalSearch::record(const Trial& trial) {
   return fell;
 }
 
-std::optional<FeasiblePoint> LocalSearch::best() const {
+std::optional<Candidate> LocalSearch::best() const {
   const State& s = state();
   return best_in(s.search.pool(), s.landscape->form, problem_.n());
 }
@@ -137,13 +137,13 @@ bool LocalSearch::seems_unbounded() const {
   return state().search.pool().obstacles.unbounded_leader;
 }
 
-std::optional<Solution> LocalSearch::prove_best(const numeric::Deadline& deadline,
-                                                bool feasibility_only) const {
-  const std::optional<FeasiblePoint> point = best();
+std::optional<Candidate> LocalSearch::prove_best(const numeric::Deadline& deadline,
+                                                 bool feasibility_only) const {
+  std::optional<Candidate> point = best();
   if (!point) return std::nullopt;
   CertifyOptions certify = options_.certify;
   certify.deadline = deadline;
-  certify.replies = reply_finder(state().landscape, options_.seed, deadline);
+  certify.replies = make_reply_finder(state().landscape, options_.seed, deadline);
   certify.feasibility_only = feasibility_only;
   model::Point start = exact(point->x, point->y);
   start.multipliers.assign(point->multipliers.begin(), point->multipliers.end());
@@ -151,10 +151,9 @@ std::optional<Solution> LocalSearch::prove_best(const numeric::Deadline& deadlin
   const std::optional<numeric::Real>& value = certified.findings.objective;
   if (status_of(certified, "bilevel_feasible") != verifier::Status::proved || !value)
     return std::nullopt;
-  Solution solution{point->x, point->y,          value->approximate(), point->follower_value,
-                    {},       point->multipliers};
-  solution.certified = std::move(certified);
-  return solution;
+  point->value = value->approximate();
+  point->certified = std::move(certified);
+  return point;
 }
 
 void LocalSearch::settle_best() {

@@ -6,21 +6,13 @@
 #include <mutex>
 #include <span>
 
-#include "solve/search/solve_bilevel.hpp"
+#include "solve/search/bilevel.hpp"
 
 namespace bicert::solver {
 
 namespace search {
 class Pool;
 }
-
-/// A point that is bilevel-feasible to rounding, as far as the search knows. Nothing is proved.
-struct FeasiblePoint {
-  std::vector<double> x, y;
-  std::vector<double> multipliers;  ///< the follower's, one for each row as written
-  double value = 0;                 ///< F as minimized
-  double follower_value = 0;
-};
 
 /// What to make of a point of a relaxation. The leader's integers are rounded in each case.
 enum class Offer : std::uint8_t {
@@ -36,7 +28,7 @@ enum class Breadth : std::uint8_t {
 
 /// The outcome of an offer that is not recorded yet.
 struct Trial {
-  std::optional<FeasiblePoint> best;
+  std::optional<Candidate> best;
   double work = 0;  ///< counted, in units of a nanosecond or two
   std::shared_ptr<const search::Pool> found;
 };
@@ -65,7 +57,7 @@ class LocalSearch {
   bool offer(Values x, Values y, Values w, Offer how) { return record(try_point(x, y, w, how)); }
 
   /// After `finish` it may be worse than before, since points that are refuted are dropped.
-  std::optional<FeasiblePoint> best() const;
+  std::optional<Candidate> best() const;
 
   /// The follower's local minimizers at x, best first, and among tied ones the leader's favourite
   /// first. y is one of the starts, and may be empty. `thorough` takes eight times the samples.
@@ -81,8 +73,8 @@ class LocalSearch {
   /// Descends from the best point, if that is still to do.
   void settle_best();
   /// The best point as it is, if it is proved feasible in time. It changes nothing.
-  std::optional<Solution> prove_best(const numeric::Deadline& deadline,
-                                     bool feasibility_only) const;
+  std::optional<Candidate> prove_best(const numeric::Deadline& deadline,
+                                      bool feasibility_only) const;
 
   /// Descends from the best point if that is still to do, and certifies it. It may be called again
   /// after further offers, and proves no point twice. With `brief` the local verdicts get little

@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "solve/search/tolerances.hpp"
+#include "solve/nlp/tolerances.hpp"
 #include "solve/search/whole_numbers.hpp"
 
 namespace bicert::solver::search {

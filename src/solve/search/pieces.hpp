@@ -4,7 +4,8 @@
 // both are, two pieces meet, and a multiplier of the piece tells whether the other one leads down.
 #pragma once
 
-#include "solve/search/follower.hpp"
+#include "solve/follower/local/multistart.hpp"
+#include "solve/search/landscape.hpp"
 
 namespace bicert::solver::search {
 

@@ -1,5 +1,5 @@
 #include "solve/search/pool.hpp"
-#include "solve/search/tolerances.hpp"
+#include "solve/nlp/tolerances.hpp"
 
 #include <limits>
 
@@ -7,7 +7,7 @@ namespace bicert::solver::search {
 namespace {
 
 /// With duals, F tells apart the points that differ only in their multipliers.
-bool is_at(const Candidate& candidate, std::span<const double> point, double value) {
+bool is_at(const PoolEntry& candidate, std::span<const double> point, double value) {
   const auto same = [](double within) {
     return
         [=](double s, double t) { return std::abs(s - t) <= within * std::max(1.0, std::abs(s)); };
@@ -18,8 +18,8 @@ bool is_at(const Candidate& candidate, std::span<const double> point, double val
 
 }  // namespace
 
-void Pool::add(Candidate candidate) {
-  for (Candidate& known : candidates_) {
+void Pool::add(PoolEntry candidate) {
+  for (PoolEntry& known : candidates_) {
     if (!is_at(known, candidate.point(), candidate.value)) continue;
     if (std::pair(candidate.feasible(), candidate.local) >
         std::pair(known.feasible(), known.local)) {
@@ -34,7 +34,7 @@ void Pool::add(Candidate candidate) {
 }
 
 void Pool::merge(Pool other) {
-  for (Candidate& candidate : other.candidates_) add(std::move(candidate));
+  for (PoolEntry& candidate : other.candidates_) add(std::move(candidate));
   const Obstacles& more = other.obstacles;
   obstacles.tried += more.tried;
   obstacles.unbounded_follower += more.unbounded_follower;
@@ -42,34 +42,35 @@ void Pool::merge(Pool other) {
   obstacles.undefined_follower += more.undefined_follower;
   obstacles.undefined_leader += more.undefined_leader;
   obstacles.replies += more.replies;
+  obstacles.without_multipliers += more.without_multipliers;
   for (const auto& [row, count] : more.broken) obstacles.broken[row] += count;
   obstacles.rows_hold_somewhere = obstacles.rows_hold_somewhere || more.rows_hold_somewhere;
   obstacles.unbounded_leader = obstacles.unbounded_leader || more.unbounded_leader;
 }
 
-std::vector<Candidate>& Pool::ranked() {
-  std::ranges::stable_sort(candidates_, {}, [](const Candidate& c) {
+std::vector<PoolEntry>& Pool::ranked() {
+  std::ranges::stable_sort(candidates_, {}, [](const PoolEntry& c) {
     return std::pair(c.violation, c.local ? c.value - value_tolerance(c.value) : c.value);
   });
   return candidates_;
 }
 
-const Candidate* Pool::best() const {
-  const Candidate* best = nullptr;
-  for (const Candidate& c : candidates_) {
+const PoolEntry* Pool::best() const {
+  const PoolEntry* best = nullptr;
+  for (const PoolEntry& c : candidates_) {
     if (c.feasible() && (best == nullptr || c.value < best->value)) best = &c;
   }
   return best;
 }
 
 double Pool::best_value() const {
-  const Candidate* lowest = best();
+  const PoolEntry* lowest = best();
   return lowest != nullptr ? lowest->value : std::numeric_limits<double>::infinity();
 }
 
 bool Pool::has_local_solution_at(std::span<const double> point, double value) const {
   return std::ranges::any_of(candidates_,
-                             [&](const Candidate& c) { return c.local && is_at(c, point, value); });
+                             [&](const PoolEntry& c) { return c.local && is_at(c, point, value); });
 }
 
 }  // namespace bicert::solver::search

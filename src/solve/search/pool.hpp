@@ -4,13 +4,14 @@
 #include <map>
 #include <optional>
 
-#include "solve/search/follower.hpp"
-#include "solve/search/tolerances.hpp"
+#include "solve/follower/local/multistart.hpp"
+#include "solve/nlp/tolerances.hpp"
 
 namespace bicert::solver::search {
 
-/// A point whose y is a best reply, as far as is known. It may still break a leader's row.
-struct Candidate {
+/// A reply in the smooth form that is a best one as far as is known, and what the search has done
+/// with it. It may still break a leader's row.
+struct PoolEntry {
   Reply reply;
   double value = 0;      ///< F
   double violation = 0;  ///< of G, beyond rounding
@@ -29,7 +30,9 @@ struct Candidate {
 struct Obstacles {
   std::size_t tried = 0, unbounded_follower = 0, empty_follower = 0, undefined_follower = 0;
   std::size_t undefined_leader = 0;
-  std::size_t replies = 0;                    ///< best replies at which G was evaluated
+  std::size_t replies = 0;  ///< best replies at which G was evaluated
+  std::size_t without_multipliers =
+      0;  ///< of those, where the leader needs duals that seem not to exist
   std::map<std::size_t, std::size_t> broken;  ///< for a leader's row, how many of them break it
   bool rows_hold_somewhere = false;           ///< G and g together, with any y
   bool unbounded_leader = false;
@@ -49,15 +52,15 @@ inline bool is_huge(const Vector& point) {
 class Pool {
  public:
   /// Keeps one candidate for each point.
-  void add(Candidate candidate);
+  void add(PoolEntry candidate);
   void merge(Pool other);
 
   /// The feasible ones by F, then the others by violation. A local solution goes before a point
   /// that only rounding makes better.
-  std::vector<Candidate>& ranked();
+  std::vector<PoolEntry>& ranked();
 
   /// The feasible candidate with the lowest F, if there is one.
-  const Candidate* best() const;
+  const PoolEntry* best() const;
   /// The lowest F of a feasible candidate; infinite if there is none.
   double best_value() const;
   bool has_local_solution_at(std::span<const double> point, double value) const;
@@ -65,7 +68,7 @@ class Pool {
   Obstacles obstacles;
 
  private:
-  std::vector<Candidate> candidates_;
+  std::vector<PoolEntry> candidates_;
 };
 
 }  // namespace bicert::solver::search

@@ -3,9 +3,9 @@
 #include <set>
 #include <utility>
 
+#include "solve/nlp/tolerances.hpp"
 #include "solve/search/parallel.hpp"
 #include "solve/search/smoothed/smoothed_descent.hpp"
-#include "solve/search/tolerances.hpp"
 
 namespace bicert::solver::search {
 namespace {
@@ -106,7 +106,7 @@ void Search::record(Pool found) {
   // A tree offers thousands of points, of which only those that beat the best are of use.
   const double best = pool_.best_value();
   if (std::isfinite(best) || pool_.ranked().size() >= wave) {
-    std::erase_if(found.ranked(), [&](const Candidate& c) {
+    std::erase_if(found.ranked(), [&](const PoolEntry& c) {
       return !c.feasible() || c.value > best + value_tolerance(best);
     });
   }
@@ -115,17 +115,19 @@ void Search::record(Pool found) {
 }
 
 std::vector<Vector> Search::replies(const Vector& point, Effort effort) const {
-  const Pool nothing;
-  Task task{nothing, Random(seed_), {total_work, deadline_}, {}, {}};
+  Random random(seed_);
+  Budget budget{total_work, deadline_};
   std::vector<Vector> found;
-  with_explorer([&](Explorer& explorer) { found = explorer.ranked_replies(point, effort, task); });
+  with_explorer([&](Explorer& explorer) {
+    found = explorer.follower().ranked_replies(point, effort, random, budget);
+  });
   return found;
 }
 
 void Search::conclude(bool for_proof) {
   if (moves_ == 0 && pool_.ranked().empty()) begin();
   if (pool_.ranked().empty() || std::exchange(pool_.ranked()[0].descended, true)) return;
-  const Candidate best = pool_.ranked()[0];
+  const PoolEntry best = pool_.ranked()[0];
   make_moves(1, for_proof ? essential_work : shaking_work,
              [&](std::size_t, Explorer& explorer, Task& task) {
                task.origin = best.origin;
@@ -197,10 +199,10 @@ void Search::settle_starts(const std::vector<Vector>& zeros, Breadth breadth) {
 }
 
 /// The best candidate on each piece.
-std::vector<Candidate> Search::take_diverse_starts(Breadth breadth) {
+std::vector<PoolEntry> Search::take_diverse_starts(Breadth breadth) {
   std::set<std::vector<Side>> pieces;
-  std::vector<Candidate> starts;
-  for (Candidate& candidate : pool_.ranked()) {
+  std::vector<PoolEntry> starts;
+  for (PoolEntry& candidate : pool_.ranked()) {
     if (pieces.size() == max_first_pieces || (breadth == Breadth::brief && starts.size() == wave))
       break;
     if (pieces.insert(Piece::of(candidate.reply).sides).second &&
@@ -210,7 +212,7 @@ std::vector<Candidate> Search::take_diverse_starts(Breadth breadth) {
   return starts;
 }
 
-void Search::descend_from(const std::vector<Candidate>& starts) {
+void Search::descend_from(const std::vector<PoolEntry>& starts) {
   for (std::size_t first = 0; first < starts.size();) {
     // The first descent is alone, and always gets its work: a large model may afford no other.
     const std::size_t count = first == 0 ? 1 : std::min(wave, starts.size() - first);
@@ -229,7 +231,7 @@ void Search::shake_best() {
   const double floor = std::max(0.0, work_left_ - shaking_work);
   for (std::size_t idle = 0; n > 1 && idle < std::min<std::size_t>(n, max_idle_shakes); ++idle) {
     if (work_left_ <= floor || pool_.ranked().empty() || deadline_.expired()) return;
-    const Candidate best = pool_.ranked()[0];
+    const PoolEntry best = pool_.ranked()[0];
     const std::vector<Vector> draws = sample(landscape_.bounds, best.point(), wave, random_);
     make_moves(
         wave, start_share * shaking_work, [&](std::size_t k, Explorer& explorer, Task& task) {
@@ -253,8 +255,8 @@ void Search::improve_best() {
   const double floor = std::max(0.0, work_left_ - wave * exploring_work);
   for (int round = 0; round < max_improving_rounds && work_left_ > floor && !deadline_.expired();
        ++round) {
-    std::vector<Candidate> starts;
-    std::vector<Candidate>& ranked = pool_.ranked();
+    std::vector<PoolEntry> starts;
+    std::vector<PoolEntry>& ranked = pool_.ranked();
     for (std::size_t k = 0; k < ranked.size() && k < explored_candidates; ++k) {
       if (ranked[k].explored) continue;
       starts.push_back(ranked[k]);
@@ -274,14 +276,14 @@ void Search::improve_best() {
   }
 }
 
-void Search::remove(const Candidate& candidate) {
-  std::erase_if(pool_.ranked(), [&](const Candidate& c) {
+void Search::remove(const PoolEntry& candidate) {
+  std::erase_if(pool_.ranked(), [&](const PoolEntry& c) {
     return c.point() == candidate.point() && c.value == candidate.value;
   });
 }
 
 void Search::drop_rejected() {
-  std::erase_if(pool_.ranked(), [&](const Candidate& c) {
+  std::erase_if(pool_.ranked(), [&](const PoolEntry& c) {
     return std::ranges::any_of(
         rejected_, [&](const Vector& v) { return distance(v, c.point()) <= resolution; });
   });
@@ -290,10 +292,10 @@ void Search::drop_rejected() {
 void Search::confirm_best() {
   for (int round = 0; round < max_confirming_rounds && !deadline_.expired(); ++round) {
     drop_rejected();
-    std::vector<Candidate>& ranked = pool_.ranked();
+    std::vector<PoolEntry>& ranked = pool_.ranked();
     if (ranked.empty() || !ranked[0].feasible() || ranked[0].confirmed) return;
     // It leaves the pool meanwhile, or a descent from it would stop at once.
-    Candidate best = ranked[0];
+    PoolEntry best = ranked[0];
     remove(best);
     bool stands = true;
     make_moves(1, essential_work, [&](std::size_t, Explorer& explorer, Task& task) {
@@ -319,19 +321,19 @@ void Search::run(const std::vector<Vector>& zeros, Breadth breadth) {
   confirm_best();
 }
 
-std::vector<Candidate> Search::candidates() {
+std::vector<PoolEntry> Search::candidates() {
   confirm_best();
-  std::vector<Candidate> feasible = pool_.ranked();
-  std::erase_if(feasible, [](const Candidate& c) { return !c.feasible(); });
+  std::vector<PoolEntry> feasible = pool_.ranked();
+  std::erase_if(feasible, [](const PoolEntry& c) { return !c.feasible(); });
   if (pool_.obstacles.unbounded_leader) {
     // No point is best, so one of a readable size serves as well as one far along the ray.
     std::stable_partition(feasible.begin(), feasible.end(),
-                          [](const Candidate& c) { return !is_huge(c.point()); });
+                          [](const PoolEntry& c) { return !is_huge(c.point()); });
   }
   return feasible;
 }
 
-void Search::reject(const Candidate& candidate, const std::optional<Vector>& better_reply) {
+void Search::reject(const PoolEntry& candidate, const std::optional<Vector>& better_reply) {
   remove(candidate);
   rejected_.push_back(candidate.point());
   if (!better_reply) return;
@@ -342,7 +344,7 @@ void Search::reject(const Candidate& candidate, const std::optional<Vector>& bet
   });
 }
 
-bool Search::is_local_solution(const Candidate& candidate) {
+bool Search::is_local_solution(const PoolEntry& candidate) {
   bool stands = false;
   make_moves(1, probing_work, [&](std::size_t, Explorer& explorer, Task& task) {
     stands = explorer.withstands_probes(candidate, task);
@@ -350,8 +352,8 @@ bool Search::is_local_solution(const Candidate& candidate) {
   return stands;
 }
 
-std::optional<Candidate> Search::snap(const Candidate& candidate, double reach, int denominator) {
-  std::optional<Candidate> snapped;
+std::optional<PoolEntry> Search::snap(const PoolEntry& candidate, double reach, int denominator) {
+  std::optional<PoolEntry> snapped;
   if (landscape_.is_large()) return snapped;  // it would take a solve of the follower's problem
   make_moves(1, exploring_work, [&](std::size_t, Explorer& explorer, Task& task) {
     task.origin = candidate.origin;

@@ -35,16 +35,16 @@ class Search {
 
   /// The feasible candidates, best first. The first has withstood a thorough search for a better
   /// reply, if there was time.
-  std::vector<Candidate> candidates();
+  std::vector<PoolEntry> candidates();
 
   /// Drops a candidate that a proof refuted. With the follower's better reply, descends again.
-  void reject(const Candidate& candidate, const std::optional<Vector>& better_reply);
+  void reject(const PoolEntry& candidate, const std::optional<Vector>& better_reply);
 
   /// Whether a second look finds neither a better reply nor a lower point nearby.
-  bool is_local_solution(const Candidate& candidate);
+  bool is_local_solution(const PoolEntry& candidate);
 
   /// See Explorer::snap.
-  std::optional<Candidate> snap(const Candidate& candidate, double reach, int denominator);
+  std::optional<PoolEntry> snap(const PoolEntry& candidate, double reach, int denominator);
 
   /// f at each point, less the value of the best reply found at its x.
   std::vector<std::optional<double>> follower_gaps(const std::vector<Vector>& points);
@@ -67,12 +67,12 @@ class Search {
   void drop_rejected();
 
   void settle_starts(const std::vector<Vector>& zeros, Breadth breadth);
-  void descend_from(const std::vector<Candidate>& starts);
-  std::vector<Candidate> take_diverse_starts(Breadth breadth);
+  void descend_from(const std::vector<PoolEntry>& starts);
+  std::vector<PoolEntry> take_diverse_starts(Breadth breadth);
   void shake_best();
   void improve_best();
   void confirm_best();
-  void remove(const Candidate& candidate);
+  void remove(const PoolEntry& candidate);
 
   const Landscape& landscape_;
   std::uint64_t seed_;

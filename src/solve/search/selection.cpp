@@ -3,8 +3,8 @@
 #include <array>
 #include <utility>
 
+#include "solve/nlp/tolerances.hpp"
 #include "solve/refine/outcome.hpp"
-#include "solve/search/tolerances.hpp"
 
 namespace bicert::solver::search {
 namespace {
@@ -23,7 +23,7 @@ constexpr int simple_denominator = 24;
 /// Points whose F differs by less are equally good: the one with more proved is preferred.
 double tie_width(double value) { return resolution * std::abs(value) + tolerance; }
 
-Vector joined(const Solution& solution) {
+Vector joined(const Candidate& solution) {
   Vector point = solution.x;
   point.insert(point.end(), solution.y.begin(), solution.y.end());
   return point;
@@ -44,19 +44,19 @@ Selection::Selection(const model::Problem& problem, const Landscape& landscape, 
       values_(objectives_) {}
 
 /// Nothing if an objective is undefined there.
-std::optional<Solution> Selection::solution_at(Vector point, const Vector& multipliers) {
+std::optional<Candidate> Selection::solution_at(Vector point, const Vector& multipliers) {
   const auto y = point.begin() + static_cast<std::ptrdiff_t>(problem_.n());
-  Solution solution{{point.begin(), y}, {y, point.end()}, 0, 0, {}, multipliers};
+  Candidate solution{{point.begin(), y}, {y, point.end()}, multipliers};
   point.insert(point.end(), multipliers.begin(), multipliers.end());
   values_.run(point.data());
   if (!std::isfinite(values_[0]) || !std::isfinite(values_[1])) return {};
-  solution.leader_objective = values_[0] + 0.0;
-  solution.follower_objective = values_[1] + 0.0;
+  solution.value = values_[0] + 0.0;
+  solution.follower_value = values_[1] + 0.0;
   return solution;
 }
 
 /// A solution on the edge of a root's domain may have been rounded to just outside it.
-std::optional<Solution> Selection::solution_near(const Vector& point, const Vector& multipliers) {
+std::optional<Candidate> Selection::solution_near(const Vector& point, const Vector& multipliers) {
   if (auto solution = solution_at(point, multipliers)) return solution;
   for (int exponent = -52; exponent <= -30 && point.size() <= 1000; ++exponent) {
     for (std::size_t k = 2 * point.size(); k-- > 0;) {
@@ -69,18 +69,18 @@ std::optional<Solution> Selection::solution_near(const Vector& point, const Vect
   return {};
 }
 
-std::optional<Solution> Selection::solution_of(const Candidate& candidate) {
+std::optional<Candidate> Selection::solution_of(const PoolEntry& candidate) {
   const SmoothForm& form = landscape_.form;
   return solution_near(form.drop(candidate.point()),
                        form.drop_multipliers(candidate.reply.multipliers));
 }
 
 /// Nothing if the candidate turns out not to be feasible; the search then learns why.
-std::optional<Selection::Answer> Selection::prove(const Candidate& candidate) {
+std::optional<Selection::Answer> Selection::prove(const PoolEntry& candidate) {
   for (const auto& [known, answer] : proved_) {
     if (known.point() == candidate.point() && known.value == candidate.value) return answer;
   }
-  std::optional<Solution> solution = solution_of(candidate);
+  std::optional<Candidate> solution = solution_of(candidate);
   if (!solution) {
     search_.reject(candidate, {});
     return {};
@@ -128,15 +128,15 @@ bool Selection::is_final(const Answer& answer) {
 }
 
 /// The best answer from a candidate and the simple fractions next to it.
-std::optional<Selection::Answer> Selection::judge(const Candidate& candidate) {
+std::optional<Selection::Answer> Selection::judge(const PoolEntry& candidate) {
   tried_.push_back(candidate.point());
   std::optional<Answer> answer;
-  const std::optional<Candidate> tidy = search_.snap(candidate, tolerance, tidy_denominator);
+  const std::optional<PoolEntry> tidy = search_.snap(candidate, tolerance, tidy_denominator);
   if (tidy && tidy->value <= candidate.value + tie_width(candidate.value)) answer = prove(*tidy);
   if (!answer) answer = prove(candidate);
   if (answer && is_final(*answer)) return answer;
 
-  const std::optional<Candidate> simple = search_.snap(candidate, simple_reach, simple_denominator);
+  const std::optional<PoolEntry> simple = search_.snap(candidate, simple_reach, simple_denominator);
   if (!simple || (answer && distance(landscape_.form.drop(simple->point()),
                                      joined(answer->solution)) <= tolerance)) {
     return answer;
@@ -151,8 +151,8 @@ std::optional<Selection::Answer> Selection::judge(const Candidate& candidate) {
 }
 
 /// The best candidate with F in the range that is not next to one tried before.
-std::optional<Candidate> Selection::next_candidate(double above, double below) {
-  for (Candidate& candidate : search_.candidates()) {
+std::optional<PoolEntry> Selection::next_candidate(double above, double below) {
+  for (PoolEntry& candidate : search_.candidates()) {
     const auto is_near = [&](const Vector& v) {
       return distance(v, candidate.point()) <= vicinity;
     };
@@ -175,7 +175,7 @@ bool Selection::follow_descent(const Answer& answer) {
   double length = 0;
   for (std::size_t i = 0; i < from.size(); ++i)
     length = std::max(length, std::abs(direction[i]) / std::max(1.0, std::abs(from[i])));
-  const double value = answer.solution.leader_objective;
+  const double value = answer.solution.value;
   for (const double step : {tolerance_ratio * vicinity, vicinity, nudge}) {
     if (length == 0 || deadline_.expired()) break;
     Vector point = from;
@@ -191,22 +191,22 @@ bool Selection::follow_descent(const Answer& answer) {
 std::optional<Selection::Answer> Selection::best_answer() {
   std::optional<Answer> best;
   for (int attempt = 0; attempt < max_refutations && !best; ++attempt) {
-    const std::vector<Candidate> candidates = search_.candidates();
+    const std::vector<PoolEntry> candidates = search_.candidates();
     if (candidates.empty()) return {};
     tried_.clear();
     best = judge(candidates[0]);
   }
   for (int attempt = 0; attempt < max_refutations && best && follow_descent(*best); ++attempt) {
-    const std::vector<Candidate> candidates = search_.candidates();
+    const std::vector<PoolEntry> candidates = search_.candidates();
     std::optional<Answer> lower = candidates.empty() ? std::nullopt : judge(candidates[0]);
-    if (!lower || !(lower->solution.leader_objective < best->solution.leader_objective)) break;
+    if (!lower || !(lower->solution.value < best->solution.value)) break;
     best = std::move(lower);
   }
   for (int attempt = 0; attempt < max_ties && certify_ && !deadline_.expired(); ++attempt) {
     // A proof of feasibility that fails has used its whole allowance, so it gets one more try.
     if (!best || is_final(*best) || (best->proof == Proof::none && attempt > 0)) break;
-    const double value = best->solution.leader_objective;
-    const std::optional<Candidate> tied = next_candidate(-INFINITY, value + tie_width(value));
+    const double value = best->solution.value;
+    const std::optional<PoolEntry> tied = next_candidate(-INFINITY, value + tie_width(value));
     if (!tied) break;
     std::optional<Answer> answer = judge(*tied);
     if (answer && answer->proof > best->proof) best = std::move(answer);
@@ -227,17 +227,17 @@ std::optional<Origin> Selection::origin_of(const Answer& answer) const {
   return origin;
 }
 
-std::vector<Solution> Selection::other_solutions(const Solution& best) {
-  std::vector<Solution> others;
+std::vector<Candidate> Selection::other_solutions(const Candidate& best) {
+  std::vector<Candidate> others;
   std::vector<Vector> listed{joined(best)};
-  const Candidate* previous = nullptr;
-  const double least = best.leader_objective - tie_width(best.leader_objective);
-  const std::vector<Candidate> candidates = search_.candidates();
-  for (const Candidate& candidate : candidates) {
+  const PoolEntry* previous = nullptr;
+  const double least = best.value - tie_width(best.value);
+  const std::vector<PoolEntry> candidates = search_.candidates();
+  for (const PoolEntry& candidate : candidates) {
     if (others.size() == max_others) break;
     if (!candidate.local || candidate.value < least) continue;
     // One point stands for a flat stretch of a convex follower's piece.
-    const Candidate* before = std::exchange(previous, &candidate);
+    const PoolEntry* before = std::exchange(previous, &candidate);
     if (before != nullptr && landscape_.convex && before->reply.active == candidate.reply.active &&
         candidate.value <= before->value + tie_width(before->value)) {
       continue;
@@ -259,12 +259,12 @@ void Selection::fill(BilevelResult& result, bool brief) {
   if (certify_) certify_->brief = brief;
   std::optional<Answer> best = best_answer();
   if (!best) return;
-  const double value = best->solution.leader_objective;
+  const double value = best->solution.value;
   double floor = value + tie_width(value);
   for (int attempt = 0; attempt < max_fallbacks && certify_ && best->proof == Proof::none &&
                         !result.best_proved && !deadline_.expired();
        ++attempt) {
-    const std::optional<Candidate> worse = next_candidate(floor, INFINITY);
+    const std::optional<PoolEntry> worse = next_candidate(floor, INFINITY);
     if (!worse) break;
     tried_.push_back(worse->point());
     floor = worse->value + 0.1 * (std::abs(worse->value) + worse->value - value);  // well away

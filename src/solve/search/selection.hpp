@@ -18,23 +18,23 @@ class Selection {
  private:
   enum class Proof : std::uint8_t { none, feasible, local };
   struct Answer {
-    Solution solution;
+    Candidate solution;
     Proof proof = Proof::none;
     std::optional<SweepRun> zero;  // at the solution
     std::optional<std::size_t> origin;
   };
 
-  std::optional<Solution> solution_at(Vector point, const Vector& multipliers);
-  std::optional<Solution> solution_near(const Vector& point, const Vector& multipliers);
-  std::optional<Solution> solution_of(const Candidate& candidate);
-  std::optional<Answer> prove(const Candidate& candidate);
+  std::optional<Candidate> solution_at(Vector point, const Vector& multipliers);
+  std::optional<Candidate> solution_near(const Vector& point, const Vector& multipliers);
+  std::optional<Candidate> solution_of(const PoolEntry& candidate);
+  std::optional<Answer> prove(const PoolEntry& candidate);
   static bool is_final(const Answer& answer);
-  std::optional<Answer> judge(const Candidate& candidate);
-  std::optional<Candidate> next_candidate(double above, double below);
+  std::optional<Answer> judge(const PoolEntry& candidate);
+  std::optional<PoolEntry> next_candidate(double above, double below);
   bool follow_descent(const Answer& answer);
   std::optional<Answer> best_answer();
   std::optional<Origin> origin_of(const Answer& answer) const;
-  std::vector<Solution> other_solutions(const Solution& best);
+  std::vector<Candidate> other_solutions(const Candidate& best);
 
   const model::Problem& problem_;
   const Landscape& landscape_;
@@ -45,7 +45,7 @@ class Selection {
   model::Tape objectives_;
   model::Evaluator<double> values_;
   std::vector<Vector> tried_;
-  std::vector<std::pair<Candidate, Answer>> proved_;  // so that no proof is repeated
+  std::vector<std::pair<PoolEntry, Answer>> proved_;  // so that no proof is repeated
 };
 
 }  // namespace bicert::solver::search

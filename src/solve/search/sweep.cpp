@@ -1,7 +1,7 @@
 #include "solve/search/sweep.hpp"
 
+#include "solve/nlp/tolerances.hpp"
 #include "solve/search/parallel.hpp"
-#include "solve/search/tolerances.hpp"
 
 namespace bicert::solver::search {
 namespace {

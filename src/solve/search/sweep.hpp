@@ -1,8 +1,8 @@
 // The semismooth Newton runs whose zeros are the search's first starts.
 #pragma once
 
+#include "solve/search/bilevel.hpp"
 #include "solve/search/landscape.hpp"
-#include "solve/search/solve_bilevel.hpp"
 
 namespace bicert::solver::search {
 

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "solve/search/tolerances.hpp"
+#include "solve/nlp/tolerances.hpp"
 
 namespace bicert::solver::search {
 

@@ -5,7 +5,7 @@
 #include <optional>
 #include <span>
 
-#include "solve/search/local/program.hpp"
+#include "solve/nlp/program.hpp"
 
 namespace bicert::solver::search {
 

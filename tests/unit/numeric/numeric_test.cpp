@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "numeric/environment.hpp"
+#include "numeric/linear/elimination.hpp"
 #include "numeric/real.hpp"
 
 namespace bicert::numeric {
@@ -20,6 +21,40 @@ std::string parsed(std::string_view text) {
 }
 
 std::pair<double, double> ends(const Interval& a) { return {a.lower(), a.upper()}; }
+
+TEST(ExactSystems, KeepOpenUnknownsAndNoticeContradictions) {
+  // a + b = 3 twice over, and 3 c = 1.
+  Matrix system{3, {{{0, 1}, {1, 1}, {3, 3}}, {{0, 2}, {1, 2}, {3, 6}}, {{2, 3}, {3, 1}}}};
+  const Rational tiny = fraction(1, 1'000'000);
+  Budget budget(1000);
+  EXPECT_EQ(solve_exactly(system, {tiny, 3, 0}, budget, Changes::small),
+            (std::vector<Rational>{tiny, 3 - tiny, fraction(1, 3)}));
+  system.rows[1].back().value = 7;
+  EXPECT_FALSE(solve_exactly(system, {0, 0, 0}, budget));
+}
+
+TEST(ExactSystems, TakeLinearWorkWithOneLongRow) {
+  // Each unknown equals the last, and together they add up to 1.
+  constexpr std::size_t size = 2000;
+  Matrix system{size, {{}}};
+  for (std::size_t j = 0; j <= size; ++j) system.rows[0].push_back({j, 1});
+  for (std::size_t j = 0; j + 1 < size; ++j) system.rows.push_back({{j, 1}, {size - 1, -1}});
+  Budget budget(10 * size);
+  EXPECT_EQ(solve_exactly(system, std::vector<Rational>(size), budget),
+            std::vector<Rational>(size, fraction(1, size)));
+}
+
+TEST(Rationals, RoundToNeighbouringDoubles) {
+  for (long top = -40; top <= 40; ++top) {
+    for (const long bottom : {1L, 3L, 4L, 10L, 49L, (1L << 53) - 1}) {
+      const Rational value = fraction(top, bottom);
+      const double low = to_double(value, Rounding::down);
+      const double high = to_double(value, Rounding::up);
+      ASSERT_TRUE(low <= value && value <= high) << value;
+      ASSERT_EQ(high, low == value ? low : std::nextafter(low, 1e9)) << value;
+    }
+  }
+}
 
 TEST(Rationals, AreReadExactly) {
   EXPECT_EQ(parsed("0.1"), "1/10");

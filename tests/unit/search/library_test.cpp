@@ -3,7 +3,7 @@
 
 #include "model/calculus.hpp"
 #include "models.hpp"
-#include "solve/search/sampling.hpp"
+#include "solve/nlp/sampling.hpp"
 
 namespace bicert::search_test {
 namespace {
@@ -49,7 +49,7 @@ TEST_P(Library, ReachesTheBestValuesOnRecord) {
     if (GetParam()) problem = disguised(problem, random);
     const solver::BilevelResult result = search_only(problem);
     const auto best = record["F_best"].get<double>();
-    const double value = result.solution ? result.solution->leader_objective : INFINITY;
+    const double value = result.solution ? result.solution->value : INFINITY;
     // A far lower value would be an infeasible point, except where the record is known to be weak.
     const bool weak_record = name == "LuDebSinha2016a" || name == "LuDebSinha2016c";
     const double tolerance = 1e-3 * std::max(1.0, std::abs(best));

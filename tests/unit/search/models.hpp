@@ -9,7 +9,7 @@
 #include <sstream>
 
 #include "model/read/reader.hpp"
-#include "solve/search/solve_bilevel.hpp"
+#include "solve/global/global.hpp"
 
 namespace bicert::search_test {
 
@@ -24,20 +24,26 @@ inline model::Problem from_file(const std::filesystem::path& path,
   return model::read_model(text.str(), path.string(), settings).problem;
 }
 
+/// As `solve --local` does.
+inline solver::BilevelResult solve(const model::Problem& problem,
+                                   const solver::BilevelOptions& options = {}) {
+  return solver::solve_globally(problem, options, {.effort = solver::GlobalEffort::local}).found;
+}
+
 inline solver::BilevelResult search_only(const model::Problem& problem, std::uint64_t seed = 0) {
   solver::BilevelOptions options;
   options.verify = false;
   options.seed = seed;
-  return solver::solve_bilevel(problem, options);
+  return solve(problem, options);
 }
 
 /// Throws, and so fails the test, if there is no solution.
-inline solver::Solution solution_of(const solver::BilevelResult& result) {
+inline solver::Candidate solution_of(const solver::BilevelResult& result) {
   if (!result.solution) throw std::runtime_error("no solution: " + result.diagnosis);
   return *result.solution;
 }
 
-inline bool is_proved(const solver::Solution& solution, const std::string& key) {
+inline bool is_proved(const solver::Candidate& solution, const std::string& key) {
   if (!solution.certified) return false;
   const verifier::Verdicts& verdicts = solution.certified->findings.verdicts;
   return verdicts.contains(key) && verdicts.at(key).proved();

@@ -6,8 +6,8 @@
 namespace bicert::search_test {
 namespace {
 
-solver::Solution solve_application(const std::string& name) {
-  return solution_of(solver::solve_bilevel(from_file("problems/applications/" + name + ".blp")));
+solver::Candidate solve_application(const std::string& name) {
+  return solution_of(solve(from_file("problems/applications/" + name + ".blp")));
 }
 
 /// The dominant firm's profit, with the rival's reply from the shadow price of its plant.
@@ -31,9 +31,9 @@ double market_profit(const std::array<double, 3>& sales) {
 }
 
 TEST(Applications, StackelbergMarket) {
-  const solver::Solution solution = solve_application("stackelberg_market");
+  const solver::Candidate solution = solve_application("stackelberg_market");
   expect_near(solution.x, {44, 19.5, 31.5}, 1e-12);
-  EXPECT_NEAR(-solution.leader_objective, market_profit({44, 19.5, 31.5}), 1e-6);
+  EXPECT_NEAR(-solution.value, market_profit({44, 19.5, 31.5}), 1e-6);
   EXPECT_TRUE(is_proved(solution, "strict_local_minimum"));
   for (int k = 0; k < 17 * 17 * 17; ++k) {
     const std::array<int, 3> step = {k % 17, k / 17 % 17, k / 289};
@@ -64,22 +64,22 @@ TEST(Applications, TollSetting) {
     most = std::max(most, toll_revenue(k % 21, k / 21 % 21, k / 441));
   }
   EXPECT_EQ(most, 156);
-  const solver::Solution solution = solve_application("toll_setting");
-  EXPECT_NEAR(-solution.leader_objective, most, 1e-9);
+  const solver::Candidate solution = solve_application("toll_setting");
+  EXPECT_NEAR(-solution.value, most, 1e-9);
   EXPECT_TRUE(is_proved(solution, "bilevel_feasible"));
 }
 
 TEST(Applications, HyperparameterTuning) {
   // From the normal equations of ridge regression and a scalar minimization, in NumPy and SciPy.
-  const solver::Solution solution = solve_application("hyperparameter_tuning");
+  const solver::Candidate solution = solve_application("hyperparameter_tuning");
   expect_near(solution.x, {-3.7914555}, 1e-6);
-  EXPECT_NEAR(solution.leader_objective, 0.0116282174, 1e-10);
+  EXPECT_NEAR(solution.value, 0.0116282174, 1e-10);
   EXPECT_TRUE(is_proved(solution, "strict_local_minimum"));
 }
 
 TEST(Selection, CertifiesTheZeroThatTheSolutionCameFrom) {
-  const solver::BilevelResult result = solver::solve_bilevel(
-      two_levels("var x; minimize F: x^2 + y^2;", "var y; minimize f: (x + y - 1)^2;"));
+  const solver::BilevelResult result =
+      solve(two_levels("var x; minimize F: x^2 + y^2;", "var y; minimize f: (x + y - 1)^2;"));
   EXPECT_TRUE(is_proved(solution_of(result), "strict_local_minimum"));
   EXPECT_FALSE(result.best_proved);
   const solver::Origin origin = result.origin.value_or(solver::Origin());
@@ -88,16 +88,15 @@ TEST(Selection, CertifiesTheZeroThatTheSolutionCameFrom) {
 }
 
 TEST(Selection, GivesThePapersVerdictsAtASolutionThatIsAZero) {
-  const solver::BilevelResult result =
-      solver::solve_bilevel(from_file("problems/bolib/Bard1988Ex1.blp"));
+  const solver::BilevelResult result = solve(from_file("problems/bolib/Bard1988Ex1.blp"));
   EXPECT_TRUE(result.origin && result.origin->at_solution);
   EXPECT_TRUE(is_proved(solution_of(result), "stationary"));
 }
 
 TEST(Selection, LearnsOfAWellTooNarrowForSampling) {
-  const solver::Solution solution = solution_of(solver::solve_bilevel(
-      two_levels("var x >= 0, <= 1; minimize F: (x - 0.5)^2 + y^2;",
-                 "var y >= -1, <= 1; minimize f: y^2 - 2*exp(-1e12*(y - 0.7123)^2);")));
+  const solver::Candidate solution = solution_of(
+      solve(two_levels("var x >= 0, <= 1; minimize F: (x - 0.5)^2 + y^2;",
+                       "var y >= -1, <= 1; minimize f: y^2 - 2*exp(-1e12*(y - 0.7123)^2);")));
   expect_near(solution.y, {0.7123}, 1e-6);
 }
 

@@ -3,6 +3,7 @@
 #include <tbb/global_control.h>
 
 #include "models.hpp"
+#include "solve/follower/local/reply_finder.hpp"
 #include "solve/search/explorer.hpp"
 
 namespace bicert::search_test {
@@ -167,11 +168,11 @@ TEST(Search, DescendsOnALargeModelWithASquaredTotal) {
 }
 
 TEST(Search, StaysClearOfAnInfimumThatIsNotAttained) {
-  const solver::Solution solution =
+  const solver::Candidate solution =
       solution_of(search_only(two_levels("var x >= 0.3, <= 1; minimize F: x + y;",
                                          "var y >= 0, <= 1; maximize f: y; s.t. c: x*y = 0.3*y;")));
   EXPECT_GT(solution.x[0], 0.3 + 1e-6);
-  EXPECT_LT(solution.leader_objective, 0.31);
+  EXPECT_LT(solution.value, 0.31);
 }
 
 TEST(Search, ListsTheOtherLocalSolutionAndTheSweep) {
@@ -179,7 +180,7 @@ TEST(Search, ListsTheOtherLocalSolutionAndTheSweep) {
   expect_near(solution_of(result).x, {1}, 1e-9);
   ASSERT_EQ(result.others.size(), 1U);
   expect_near(result.others[0].x, {5}, 1e-9);
-  EXPECT_NEAR(result.others[0].leader_objective, 25, 1e-8);
+  EXPECT_NEAR(result.others[0].value, 25, 1e-8);
   EXPECT_EQ(result.sweep.size(), 9U);
 }
 
@@ -200,8 +201,8 @@ TEST(Search, GivesTheSameBitsOnAnyNumberOfThreads) {
     const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, count);
     return solution_of(search_only(problem, 7));
   };
-  const solver::Solution alone = on_threads(1);
-  const solver::Solution together = on_threads(4);
+  const solver::Candidate alone = on_threads(1);
+  const solver::Candidate together = on_threads(4);
   EXPECT_EQ(alone.x, together.x);
   EXPECT_EQ(alone.y, together.y);
 }
@@ -209,8 +210,7 @@ TEST(Search, GivesTheSameBitsOnAnyNumberOfThreads) {
 TEST(Search, ClaimsNothingWhenThereIsNoTime) {
   solver::BilevelOptions options;
   options.deadline = numeric::Deadline(0);
-  const BilevelResult result =
-      solver::solve_bilevel(two_levels(cases[0].leader, cases[0].follower), options);
+  const BilevelResult result = solve(two_levels(cases[0].leader, cases[0].follower), options);
   EXPECT_EQ(result.status, BilevelStatus::time_limit);
   EXPECT_FALSE(result.solution);
 }
@@ -221,7 +221,7 @@ TEST(Explorer, ExchangesRowsAtADegenerateVertex) {
       two_levels("var x >= -1, <= 1; minimize F: y + 2*x;",
                  "var y; minimize f: y; s.t. a: y >= x; s.t. b: y >= -x;");
   const solver::search::Landscape landscape(problem, {});
-  solver::search::Candidate vertex{{{0, 0}, {1, 0}, {true, true}}, 0, 0, std::nullopt};
+  solver::search::PoolEntry vertex{{{0, 0}, {1, 0}, {true, true}}, 0, 0, std::nullopt};
   vertex.local = true;
   solver::search::Pool known;
   known.add(vertex);

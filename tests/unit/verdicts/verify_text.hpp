@@ -5,8 +5,9 @@
 
 #include "model/read/point_file.hpp"
 #include "model/read/reader.hpp"
+#include "solve/follower/local/reply_finder.hpp"
 #include "solve/refine/certify.hpp"
-#include "solve/search/solve_bilevel.hpp"
+#include "solve/search/bilevel.hpp"
 
 namespace bicert::test {
 

@@ -7,7 +7,8 @@
 #include <deque>
 #include <numeric>
 
-#include "solve/search/tolerances.hpp"
+#include "numeric/linear/dense.hpp"
+#include "solve/nlp/tolerances.hpp"
 
 namespace bicert::solver::search {
 namespace {
@@ -26,10 +27,6 @@ constexpr double first_move = 0.1;
 constexpr double penalty_growth = 3, last_penalty = 1e5;
 /// The share of the time that is kept for the last reply.
 constexpr double descent_time = 0.8;
-
-double inner(const Vector& a, const Vector& b) {
-  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-}
 
 void add_to(Vector& sum, double factor, const Vector& other) {
   for (std::size_t i = 0; i < sum.size(); ++i) sum[i] += factor * other[i];
@@ -112,24 +109,26 @@ class SmoothedDescent {
     std::vector<Change> changes;
     for (const Change& change : memory_) {
       Change part{free_part(change.step, gradient), free_part(change.gradient, gradient)};
-      if (inner(part.step, part.gradient) > 0) changes.push_back(std::move(part));
+      if (numeric::dot(part.step, part.gradient) > 0) changes.push_back(std::move(part));
     }
     Vector shares(changes.size());
     for (std::size_t k = changes.size(); k-- > 0;) {
-      shares[k] = inner(changes[k].step, d) / inner(changes[k].step, changes[k].gradient);
+      shares[k] =
+          numeric::dot(changes[k].step, d) / numeric::dot(changes[k].step, changes[k].gradient);
       add_to(d, -shares[k], changes[k].gradient);
     }
     const Vector here = x();
-    const double length = changes.empty()
-                              ? first_move * std::sqrt((1 + inner(here, here)) / inner(d, d))
-                              : inner(changes.back().step, changes.back().gradient) /
-                                    inner(changes.back().gradient, changes.back().gradient);
+    const double length =
+        changes.empty()
+            ? first_move * std::sqrt((1 + numeric::dot(here, here)) / numeric::dot(d, d))
+            : numeric::dot(changes.back().step, changes.back().gradient) /
+                  numeric::dot(changes.back().gradient, changes.back().gradient);
     for (double& entry : d) entry *= length;
     for (std::size_t k = 0; k < changes.size(); ++k) {
-      add_to(
-          d,
-          shares[k] - inner(changes[k].gradient, d) / inner(changes[k].step, changes[k].gradient),
-          changes[k].step);
+      add_to(d,
+             shares[k] - numeric::dot(changes[k].gradient, d) /
+                             numeric::dot(changes[k].step, changes[k].gradient),
+             changes[k].step);
     }
     for (double& entry : d) entry = -entry;
     return d;
@@ -144,7 +143,7 @@ class SmoothedDescent {
     if (std::isfinite(value)) accepted = reply_.state;
     for (int step = 0; step < max_stage_steps && std::isfinite(value); ++step) {
       const Vector d = direction(gradient);
-      if (!(-inner(d, gradient) > stage_gain * share * std::abs(value))) break;
+      if (!(-numeric::dot(d, gradient) > stage_gain * share * std::abs(value))) break;
       if (!search_line(d, mu, value, gradient, budget)) break;
       accepted = reply_.state;
     }
@@ -169,10 +168,10 @@ class SmoothedDescent {
       if (!reply_.settle(mu, budget)) continue;
       const double reached = merit(change.gradient);
       // Where rounding hides the fall of the value, the slopes at both ends still show it.
-      const double slope = std::min(0.0, inner(gradient, change.step));
+      const double slope = std::min(0.0, numeric::dot(gradient, change.step));
       const bool hidden = std::abs(reached - value) <= accuracy * std::abs(value);
       const double rise =
-          hidden ? (slope + inner(change.gradient, change.step)) / 2 : reached - value;
+          hidden ? (slope + numeric::dot(change.gradient, change.step)) / 2 : reached - value;
       if (!(rise < armijo * slope)) continue;
       value = reached;
       add_to(change.gradient, -1, std::exchange(gradient, change.gradient));

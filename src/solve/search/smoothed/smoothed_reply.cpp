@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "solve/search/tolerances.hpp"
+#include "solve/nlp/tolerances.hpp"
 
 namespace bicert::solver::search {
 namespace {

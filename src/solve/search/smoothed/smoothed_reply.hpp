@@ -3,7 +3,8 @@
 #pragma once
 
 #include "numeric/linear/sparse_ldl.hpp"
-#include "solve/search/follower.hpp"
+#include "solve/follower/local/multistart.hpp"
+#include "solve/search/landscape.hpp"
 
 namespace bicert::solver::search {
 

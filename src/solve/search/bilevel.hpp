@@ -1,4 +1,4 @@
-// The solution of the bilevel problem itself: the search of docs/search.md, then the proofs.
+// What a search for the solution of the bilevel problem is given, and what it returns.
 #pragma once
 
 #include <cstdint>
@@ -9,6 +9,7 @@
 
 #include "model/problem.hpp"
 #include "numeric/deadline.hpp"
+#include "solve/candidate.hpp"
 #include "solve/newton/find_zero.hpp"
 #include "solve/refine/certify.hpp"
 
@@ -31,17 +32,6 @@ enum class BilevelStatus {
   time_limit,      ///< it was cut short; there may be a point, the best so far
 };
 
-/// A point at which the rows hold and no better reply was found, in double precision.
-struct Solution {
-  std::vector<double> x, y;
-  double leader_objective = 0;    ///< F(x, y) as minimized: negate it for a maximizer
-  double follower_objective = 0;  ///< f(x, y), likewise
-  /// The exact point, of which x and y are the roundings, and its verdicts. `bilevel_feasible` is
-  /// never refuted here. Empty if no proof was tried.
-  std::optional<Certified> certified;
-  std::vector<double> multipliers{};  ///< the follower's at y, one for each row as written
-};
-
 /// One run of the semismooth Newton method.
 struct SweepRun {
   numeric::Rational lambda;
@@ -62,30 +52,20 @@ struct Origin {
 
 struct BilevelResult {
   BilevelStatus status = BilevelStatus::no_point_found;
-  std::optional<Solution> solution;
+  std::optional<Candidate> solution;
   /// The best point proved feasible, when the feasibility of `solution` is undecided.
-  std::optional<Solution> best_proved;
+  std::optional<Candidate> best_proved;
   /// Empty if there is no solution or no run converged. When the solution grew from another kind
   /// of start, this is the zero nearest to it.
   std::optional<Origin> origin;
   /// Other local solutions, best first, without proofs.
-  std::vector<Solution> others;
+  std::vector<Candidate> others;
   /// The runs from the model's own start, by ascending lambda.
   std::vector<SweepRun> sweep;
   /// For a person: why there is no point, or why F seems unbounded. Otherwise empty.
   std::string diagnosis;
   int iterations = 0;  ///< of the semismooth Newton method, over all runs
 };
-
-/// The same seed gives the same result on any number of threads, unless the deadline passes. It
-/// runs in the caller's oneTBB arena.
-BilevelResult solve_bilevel(const model::Problem& problem, const BilevelOptions& options = {});
-
-/// The follower's local minimizers at x by multistart, best first, and among tied ones the
-/// leader's favourite first; none if its set seems empty. y may be empty. The function owns what it
-/// needs, and is safe to call from several threads.
-ReplyFinder make_reply_finder(const model::Problem& problem, std::uint64_t seed = 0,
-                              const numeric::Deadline& deadline = {});
 
 /// The enumerator's own name, such as "no_point_found".
 std::string_view name_of(BilevelStatus status);

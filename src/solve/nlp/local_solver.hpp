@@ -12,7 +12,7 @@
 #include <limits>
 #include <memory>
 
-#include "solve/search/local/step_matrix.hpp"
+#include "solve/nlp/step_matrix.hpp"
 
 namespace bicert::solver::search {
 

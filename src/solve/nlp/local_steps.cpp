@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "solve/search/local/local_solver.hpp"
+#include "solve/nlp/local_solver.hpp"
 
 namespace bicert::solver::search {
 namespace {

@@ -1,4 +1,4 @@
-#include "solve/search/bounds.hpp"
+#include "solve/nlp/bounds.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "solve/search/local/local_solver.hpp"
+#include "solve/nlp/local_solver.hpp"
 
 #include <algorithm>
 #include <cmath>

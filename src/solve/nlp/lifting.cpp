@@ -1,4 +1,4 @@
-#include "solve/search/lifting.hpp"
+#include "solve/nlp/lifting.hpp"
 
 #include <algorithm>
 #include <unordered_set>

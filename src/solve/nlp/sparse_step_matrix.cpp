@@ -4,7 +4,7 @@
 #include <Eigen/SparseCholesky>
 #include <algorithm>
 
-#include "solve/search/local/step_matrix.hpp"
+#include "solve/nlp/step_matrix.hpp"
 
 namespace bicert::solver::search {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "model/problem.hpp"
-#include "solve/search/lifting.hpp"
+#include "solve/nlp/lifting.hpp"
 
 namespace bicert::solver::search {
 

@@ -8,7 +8,7 @@
 
 #include <unordered_map>
 
-#include "solve/search/bounds.hpp"
+#include "solve/nlp/bounds.hpp"
 #include "verify/rewrite/kinks.hpp"
 
 namespace bicert::solver::search {

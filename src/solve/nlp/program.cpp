@@ -1,4 +1,4 @@
-#include "solve/search/local/program.hpp"
+#include "solve/nlp/program.hpp"
 
 #include <algorithm>
 

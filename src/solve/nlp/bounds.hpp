@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "model/problem.hpp"
-#include "solve/search/local/program.hpp"
+#include "solve/nlp/program.hpp"
 
 namespace bicert::solver::search {
 

@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "solve/search/local/step_matrix.hpp"
+#include "solve/nlp/step_matrix.hpp"
 
 namespace bicert::solver::search {
 namespace {

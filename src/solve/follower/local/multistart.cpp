@@ -1,37 +1,80 @@
-#include "solve/search/follower.hpp"
-#include "solve/search/tolerances.hpp"
+#include "solve/follower/local/multistart.hpp"
+#include "solve/nlp/tolerances.hpp"
 
 #include <tuple>
 
 namespace bicert::solver::search {
 
-Follower::Follower(const Landscape& landscape)
-    : landscape_(landscape), solver_(landscape.follower), values_(landscape.follower.values) {}
+Follower::Follower(const FollowerModel& compiled)
+    : model_(compiled),
+      solver_(compiled.follower),
+      values_(compiled.follower.values),
+      leader_(compiled.leader_values) {}
+
+LeaderView Follower::leader_at(Reply& reply) {
+  model_.form.redefine_leader(reply.point, reply.multipliers);
+  Vector at = reply.point;
+  if (model_.problem.uses_duals)
+    at.insert(at.end(), reply.multipliers.begin(), reply.multipliers.end());
+  leader_.run(at.data());
+  LeaderView view{leader_[0]};
+  for (std::size_t i = 0; i < model_.p; ++i) {
+    const double value = leader_[i + 1];
+    const double excess = model_.problem.leader.rows[i].equality ? std::abs(value) : value;
+    if (excess <= accuracy) continue;
+    view.violation += excess;
+    view.broken.push_back(i);
+  }
+  return view;
+}
+
+std::vector<Vector> Follower::ranked_replies(const Vector& point, Effort effort, Random& random,
+                                             Budget& budget) {
+  const Replies all = replies(point, {}, effort, random, budget);
+  std::vector<std::tuple<double, double, double, Vector>> ranking;
+  for (Reply reply : all.found) {
+    LeaderView leader = leader_at(reply);
+    if (!leader.is_defined()) leader = {0, INFINITY};
+    Vector z = model_.form.drop(reply.point);
+    z.erase(z.begin(), z.begin() + static_cast<std::ptrdiff_t>(model_.form.written_n()));
+    ranking.emplace_back(all.admit(reply.value) ? all.found[0].value : reply.value,
+                         leader.violation, leader.value, std::move(z));
+  }
+  std::ranges::sort(ranking);
+  std::vector<Vector> result;
+  result.reserve(ranking.size());
+  for (auto& entry : ranking) result.push_back(std::move(std::get<Vector>(entry)));
+  return result;
+}
 
 std::pair<double, double> Follower::value_and_violation(const Vector& point) {
-  if (!landscape_.follower.usable) return {NAN, NAN};
+  if (!model_.follower.usable) return {NAN, NAN};
   values_.run(point.data());
   double violation = 0;
-  for (std::size_t j = 0; j < landscape_.q; ++j) {
+  for (std::size_t j = 0; j < model_.q; ++j) {
     const double value = values_[j + 1];
-    if (landscape_.follower_senses[j] == Sense::zero || !(value <= 0)) violation += std::abs(value);
+    if (model_.follower_senses[j] == Sense::zero || !(value <= 0)) violation += std::abs(value);
   }
   return {values_[0], violation};
 }
 
 std::optional<Reply> Follower::local_reply(Vector point, Budget& budget) {
-  ending_ = solver_.minimize(point, landscape_.follower_senses, budget);
+  ending_ = solver_.minimize(point, model_.follower_senses, budget);
   if (!has_point(ending_) || (ending_ != Ending::minimum && budget.spent())) return {};
-  Reply reply{std::move(point), Vector(landscape_.q), std::vector<bool>(landscape_.q),
-              solver_.objective()};
+  Reply reply{std::move(point), Vector(model_.q), std::vector<bool>(model_.q), solver_.objective()};
   double uncertainty = accuracy;  // of y, relative to its size
-  for (std::size_t j = 0; j < landscape_.q; ++j) {
+  for (std::size_t j = 0; j < model_.q; ++j) {
     reply.multipliers[j] = std::isfinite(solver_.multiplier(j)) ? solver_.multiplier(j) : 0;
     const double slope = solver_.row_slope(j);
     reply.active[j] = slope > 0 && solver_.row(j) >= -tolerance * slope;
     if (slope > 0 && solver_.row(j) > 0) uncertainty += std::min(4 * solver_.row(j) / slope, nudge);
+    reply.lacks_multipliers =
+        reply.lacks_multipliers ||
+        (model_.curved_set &&
+         std::abs(reply.multipliers[j]) * std::max(1.0, slope) >
+             std::max(solver_.objective_slope(), model_.follower_unit) / vicinity);
   }
-  reply.tolerance = accuracy * landscape_.follower_unit + uncertainty * solver_.objective_slope() +
+  reply.tolerance = accuracy * model_.follower_unit + uncertainty * solver_.objective_slope() +
                     rounding * std::abs(reply.value);
   return reply;
 }
@@ -39,14 +82,13 @@ std::optional<Reply> Follower::local_reply(Vector point, Budget& budget) {
 Reply Follower::as_reply(Vector point, Vector multipliers, Budget& budget) {
   if (multipliers.empty()) {
     const std::optional<Reply> solved = local_reply(point, budget);
-    multipliers = solved ? solved->multipliers : Vector(landscape_.q);
+    multipliers = solved ? solved->multipliers : Vector(model_.q);
   }
   Reply reply{std::move(point), std::move(multipliers), {}};
   reply.value = value_and_violation(reply.point).first;
-  for (std::size_t j = 0; j < landscape_.q; ++j) {
+  for (std::size_t j = 0; j < model_.q; ++j) {
     // Of a row and its multiplier, the smaller is the one that is meant to be zero.
-    reply.active.push_back(!landscape_.follower.usable ||
-                           landscape_.follower_senses[j] == Sense::zero ||
+    reply.active.push_back(!model_.follower.usable || model_.follower_senses[j] == Sense::zero ||
                            -values_[j + 1] <= std::max(reply.multipliers[j], tolerance));
   }
   return reply;
@@ -56,8 +98,8 @@ Reply Follower::as_reply(Vector point, Vector multipliers, Budget& budget) {
 /// value says little when the feasible set is thin.
 std::vector<Vector> Follower::promising_starts(const Vector& point, Effort effort, Random& random,
                                                Budget& budget) {
-  const std::size_t n = landscape_.n;
-  const std::size_t m = landscape_.m;
+  const std::size_t n = model_.n;
+  const std::size_t m = model_.m;
   const bool thorough = effort == Effort::thorough;
   // Samples are cheap beside local solves, but not in a large model. A thorough search takes
   // several times as many of both.
@@ -66,7 +108,7 @@ std::vector<Vector> Follower::promising_starts(const Vector& point, Effort effor
   const std::size_t count = std::min(
       (thorough ? more_samples : 1) * std::min(samples_per_variable * (m + 1), max_samples),
       more_samples + max_sampled_entries / (m + 1));
-  const Box& bounds = landscape_.bounds;
+  const Box& bounds = model_.bounds;
   const Box box{{bounds.lower.data() + n, bounds.lower.data() + n + m},
                 {bounds.upper.data() + n, bounds.upper.data() + n + m}};
   std::vector<Vector> samples = sample(box, std::span(point).subspan(n), count, random);
@@ -101,7 +143,7 @@ Replies Follower::replies(const Vector& point, std::span<const Vector> hints, Ef
   result.undefined = true;
   const auto try_start = [&](Vector start) {
     if (result.unbounded || budget.spent()) return;
-    std::copy_n(point.begin(), landscape_.n, start.begin());
+    std::copy_n(point.begin(), model_.n, start.begin());
     std::optional<Reply> reply = local_reply(std::move(start), budget);
     result.unbounded = ending_ == Ending::unbounded;
     result.undefined = result.undefined && ending_ == Ending::undefined;
@@ -117,9 +159,9 @@ Replies Follower::replies(const Vector& point, std::span<const Vector> hints, Ef
   try_start(point);
   // One local solve settles a convex follower; only a small one is worth a second opinion.
   constexpr std::size_t small_follower = 20;
-  const bool settled = landscape_.convex && (ending_ == Ending::minimum || result.unbounded ||
-                                             ending_ == Ending::infeasible);
-  if (!settled || (effort == Effort::thorough && landscape_.m <= small_follower)) {
+  const bool settled = model_.convex && (ending_ == Ending::minimum || result.unbounded ||
+                                         ending_ == Ending::infeasible);
+  if (!settled || (effort == Effort::thorough && model_.m <= small_follower)) {
     for (const Vector& hint : hints) try_start(hint);
     const Effort sampling = settled ? Effort::quick : effort;
     for (Vector& start : promising_starts(point, sampling, random, budget)) {

@@ -1,4 +1,4 @@
-#include "solve/search/smooth_form.hpp"
+#include "solve/nlp/smooth_form.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "solve/search/bounds.hpp"
+#include "solve/nlp/bounds.hpp"
 
 namespace bicert::solver::search {
 

@@ -1,5 +1,5 @@
-#include "solve/search/sampling.hpp"
-#include "solve/search/tolerances.hpp"
+#include "solve/nlp/sampling.hpp"
+#include "solve/nlp/tolerances.hpp"
 
 #include <algorithm>
 #include <array>
