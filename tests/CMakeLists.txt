@@ -31,6 +31,8 @@ foreach(kind unit property)
   bicert_test_program(${kind} verdicts bicert_solve)
   bicert_test_program(${kind} refine bicert_solve)
   bicert_test_program(${kind} global bicert_solve)
+  bicert_test_program(${kind} bnb bicert_solve)
+  bicert_test_program(${kind} game bicert_solve)
   bicert_test_program(${kind} api bicert::bicert)
 endforeach()
 

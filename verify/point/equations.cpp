@@ -1,5 +1,8 @@
 #include "verify/point/equations.hpp"
 
+#include <algorithm>
+#include <iterator>
+
 namespace bicert::verifier {
 namespace {
 
@@ -25,11 +28,15 @@ Equations::Equations(const model::Problem& source, const Shape& shape)
     : problem(source),
       layout(source, shape),
       graph(source.graph),
-      leader_roles(roles_of(graph, source.leader.rows)),
-      follower_roles(roles_of(graph, source.g())) {
-  if (!source.uses_duals) return;
-  for (std::size_t j = 0; j < source.q(); ++j) {  // each row has a dual of its own: none is merged
-    follower_roles[j] = source.g()[j].equality ? Role::equality : Role::inequality;
+      leader_roles(roles_of(graph, source.leader.rows)) {
+  for (const model::Level& level : source.followers) {
+    if (!source.uses_duals) {
+      std::ranges::copy(roles_of(graph, level.rows), std::back_inserter(follower_roles));
+      continue;
+    }
+    for (const model::Row& row : level.rows) {  // each row has a dual of its own: none is merged
+      follower_roles.push_back(row.equality ? Role::equality : Role::inequality);
+    }
   }
 }
 
@@ -96,11 +103,29 @@ std::vector<Expr> Equations::derivatives(Expr e, std::size_t first, std::size_t 
   return result;
 }
 
+std::vector<Expr> Equations::stationarity() {
+  std::vector<Expr> slopes;
+  std::size_t multiplier = layout.omega;
+  for (const model::Level& level : problem.followers) {
+    const Expr lagrangian = graph.add(level.objective, weighted(values_of(level.rows), multiplier));
+    std::ranges::copy(derivatives(lagrangian, layout.y + slopes.size(), level.variables.size()),
+                      std::back_inserter(slopes));
+    multiplier += level.rows.size();
+  }
+  return slopes;
+}
+
 std::vector<Expr> Equations::build(const std::string& name) {
   const std::size_t n = layout.n;
   const std::size_t m = layout.m;
   if (name == "G") return values_of(problem.leader.rows);
-  if (name == "g") return values_of(problem.g());
+  if (name == "g") {
+    std::vector<Expr> rows;
+    for (const model::Level& level : problem.followers) {
+      std::ranges::copy(values_of(level.rows), std::back_inserter(rows));
+    }
+    return rows;
+  }
   if (layout.shape.lambda) {
     if (name == "g_z") {
       const std::vector<Expr>& functions = follower_at(layout.at_z());
@@ -114,9 +139,7 @@ std::vector<Expr> Equations::build(const std::string& name) {
       return name == "phi_x" ? derivatives(whole, 0, n) : derivatives(whole, n, m);
     }
   }
-  if (layout.shape.follower && name == "follower") {
-    return derivatives(follower_lagrangian(layout.at_y()), n, m);
-  }
+  if (layout.shape.follower && name == "follower") return stationarity();
   if (layout.has_leader()) {
     if (name == "leader") return derivatives(leader_lagrangian(), 0, n + m);
     if (name == "slope") return derivatives(leader_lagrangian(), layout.omega, layout.q);

@@ -11,6 +11,9 @@
 //   slope                        the omega-gradient of the same
 //   reply, reply_g               `follower` and `g` at each reply in turn
 //   tie                          f(x, y) - f(x, reply)
+//
+// A game has neither lambda nor replies. Its `g` holds the rows of all followers, and `follower`
+// each one's gradient of its own l by its own variables.
 #pragma once
 
 #include <map>
@@ -59,6 +62,7 @@ class Equations {
   std::vector<Expr> build_for_replies(const std::string& name);
   Expr weighted(std::span<const Expr> values, std::size_t first_multiplier);
   Expr leader_lagrangian();
+  std::vector<Expr> stationarity();
 
   std::map<std::string, std::vector<Expr>> families_;
   std::map<std::size_t, std::vector<Expr>> followers_;

@@ -21,6 +21,8 @@ struct CertifyOptions {
       1e-6;             ///< for `certify_given`: each entry t moves by at most radius * max(1, |t|)
   ReplyFinder replies;  ///< suggests rivals and better replies; may be empty
   numeric::Deadline deadline;
+  /// `residual` speaks of a zero printed to `digits` digits, even where doubles would do.
+  bool long_print = false;
   bool brief = false;             ///< little work for the local verdicts
   bool feasibility_only = false;  ///< for a point that must be proved in a hurry
 };

@@ -12,26 +12,31 @@
 namespace bicert::solver {
 namespace {
 
-/// Prints doubles, unless the residual needs more digits to meet the tolerance.
+/// Prints doubles or the digits asked for, unless the residual needs more to meet the tolerance.
 void choose_printed_point(Draft& draft, const CertifyOptions& options) {
   verifier::Witness& witness = draft.witness;
   const std::vector<Rational> zeta = draft.values(0, draft.layout().w + draft.layout().q);
+  const auto with_digits = [&](int digits) {  // none: those of a double
+    std::vector<Rational> printed;
+    printed.reserve(zeta.size());
+    for (const Rational& value : zeta) {
+      const double nearest = numeric::to_double(value);
+      printed.push_back(
+          digits > 0 ? numeric::parse_rational(numeric::to_decimal(value, digits)).value_or(value)
+          : std::isfinite(nearest) ? numeric::shortest_decimal(nearest)
+                                   : value);
+    }
+    return printed;
+  };
+  const auto suffices = [&] {
+    return decide_residual(*draft.catalogue, witness, options.deadline).proved();
+  };
   witness.tolerance = options.tolerance;
-  witness.printed.clear();
-  std::vector<Rational> longer;
-  const int digits = polish_options(options, 0).digits;
-  for (const Rational& value : zeta) {
-    const double nearest = numeric::to_double(value);
-    witness.printed.push_back(std::isfinite(nearest) ? numeric::shortest_decimal(nearest) : value);
-  }
-  if (decide_residual(*draft.catalogue, witness, options.deadline).proved()) return;
-  longer.reserve(zeta.size());
-  for (const Rational& value : zeta) {
-    longer.push_back(numeric::parse_rational(numeric::to_decimal(value, digits)).value_or(value));
-  }
-  witness.printed.swap(longer);
-  if (!decide_residual(*draft.catalogue, witness, options.deadline).proved())
-    witness.printed.swap(longer);
+  witness.printed = with_digits(options.long_print ? options.digits : 0);
+  if (suffices()) return;
+  std::vector<Rational> shorter =
+      std::exchange(witness.printed, with_digits(polish_options(options, 0).digits));
+  if (!suffices()) witness.printed = std::move(shorter);
 }
 
 /// The reply that a refutation names.
