@@ -36,6 +36,8 @@ find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(TBB REQUIRED)
+find_package(ZLIB REQUIRED)
+find_package(pugixml REQUIRED)
 
 # Parsing headers is most of the work of compiling a small file, so the files of a folder share it.
 set(CMAKE_UNITY_BUILD ${BICERT_UNITY})
@@ -69,7 +71,7 @@ endfunction()
 set(src ${PROJECT_SOURCE_DIR}/src)
 bicert_layer(numeric ${src}/numeric
              PUBLIC mpfi mpfr gmpxx gmp quadmath fmt::fmt Boost::headers Eigen3::Eigen)
-bicert_layer(model ${src}/model PUBLIC bicert_numeric)
+bicert_layer(model ${src}/model PUBLIC bicert_numeric PRIVATE ZLIB::ZLIB zip pugixml::pugixml)
 bicert_layer(verify ${PROJECT_SOURCE_DIR}/verify
              PUBLIC bicert_model PRIVATE nlohmann_json::nlohmann_json)
 bicert_layer(solve ${src}/solve PUBLIC bicert_verify TBB::tbb klu PRIVATE Clp CoinUtils)

@@ -23,6 +23,7 @@ struct Model::Data {
   std::vector<std::string> notices;
   std::vector<DataFile> data_files;
   std::string digest;
+  std::vector<model::Expr> defined;  ///< the values of `names.defined`
 };
 
 /// A checksum that tells whether a model's text or data have changed. No proof rests on it.

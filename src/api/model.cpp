@@ -3,8 +3,11 @@
 #include <fmt/core.h>
 
 #include "api/internal.hpp"
+#include "api/model_files.hpp"
+#include "model/read/mps/mps.hpp"
 #include "model/read/reader.hpp"
 #include "model/read/source.hpp"
+#include "model/read/unicode.hpp"
 #include "verify/certificate.hpp"
 
 namespace bicert {
@@ -18,6 +21,10 @@ std::vector<std::string> names_in(const std::vector<Named>& list) {
   return names;
 }
 
+std::filesystem::path unpacked_name(const std::filesystem::path& file) {
+  return model::same_word(file.extension().string(), ".gz") ? file.stem() : file.filename();
+}
+
 std::shared_ptr<const Model::Data> read(std::string text, const std::string& name,
                                         const std::string& file, const Settings& settings,
                                         std::vector<DataFile> data,
@@ -29,10 +36,15 @@ std::shared_ptr<const Model::Data> read(std::string text, const std::string& nam
       model::read_model(text, file.empty() ? name : file, settings, lent, deadline);
   for (std::size_t i = 0; i < data.size(); ++i) data[i].text = std::move(lent[i].text);
   Names names = names_of(reading.problem);
+  names.defined = names_in(reading.defined);
+  names.subscripts = std::move(reading.subscripts);
+  std::vector<model::Expr> defined;
+  defined.reserve(reading.defined.size());
+  for (const model::Defined& entry : reading.defined) defined.push_back(entry.value);
   std::string digest = digest_of(text, data);
   return std::make_shared<const Model::Data>(Model::Data{
       name, file, std::move(text), settings, std::move(reading.problem), std::move(names),
-      std::move(reading.notices), std::move(data), std::move(digest)});
+      std::move(reading.notices), std::move(data), std::move(digest), std::move(defined)});
 }
 
 }  // namespace
@@ -79,6 +91,39 @@ std::string read_certificate_file(const std::filesystem::path& file) {
   return guarded([&] { return model::read_text_file(file, verifier::max_certificate_bytes); });
 }
 
+bool is_mps_file(const std::filesystem::path& file) {
+  return model::same_word(unpacked_name(file).extension().string(), ".mps");
+}
+
+std::string digest_of_files(const std::filesystem::path& file,
+                            const std::vector<std::filesystem::path>& data,
+                            const std::filesystem::path& aux) {
+  const std::string text = read_file(file);
+  return digest_of(text, read_data_files(data_paths(file, text, data, aux)));
+}
+
+std::string model_name(const std::filesystem::path& file) { return unpacked_name(file).stem(); }
+
+std::vector<std::filesystem::path> data_paths(const std::filesystem::path& file,
+                                              std::string_view text,
+                                              const std::vector<std::filesystem::path>& given,
+                                              const std::filesystem::path& aux) {
+  const bool mps = model::mps::is_mps(text);
+  if (!aux.empty()) {
+    if (!mps) throw InputError(file.string() + ": this is no MPS file, so it takes no AUX file");
+    std::vector<std::filesystem::path> all = given;
+    all.push_back(aux);
+    return all;
+  }
+  if (!given.empty() || !mps) return given;
+  for (const char* ending : {".aux", ".AUX", ".aux.gz", ".txt", ".TXT", ".txt.gz"}) {
+    const std::filesystem::path beside = file.parent_path() / (model_name(file) + ending);
+    std::error_code unknown;
+    if (beside != file && std::filesystem::exists(beside, unknown)) return {beside};
+  }
+  return {};
+}
+
 std::vector<DataFile> read_data_files(const std::vector<std::filesystem::path>& files) {
   std::vector<DataFile> data;
   data.reserve(files.size());
@@ -99,7 +144,8 @@ Model Model::load(const std::filesystem::path& file, const Settings& settings,
   const numeric::Deadline deadline(options.time_limit, options.cancel);
   return Model(guarded([&] {
     std::string text = read_file(file);
-    return read(std::move(text), file.stem(), file, settings, read_data_files(data), deadline);
+    std::vector<DataFile> files = read_data_files(data_paths(file, text, data, options.aux));
+    return read(std::move(text), model_name(file), file, settings, std::move(files), deadline);
   }));
 }
 
@@ -111,7 +157,11 @@ Model Model::parse(std::string_view text, const std::string& name, const Setting
     decoded.reserve(data.size());
     for (const DataFile& file : data)
       decoded.push_back({file.name, model::decode_text(file.text, file.name)});
-    return read(model::decode_text(text, name), name, "", settings, std::move(decoded), deadline);
+    std::string own = model::decode_text(text, name);
+    if (!options.aux.empty()) {
+      decoded.push_back(read_data_files(data_paths(name, own, {}, options.aux))[0]);
+    }
+    return read(std::move(own), name, "", settings, std::move(decoded), deadline);
   }));
 }
 

@@ -130,8 +130,7 @@ std::optional<std::size_t> Schema::arity_of(NodeId id, std::size_t depth) const 
 
 std::vector<Schema::Domain> Schema::domains(const Declaration& d, std::size_t count) const {
   std::vector<Domain> found;
-  if (d.role == Role::param && d.indexing != none)
-    add_domains(d.indexing, 0, count, true, 0, found);
+  if (d.role != Role::set && d.indexing != none) add_domains(d.indexing, 0, count, true, 0, found);
   if (d.role == Role::set) {
     found.push_back({&d, 0, count, true});
     for (const Link& rule : d.relations) add_domains(rule.node, 0, count, false, 0, found);
@@ -177,15 +176,38 @@ bool Schema::suggests(std::string_view heading, const Declaration& d, std::size_
   for (const Domain& domain : domains(d, count)) {
     if (domain.first == part && domain.count == 1 && fits(domain.set->name)) return true;
   }
-  if (d.indexing == none) return false;
   std::vector<Word> dummies;
-  for (const Link& item : syntax_.operands(syntax_.nodes[d.indexing])) {
+  add_dummies(d.indexing, dummies);
+  return dummies.size() == count && fits(dummies[part]);
+}
+
+void Schema::add_dummies(NodeId indexing, std::vector<Word>& dummies) const {
+  if (indexing == none) return;
+  const Node& braces = syntax_.nodes[indexing];
+  for (const Link& item : syntax_.operands(braces)) {
+    if (braces.op == Op::cross) add_dummies(item.node, dummies);
     for (const Link& link : syntax_.operands(syntax_.nodes[item.node])) {
       const Node& n = syntax_.nodes[link.node];
       if (n.form == Form::new_dummy) dummies.push_back(n.word());
     }
   }
-  return dummies.size() == count && fits(dummies[part]);
+}
+
+std::vector<std::string> Schema::headings(const Declaration& d, std::size_t count) const {
+  std::vector<std::string> sets(count);
+  for (const Domain& domain : domains(d, count)) {
+    if (domain.count != 1 || !sets[domain.first].empty()) continue;
+    sets[domain.first] = workspace_.spelling(domain.set->name);
+  }
+  std::vector<Word> dummies;
+  add_dummies(d.indexing, dummies);
+  std::vector<std::string> headings = sets;
+  for (std::size_t part = 0; dummies.size() == count && part < count; ++part) {
+    if (sets[part].empty() || std::ranges::count(sets, sets[part]) > 1) {
+      headings[part] = workspace_.spelling(dummies[part]);
+    }
+  }
+  return headings;
 }
 
 std::string Schema::nearest_param(std::string_view heading) const {

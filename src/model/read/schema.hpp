@@ -32,10 +32,13 @@ class Schema {
   /// A heading such as "customer" or "c" suggests the subscript `part` of a {c in CUSTOMERS}.
   bool suggests(std::string_view heading, const Declaration& d, std::size_t count,
                 std::size_t part) const;
+  /// What to call each of the `count` subscripts: its set, or else its index, or else nothing.
+  std::vector<std::string> headings(const Declaration& d, std::size_t count) const;
   /// "; did you mean 'NAME'?", or nothing.
   std::string nearest_param(std::string_view heading) const;
 
  private:
+  void add_dummies(NodeId indexing, std::vector<Word>& dummies) const;
   const Declaration* declared(const Node& name) const;
   std::optional<std::size_t> arity_of(NodeId id, std::size_t depth) const;
   std::optional<std::size_t> arity_of(const Declaration& d, std::size_t depth) const;

@@ -8,6 +8,7 @@
 #include <optional>
 #include <system_error>
 
+#include "model/read/gzip.hpp"
 #include "model/read/unicode.hpp"
 
 namespace bicert::model {
@@ -149,6 +150,8 @@ bool is_decoded(std::string_view bytes) {
 
 std::string decode_text(std::string_view bytes, const std::string& origin, std::size_t max_size) {
   if (bytes.size() > max_size) refuse_size(origin, max_size);
+  const std::string unpacked = is_gzip(bytes) ? gunzip(bytes, origin, max_size) : "";
+  if (is_gzip(bytes)) bytes = unpacked;
   if (is_decoded(bytes)) return std::string(bytes);
   const std::optional<Encoding> wide = wide_encoding(bytes);
   std::string text = wide ? from_wide(bytes, *wide, origin) : from_narrow(bytes);

@@ -15,8 +15,8 @@ namespace bicert::model {
 inline constexpr std::size_t max_file_size = std::size_t{64} << 20U;
 
 /// Decodes UTF-8, UTF-16 or UTF-32 (with or without a byte-order mark) or Windows-1252, with any
-/// line ends. Decoding its own result changes nothing. `origin` names the text in messages. Throws
-/// InputError for what is too large or is not text.
+/// line ends, and perhaps packed by gzip. Decoding its own result changes nothing. `origin` names
+/// the text in messages. Throws InputError for what is too large or is not text.
 std::string decode_text(std::string_view bytes, const std::string& origin,
                         std::size_t max_size = max_file_size);
 

@@ -111,6 +111,22 @@ TEST(Followers, ThatAreMisstatedAreRefused) {
   }
 }
 
+TEST(Reports, GetDefinedVariablesAndHeadings) {
+  const model::Reading reading =
+      model::read_model(R"(set N := 1..2; set ARCS within N cross N := {(1,2)};
+    leader: var x {(i,j) in ARCS}; var twice {n in N} = n*x[1,2]; var three = 3; minimize F: 0;
+    follower firm {N}: var y {t in 1..2}; minimize f: 0; cap {1..3}: x[1,2] <= 1;)",
+                        "m");
+  std::string defined;
+  for (const auto& [name, value] : reading.defined) {
+    defined += fmt::format("{}={:g} ", name, value_at(reading.problem.graph, value, {5}));
+  }
+  EXPECT_EQ(defined, "twice[1]=5 twice[2]=10 three=3 ");
+  EXPECT_EQ(reading.subscripts,
+            (decltype(reading.subscripts){
+                {"x", {"i", "j"}}, {"twice", {"N"}}, {"y", {"N", ""}}, {"cap", {"N", ""}}}));
+}
+
 TEST(Less, IsTheExcessOverWhatFollows) {
   for (const auto& [expression, value] :
        std::vector<std::pair<std::string, double>>{{"5 less 3", 2},

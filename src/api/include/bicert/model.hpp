@@ -30,6 +30,10 @@ struct Names {
   std::vector<std::string> integers{};     ///< those of x and y that are integer or binary
   std::vector<std::string> duals{};        ///< the follower's constraints that have a dual
   std::vector<FollowerNames> followers{};  ///< empty unless there are several
+  std::vector<std::string> defined{};      ///< the variables that are defined with '='
+  /// For each indexed variable and constraint, a heading for each subscript: the name of its set or
+  /// of its index, or else an empty one.
+  std::map<std::string, std::vector<std::string>> subscripts{};
 };
 
 /// An AMPL data file or a CSV file. The extension of the name settles which, or else the text.
@@ -40,21 +44,24 @@ struct DataFile {
   }
 };
 
-/// When reading a large model is given up, with a TimeLimitError. The fields are as in `Options`.
+/// When reading a large model is given up, with a TimeLimitError, as in `Options`.
 struct ReadOptions {
   double time_limit = std::numeric_limits<double>::infinity();
   const std::atomic<bool>* cancel = nullptr;
+  std::filesystem::path aux{};  ///< the AUX file of an MPS file, if it is not the one beside it
 };
 
 /// Immutable and cheap to copy. Any number of threads may use one model.
 class Model {
  public:
-  /// Reads a file in bicert's notation or BASBLib's. Throws InputError.
+  /// Reads a file in bicert's notation or BASBLib's, or an MPS file with the AUX file (.aux or
+  /// .txt) beside it. Any of them may be packed by gzip. Throws InputError.
   static Model load(const std::filesystem::path& file, const Settings& settings = {});
   /// Reads the same from text. Throws InputError.
   static Model parse(std::string_view text, const std::string& name = "model",
                      const Settings& settings = {});
-  /// The same with AMPL data files or CSV files, which give sets and params their values.
+  /// The same with AMPL data files, CSV files or workbooks, which give sets and params their
+  /// values. The data of an MPS file are its AUX file.
   static Model load(const std::filesystem::path& file, const Settings& settings,
                     const std::vector<std::filesystem::path>& data,
                     const ReadOptions& options = {});
