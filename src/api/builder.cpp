@@ -42,12 +42,6 @@ Expression LevelBuilder::variable(const std::string& name, const VariableOptions
   std::string line = "  var " + checked(name);
   const char* separator = " ";
   if (options.integer || options.binary) {
-    if (role_ != "leader") {
-      throw InputError(fmt::format(
-          "the follower's variable {} cannot be an integer: such a follower has no optimality "
-          "conditions to prove a reply with",
-          name));
-    }
     line += options.binary ? " binary" : " integer";
     separator = ", ";
   }
@@ -83,7 +77,10 @@ void LevelBuilder::maximize(const Expression& objective, const std::string& name
 
 void LevelBuilder::set_objective(const char* sense, const Expression& objective,
                                  const std::string& name) {
-  if (!objective_.empty()) throw InputError("the " + role_ + " has an objective already");
+  if (!objective_.empty()) {
+    const bool named = role_ != "leader" && role_ != "follower";
+    throw InputError((named ? "the follower " : "the ") + role_ + " has an objective already");
+  }
   objective_ = fmt::format("  {} {}: {};\n", sense,
                            name.empty() ? role_ + "_objective" : checked(name), text_of(objective));
 }
@@ -97,8 +94,9 @@ void LevelBuilder::subject_to(const Constraint& constraint, const std::string& n
 }
 
 Expression LevelBuilder::dual(const std::string& constraint) const {
-  if (role_ != "follower") throw InputError("only the follower's constraints have duals");
-  return named_expression(checked(constraint) + ".dual", owner_);
+  if (role_ == "leader") throw InputError("only the follower's constraints have duals");
+  const std::string whose = role_ == "follower" ? "" : role_ + ".";
+  return named_expression(whose + checked(constraint) + ".dual", owner_);
 }
 
 std::string LevelBuilder::text_of(const Expression& expression) const {
@@ -114,11 +112,22 @@ ModelBuilder::ModelBuilder(std::string name)
       leader_("leader", new_owner()),
       follower_("follower", leader_.owner_) {}
 
+LevelBuilder& ModelBuilder::add_follower(const std::string& name) {
+  if (name == "leader" || name == "follower" ||
+      std::ranges::count(others_, checked(name), &LevelBuilder::role_) > 0) {
+    throw InputError(fmt::format("the model has a level called '{}' already", name));
+  }
+  others_.push_back({name, leader_.owner_});
+  return others_.back();
+}
+
 std::string ModelBuilder::text() const {
-  const auto section = [](const LevelBuilder& level) {
-    return level.role_ + ":\n" + level.declarations_ + level.objective_ + level.constraints_;
-  };
-  return section(leader_) + "\n" + section(follower_);
+  std::string text = "leader:\n" + leader_.text();
+  if (others_.empty() || !follower_.text().empty()) text += "\nfollower:\n" + follower_.text();
+  for (const LevelBuilder& level : others_) {
+    text += fmt::format("\nfollower {}:\n{}", level.role_, level.text());
+  }
+  return text;
 }
 
 Model ModelBuilder::build() const { return Model::parse(text(), name_); }

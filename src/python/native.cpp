@@ -9,6 +9,7 @@
 #include "bicert/bicert.hpp"
 #include "cli/program.hpp"
 #include "interruptible.hpp"
+#include "model/read/unicode.hpp"
 
 namespace py = pybind11;
 
@@ -44,11 +45,12 @@ using Text = std::optional<std::string>;
 
 void bind_models(py::module_& module) {
   using Files = std::vector<std::pair<std::string, std::string>>;
+  module.def("plain", [](const std::string& text) { return model::plain(text); });
   py::class_<Model>(module, "Model")
       .def_static("load",
-                  [](const std::string& file, const Settings& settings) {
+                  [](const std::string& file, const Settings& settings, const std::string& aux) {
                     return whole_or_raise({}, [&](const Options& used) {
-                      return Model::load(file, settings, {}, {.cancel = used.cancel});
+                      return Model::load(file, settings, {}, {.cancel = used.cancel, .aux = aux});
                     });
                   })
       .def_static("parse",
@@ -63,6 +65,14 @@ void bind_models(py::module_& module) {
       .def("name", [](const Model& model) { return py::bytes(model.name()); })
       .def("text", &Model::text)
       .def("notices", &Model::notices)
+      .def("data_files",
+           [](const Model& model) {
+             py::list files;
+             for (const auto& [name, text] : model.data_files()) {
+               files.append(py::make_tuple(py::bytes(name), py::bytes(text)));
+             }
+             return files;
+           })
       .def("names", [](const Model& model) {
         const Names& names = model.names();
         return py::make_tuple(names.x, names.y, names.F, names.f, names.G, names.g);
@@ -118,6 +128,7 @@ void bind_builders(py::module_& module) {
       .def(py::init<std::string>())
       .def("leader", &ModelBuilder::leader, py::return_value_policy::reference_internal)
       .def("follower", &ModelBuilder::follower, py::return_value_policy::reference_internal)
+      .def("add_follower", &ModelBuilder::add_follower, py::return_value_policy::reference_internal)
       .def("text", &ModelBuilder::text);
 }
 

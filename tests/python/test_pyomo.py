@@ -1,5 +1,7 @@
 """Models from the real Pyomo."""
 
+from fractions import Fraction
+
 import pytest
 
 import bicert
@@ -81,8 +83,112 @@ def test_a_refusal_names_the_component(name, part):
         bicert.from_pyomo(m, follower=m.shop)
 
 
-def test_an_integer_follower_is_refused():
+def test_each_call_sees_the_model_as_it_is_now():
     m = supply()
-    m.shop.order.domain = pe.Binary
-    with pytest.raises(bicert.InputError, match=r"shop.order\[in\].*continuous"):
+    model = bicert.from_pyomo(m, follower=m.shop)
+    assert model.solve().F == 40.5
+    m.cost = 4
+    assert bicert.solve(model).F == 32 and model.verify().F == 31.5
+    m.price.fix(10)
+    result = model.solve()
+    assert result.F == 30 and bicert.check(result.certificate, model=model)
+
+
+def test_a_reference_moves_nothing():
+    m = supply()
+    m.shop.price = pe.Reference(m.price)
+    m.order, m.shelf = pe.Reference(m.shop.order), pe.Reference(m.shop.shelf)
+    model = bicert.from_pyomo(m, follower=m.shop)
+    assert model.names.x == ["price"] and model.names.G == ["price.lower", "price.upper"]
+    assert model.solve().F == 40.5
+    m.cap = pe.Constraint(expr=m.price <= 9)
+    m.shop.cap = pe.Reference(m.cap)
+    with pytest.raises(bicert.InputError, match=r"shop\.cap .* another level"):
+        model.solve()
+
+
+def test_a_deactivated_block_keeps_its_variables_and_loses_its_rows():
+    m = supply()
+    m.shop.spare = pe.Block()
+    m.shop.spare.extra = pe.Var(bounds=(0, 1))
+    m.shop.spare.none = pe.Constraint(expr=m.shop.order["in"] == 0)
+    m.shop.gain.expr += m.shop.spare.extra
+    m.shop.spare.deactivate()
+    model = bicert.from_pyomo(m, follower=m.shop)
+    assert model.names.x == ["price"] and model.solve().F == 40.5
+
+
+def test_sets_declared_by_suffix_are_refused():
+    m = supply()
+    m.sosno = pe.Suffix(direction=pe.Suffix.EXPORT)
+    m.sosno[m.price] = 1
+    with pytest.raises(bicert.InputError, match="sosno"):
         bicert.from_pyomo(m, follower=m.shop)
+
+
+@pytest.mark.parametrize(
+    "fixed", [lambda x: x.values(), lambda x: [x.values()], lambda x: [x[:]], lambda x: (x,)]
+)
+def test_the_fixed_variables_are_read_right_every_time(fixed):
+    m = pe.ConcreteModel()
+    m.x, m.y = pe.Var([1, 2], bounds=(0, 1)), pe.Var()
+    m.o = pe.Objective(expr=m.y)
+    m.lower = SubModel(fixed=fixed(m.x))
+    m.lower.o = pe.Objective(expr=(m.y - m.x[1] - m.x[2]) ** 2)
+    assert [bicert.from_pyomo(m).names.y for _ in range(2)] == [["y"], ["y"]]
+
+
+def test_a_bound_is_as_exact_as_a_row():
+    m = supply()
+    m.top = pe.Param(initialize=float("inf"), mutable=True)
+    m.shop.order["in"].setub(m.cost / 3)
+    m.shop.order["in"].setlb(-m.top)
+    assert bicert.from_pyomo(m, follower=m.shop).solve().exact["y"] == [Fraction(2, 3)]
+
+
+def test_results_have_the_names_of_the_components_and_fill_the_duals():
+    m = supply()
+    m.dual = pe.Suffix(direction=pe.Suffix.IMPORT)
+    m.shop.cap = pe.Constraint(["a b", "é–`"], rule=lambda b, k: b.order["in"] <= len(k) + 9)
+    m.shop.room = pe.Constraint(expr=m.shop.order["in"] <= 2)
+    m.price.setub(10)
+    model = bicert.from_pyomo(m, follower=m.shop)
+    result = model.solve()
+    assert result.values == {"price": 10, "shop.order[in]": 2} and "shop.order[in]" in str(result)
+    assert m.dual[m.shop.room] == -6 and m.dual[m.shop.cap["é–`"]] == 0
+    assert model.variables["shop_order_in"] is m.shop.order["in"]
+    assert bicert.verify(model, {"price": 10, "shop_order_in": 2}).proved("bilevel_feasible")
+
+
+def rivals(m, blocks):
+    for i, block in enumerate(blocks):
+        block.gain = pe.Objective(expr=(9 - m.tax - m.q[0] - m.q[1]) * m.q[i], sense=pe.maximize)
+    m.income = pe.Objective(expr=m.tax * (m.q[0] + m.q[1]), sense=pe.maximize)
+
+
+@pytest.mark.parametrize(
+    "given", [lambda m: m.firm, lambda m: "firm", lambda m: m.firm.values(), lambda m: m.firm[:]]
+)
+def test_several_blocks_are_several_followers(given):
+    m = pe.ConcreteModel()
+    m.tax, m.firm = pe.Var(bounds=(0, 9)), pe.Block([0, 1])
+    m.firm[0].q, m.firm[1].q = pe.Var(bounds=(0, 9)), pe.Var(domain=pe.Binary)
+    m.q = pe.Reference(m.firm[:].q)
+    rivals(m, m.firm.values())
+    model = bicert.from_pyomo(m, follower=given(m))
+    assert model.names.y == ["firm[0].q", "firm[1].q"]
+    assert "follower `firm[1]`:\n  var `firm[1].q` integer, >= 0, <= 1;" in model.text
+
+
+def test_several_submodels_share_out_the_variables():
+    m = pe.ConcreteModel()
+    m.tax, m.q = pe.Var(bounds=(0, 9)), pe.Var([0, 1])
+    m.east, m.west = SubModel(fixed=[m.tax, m.q[0]]), SubModel(fixed=[m.tax, m.q[1]])
+    rivals(m, [m.west, m.east])
+    assert bicert.from_pyomo(m).names.y == ["q[1]", "q[0]"]
+    m.west._fixed.pop()
+    with pytest.raises(bicert.InputError, match=r"both east and west would choose q\[1\]"):
+        bicert.from_pyomo(m)
+    for follower in ([m.east, m.east], [], [m.east, m.tax], "north", m):
+        with pytest.raises(bicert.InputError, match="follower"):
+            bicert.from_pyomo(m, follower=follower)

@@ -102,8 +102,8 @@ class Assembler {
   std::unordered_map<Word, Duals> add_duals() {
     Problem& problem = reading_.problem;
     std::unordered_map<Word, Duals> duals;
-    for (const Declaration& d : syntax_.declarations) {
-      if (d.role == Role::constraint && d.section == Section::follower) duals[d.name];
+    for (const Node& node : syntax_.nodes) {
+      if (node.form == Form::dual) duals[node.word()];
     }
     std::unordered_map<const Level*, std::size_t> first_multiplier;
     std::size_t first = problem.n() + problem.m();
@@ -122,11 +122,15 @@ class Assembler {
       }
       const Expr value = problem.graph.sum(std::move(terms));
       problem.duals.push_back({row_name(d, priced.subscripts), value});
-      Duals& named = duals[d.name];
-      if (named.values.empty()) named.members = Set(priced.subscripts.size());
-      if (named.members.arity() == priced.subscripts.size() &&
-          named.members.insert(priced.subscripts)) {
-        named.values.push_back(workspace_.from_node(value));
+      for (const Word name : {d.name, d.full_name}) {
+        const auto used = duals.find(name);
+        if (used == duals.end()) continue;
+        Duals& named = used->second;
+        if (named.values.empty()) named.members = Set(priced.subscripts.size());
+        if (named.members.arity() == priced.subscripts.size() &&
+            named.members.insert(priced.subscripts)) {
+          named.values.push_back(workspace_.from_node(value));
+        }
       }
     }
     return duals;
@@ -142,10 +146,8 @@ class Assembler {
 
   /// A constraint's name, after that of its follower if another follower uses it too.
   std::string row_name(const Declaration& d, Tuple subscripts) const {
-    std::string name = workspace_.show(name_of(d), subscripts);
-    if (d.section != Section::follower || !expander_.is_shared(d.name)) return name;
-    const std::string_view owner = syntax_.followers[d.follower].name;
-    return join({owner.empty() ? "follower" : owner, ".", name});
+    const bool shared = d.full_name != none && expander_.is_shared(d.name);
+    return workspace_.show(workspace_.spelling(shared ? d.full_name : d.name), subscripts);
   }
 
   /// The variables are numbered level by level, and in each in the order of their declarations.

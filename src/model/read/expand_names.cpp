@@ -41,6 +41,7 @@ Expander::Expander(Workspace& workspace, const Syntax& syntax, const Settings& s
   for (const Declaration& d : syntax.declarations) {
     if (is_entity(d)) declare(d);
     if (d.role == Role::constraint && d.section == Section::follower) ++constraints_named_[d.name];
+    if (d.full_name != none) constraints_named_[d.full_name] = 1;
   }
   for (const DataStatement& statement : syntax.data) {
     if (statement.key_set.is_name()) attach(statement, statement.key_set, none);
@@ -126,7 +127,7 @@ void Expander::check_dual(const Node& n) const {
   const std::string_view name = workspace_.spelling(n.word());
   if (is_shared(n.word())) {
     workspace_.fail(n.place, {"several followers have a constraint ", quote(name),
-                              "; give the one whose dual is meant a name of its own"});
+                              "; say whose is meant, as in FOLLOWER.", name, ".dual"});
   }
   std::vector<std::string_view> constraints;
   for (const Declaration& d : syntax_.declarations) {

@@ -53,6 +53,7 @@ class ExpressionParser {
   NodeId parse_binding();
   void parse_list(std::string_view close);
   bool at_binding() const;
+  bool at_followers_dual() const;
   const Dummy* find_dummy(Word name) const;
 
   void push(NodeId node, Op op = Op::nothing, Place place = none);

@@ -165,6 +165,13 @@ void Lexer::scan() {
     scan_number();
   } else if (c.code == '"' || c.code == '\'') {
     scan_string(c.code);
+  } else if (c.code == '`' && !data_mode_) {
+    scan_string(c.code);
+    if (workspace_->spelling(token_.word()).empty()) {
+      workspace_->fail(token_.place, {"a name cannot be empty"});
+    }
+    token_.kind = Token::Kind::name;
+    token_.text = text_.substr(token_.place, position_ - token_.place);  // so it is no keyword
   } else {
     scan_symbol();
   }

@@ -7,6 +7,7 @@
 
 #include "model/calculus.hpp"
 #include "model/read/json_input.hpp"
+#include "model/read/spelling.hpp"
 #include "model/tape.hpp"
 
 namespace bicert::model {
@@ -42,17 +43,27 @@ class NameIndex {
       loose_.emplace(loosely(names_[i]), i);
       members_[base_of(names_[i])].push_back(i);
     }
+    for (std::size_t i = 0; i < names_.size(); ++i) {
+      std::string word = underscored(names_[i]);
+      if (word.empty() || members_.contains(word)) continue;
+      const auto [entry, fresh] = respelt_.try_emplace(std::move(word), 1, i);
+      if (!fresh) entry->second.clear();
+    }
   }
 
   const std::vector<std::string_view>& names() const { return names_; }
   std::span<const std::size_t> members(std::string_view base) const {
     const auto found = members_.find(base);
-    return found == members_.end() ? std::span<const std::size_t>() : found->second;
+    if (found != members_.end()) return found->second;
+    const auto other = respelt_.find(base);
+    return other == respelt_.end() ? std::span<const std::size_t>() : other->second;
   }
   std::optional<std::size_t> find(const std::string& name) const {
     if (const auto found = exact_.find(name); found != exact_.end()) return found->second;
-    const auto found = loose_.find(loosely(name));
-    return found == loose_.end() ? std::nullopt : std::optional(found->second);
+    if (const auto found = loose_.find(loosely(name)); found != loose_.end()) return found->second;
+    const auto found = respelt_.find(name);
+    if (found == respelt_.end() || found->second.empty()) return std::nullopt;
+    return found->second[0];
   }
 
  private:
@@ -60,6 +71,7 @@ class NameIndex {
   std::map<std::string_view, std::size_t> exact_;
   std::map<std::string, std::size_t> loose_;
   std::map<std::string_view, std::vector<std::size_t>> members_;
+  std::map<std::string, std::vector<std::size_t>, std::less<>> respelt_;  // none if two share it
 };
 
 class NamedPointReader {

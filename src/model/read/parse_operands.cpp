@@ -131,11 +131,26 @@ const ExpressionParser::Dummy* ExpressionParser::find_dummy(Word name) const {
   return found == scope_.end() ? nullptr : &*found;
 }
 
+/// At the first point of "east.cap.dual" or of "firm.cap[".
+bool ExpressionParser::at_followers_dual() const {
+  Lexer ahead = lexer_;
+  ahead.advance();
+  const Token constraint = ahead.advance();
+  return constraint.is_name() && !constraint.is("dual") &&
+         (ahead.token().is("[") || (ahead.token().is(".") && ahead.peek().is("dual")));
+}
+
 NodeId ExpressionParser::parse_name() {
   const std::size_t mark = pending_.size();
   const Token name = lexer_.advance();
   Node node{.form = Form::name, .place = name.place, .value = name.value};
-  if (const Dummy* dummy = find_dummy(name.word())) {
+  const bool qualified = lexer_.token().is(".") && at_followers_dual();
+  if (qualified) {
+    lexer_.advance();
+    node.value = Value::text(workspace_.word(join(
+        {workspace_.spelling(name.word()), ".", workspace_.spelling(lexer_.advance().word())})));
+  }
+  if (const Dummy* dummy = qualified ? nullptr : find_dummy(name.word())) {
     node.form = Form::dummy;
     node.slot = node.free_slot = dummy->slot;
   } else if (lexer_.token().is("(")) {

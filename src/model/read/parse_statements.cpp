@@ -181,6 +181,11 @@ class StatementParser {
     d.role = Role::constraint;
     parse_labelled_heading(
         d, "a constraint needs a name and a colon, as in 'subject to cap: x <= 1;'");
+    if (section_ == Section::follower) {
+      const std::string_view owner = syntax_.followers[follower_].name;
+      d.full_name = workspace_.word(
+          join({owner.empty() ? "follower" : owner, ".", workspace_.spelling(d.name)}));
+    }
     d.relations.push_back({expressions_.parse(Precedence::set_union), Op::nothing, d.place});
     for (Op op{}; (op = ExpressionParser::comparison(lexer_.token())) != Op::nothing;) {
       const Place place = lexer_.advance().place;

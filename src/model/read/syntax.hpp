@@ -78,6 +78,7 @@ struct Declaration {
   Section section = Section::unlabelled;
   std::uint32_t follower = 0;  ///< which of `Syntax::followers`, in a follower's section
   Word name = 0;
+  Word full_name = none;  ///< "east.cap", for a constraint in a follower's section
   Place place = 0;
   NodeId indexing = none;
   /// What a set, a param or a defined variable equals; an objective; the condition of a check.

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
+import zlib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
@@ -15,6 +17,8 @@ from ._expression import Constraint, Expression, Vector, as_expression
 from ._numbers import Number, exact_text
 
 Params: TypeAlias = "Mapping[str, Any]"
+
+_LARGEST_FILE = 64 << 20  # as in the library
 
 
 class Names(NamedTuple):
@@ -34,6 +38,9 @@ def _settings(params: Params | None) -> dict[str, str]:
 
 def _files(text: str | bytes, params: Params | None, data: Any) -> list[File]:
     if isinstance(text, bytes):  # only the names that it declares matter here
+        if text.startswith(b"\x1f\x8b"):
+            with contextlib.suppress(zlib.error):  # the library says what is wrong with it
+                text = zlib.decompressobj(wbits=31).decompress(text, _LARGEST_FILE)
         text = text.replace(b"\0", b"").decode(errors="replace")
     indexed = {name: value for name, value in (params or {}).items() if not is_single(value)}
     return data_files(text, data) + data_files(text, indexed)
@@ -46,7 +53,7 @@ def _restored(text: str, name: str, settings: dict[str, str], files: list[File])
 
 
 class Model:
-    """A bilevel problem in bicert's notation or BASBLib's.
+    """A bilevel problem in bicert's notation or BASBLib's, or as MPS with the AUX file as `data`.
 
     `params` replaces single values of params. `data` gives sets and params their data: a path, a
     DataFrame, a mapping from names to dicts, arrays or pandas objects, or a list of those.
@@ -65,15 +72,26 @@ class Model:
 
     @classmethod
     def load(
-        cls, file: str | os.PathLike[str], params: Params | None = None, data: Any = None
+        cls,
+        file: str | os.PathLike[str],
+        params: Params | None = None,
+        data: Any = None,
+        *,
+        aux: str | os.PathLike[str] | None = None,
     ) -> Model:
+        """Reads a model file, or an MPS file with `aux` or else the AUX file beside it."""
         model = cls.__new__(cls)
         if data is None and len(_settings(params)) == len(params or {}):
-            model._settings, model._files = _settings(params), []
-            model._native = _native.Model.load(os.fsencode(file), model._settings)
+            model._settings = _settings(params)
+            model._native = _native.Model.load(
+                os.fsencode(file), model._settings, os.fsencode(aux or "")
+            )
+            model._files = model._native.data_files()
             return model
         [(_, text)] = data_files("", file)
-        model._read(text, Path(file).stem, _settings(params), _files(text, params, data))
+        name = Path(Path(file).name.removesuffix(".gz")).stem
+        files = _files(text, params, data) + data_files("", aux)
+        model._read(text, name, _settings(params), files)
         return model
 
     @property
@@ -100,7 +118,7 @@ class Model:
 
 
 class LevelBuilder:
-    """The variables, objective and constraints of the leader or of the follower."""
+    """The variables, objective and constraints of the leader or of a follower."""
 
     def __init__(self, native: _native.LevelBuilder) -> None:
         self._native = native
@@ -172,6 +190,10 @@ class ModelBuilder:
         self._native = _native.ModelBuilder(name)
         self.leader = LevelBuilder(self._native.leader())
         self.follower = LevelBuilder(self._native.follower())
+
+    def add_follower(self, name: str) -> LevelBuilder:
+        """One of several followers, who play a Nash equilibrium."""
+        return LevelBuilder(self._native.add_follower(name))
 
     def __str__(self) -> str:
         return self._native.text()

@@ -1,191 +1,189 @@
-"""Bilevel models written in Pyomo, with the follower as a block or as a SubModel of PAO."""
+"""Bilevel models written in Pyomo, with each follower as a block or as a SubModel of PAO."""
 
 from __future__ import annotations
 
 import functools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from . import _commands
 from ._model import Model
-from ._native import InputError
+from ._native import InputError, plain
+from ._native import Model as NativeModel
 from ._pyomo_expressions import Untranslatable, expression_text, number_text
+from ._pyomo_levels import Levels, Part, ancestors, find_followers, is_component
 from ._result import Point, Result
-
-# Components that state nothing by themselves.
-_PASSIVE = {
-    "Param",
-    "Set",
-    "RangeSet",
-    "SetOf",
-    "Expression",
-    "Suffix",
-    "BuildAction",
-    "BuildCheck",
-}
+from ._spelling import ByName
 
 
-def _parts(block: Any, skipped: Any = None) -> Iterator[tuple[str, Any]]:
-    """The variables and the active objectives and constraints of a block and of those in it."""
-    for component in block.component_objects(active=True, descend_into=False):
-        kind = component.ctype.__name__
-        for part in [] if kind in _PASSIVE else _active_data(component):
-            if kind in ("Var", "Objective", "Constraint"):
-                yield kind, part
-            elif part is skipped:
-                continue
-            elif kind == "Block":
-                yield from _parts(part, skipped)
-            else:
-                cause = "bicert takes one follower" if kind == "SubModel" else f"it is a {kind}"
-                raise InputError(f"{part.name} cannot be translated: {cause}")
-
-
-def _active_data(component: Any) -> list[Any]:
-    parts = component.values() if component.is_indexed() else [component]
-    return [part for part in parts if getattr(part, "active", True)]
-
-
-def _find_follower(model: Any) -> Any:
-    blocks = [c for c in model.component_objects(active=True) if c.ctype.__name__ == "SubModel"]
-    if len(blocks) != 1:
-        raise InputError(f"the model has {len(blocks)} SubModels; give its follower as follower=")
-    return blocks[0]
-
-
-@functools.cache
-def _is_free_word(word: str) -> bool:
+@functools.lru_cache(maxsize=4096)
+def _written(name: str) -> str:
+    """The name as a model has it: bare if the notation allows that, or else in backquotes."""
     try:
-        Model(f"leader: minimize F0_: 0; follower: var {word}; minimize f0_: sin({word}) + pi;")
+        if re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
+            Model(f"leader: minimize F0_: 0; follower: var {name}; minimize f0_: sin({name}) + pi;")
+            return name
     except InputError:
-        return False
-    return True
+        pass
+    return "`" + name.replace("`", "``") + "`"
 
 
 class _Translation:
-    def __init__(self, model: Any, follower: Any) -> None:
-        self.variables: dict[str, Any] = {}
-        self.rows: dict[str, Any] = {}
+    def __init__(self, model: Any, followers: list[Any]) -> None:
+        self.variables: ByName[Any] = ByName()
+        self.rows: ByName[Any] = ByName()
         self._names: dict[int, str] = {}
         self._taken: set[str] = set()
-        self._seen: set[int] = set()
-        upper, lower = list(_parts(model, follower)), list(_parts(follower))
-        lower_text = self._statements(lower, follower.name)
-        own = self._followers_variables(follower, lower, self._seen.copy())
-        upper_text = self._statements(upper, "the leader")
-        place = {id(part): k for k, (_, part) in enumerate(upper + lower)}
-        declared: tuple[list[str], list[str]] = ([], [])
-        for name, var in sorted(
-            self.variables.items(), key=lambda item: place.get(id(item[1]), -1)
-        ):
-            declared[id(var) in own].append(self._declaration(name, var, id(var) in own))
-        lines = ["leader:", *declared[0], *upper_text, "follower:", *declared[1], *lower_text]
+        self._users: dict[int, set[int]] = {}
+        levels = Levels(model, followers)
+        titles = ["the leader", *(block.name for block in followers)]
+        parts: list[list[Part]] = [[] for _ in titles]
+        for part in levels.parts:
+            parts[part.level].append(part)
+        statements = {
+            level: self._statements(parts[level], titles[level])
+            for level in [*range(1, len(titles)), 0]
+        }
+        place = {id(part.data): k for k, part in enumerate(levels.parts)}
+        declared: list[list[str]] = [[] for _ in titles]
+        for var in sorted(self.variables.values(), key=lambda var: place.get(id(var), -1)):
+            declared[levels.owner(var, self._users[id(var)])].append(self._declaration(var))
+        lines = ["leader:", *declared[0], *statements[0]]
+        for level, block in enumerate(followers, 1):
+            if not declared[level]:
+                raise InputError(f"the follower {block.name} has no variable of its own")
+            label = f"follower {_written(self._name(block))}" if len(followers) > 1 else "follower"
+            lines += [f"{label}:", *declared[level], *statements[level]]
         self.text = "\n".join(lines) + "\n"
 
-    @staticmethod
-    def _followers_variables(
-        follower: Any, parts: list[tuple[str, Any]], used: set[int]
-    ) -> set[int]:
-        """Those that a block declares, or those that a SubModel uses and does not list as fixed."""
-        declared = {id(part) for kind, part in parts if kind == "Var"}
-        if not hasattr(follower, "_fixed"):
-            return declared
-        fixed = {
-            id(part)
-            for var in follower._fixed or []
-            if var is not None
-            for part in _active_data(var)
-        }
-        return (declared | used) - fixed
-
     def _name(self, part: Any) -> str:
+        """Pyomo's own name, in the characters that the reader would make of it."""
         if id(part) not in self._names:
-            word = re.sub(r"[^A-Za-z0-9_]+", "_", part.name).strip("_")
-            word = word if word[:1].isalpha() else f"v{word}"
-            while word in self._taken or ("_" not in word and not _is_free_word(word)):
-                word += "_"
-            self._taken.add(word)
-            self._names[id(part)] = word
+            name = part.name
+            if not (name.isascii() and name.isprintable()):
+                name = plain("".join(c if c.isprintable() else " " for c in name))
+            while name in self._taken:
+                name += "_"
+            self._taken.add(name)
+            self._names[id(part)] = name
         return self._names[id(part)]
 
-    def _variable(self, var: Any) -> str:
-        self._seen.add(id(var))
+    def _variable(self, var: Any, level: int) -> str:
+        self._users.setdefault(id(var), set()).add(level)
         self.variables[self._name(var)] = var
-        return self._name(var)
+        return _written(self._name(var))
 
-    def _declaration(self, name: str, var: Any, of_follower: bool) -> str:
-        if not var.is_continuous() and (of_follower or not var.is_integer()):
-            cause = (
-                "the follower's variables must be continuous"
-                if of_follower
-                else "its domain is no range"
-            )
-            raise InputError(f"{var.name} cannot be translated: {cause}")
+    def _declaration(self, var: Any) -> str:
+        if not var.is_continuous() and not var.is_integer():
+            raise InputError(f"{var.name} cannot be translated: its domain is no range")
         words = [] if var.is_continuous() else ["integer"]
-        for sign, number in ((">=", var.lb), ("<=", var.ub), (":=", var.value)):
-            words += [] if number is None else [f"{sign} {number_text(number)}"]
-        return f"  var {name} {', '.join(words)}".rstrip() + ";"
+        try:
+            for sign, bound, number in ((">=", var.lower, var.lb), ("<=", var.upper, var.ub)):
+                words += [] if number is None else [f"{sign} {self._bound(bound, number)}"]
+            words += [] if var.value is None else [f":= {number_text(var.value)}"]
+        except (Untranslatable, ValueError) as error:
+            raise InputError(f"{var.name} cannot be translated: it has {error}") from None
+        return f"  var {_written(self._name(var))} {', '.join(words)}".rstrip() + ";"
 
-    def _statements(self, parts: list[tuple[str, Any]], level: str) -> list[str]:
-        objectives = [part.name for kind, part in parts if kind == "Objective"]
+    def _bound(self, expression: Any, number: float) -> str:
+        if isinstance(expression, int | float):
+            return number_text(number)
+        try:
+            return self._text(expression, 0)
+        except Untranslatable:  # such as the lesser of an infinite param and the end of a domain
+            return number_text(number)
+
+    def _statements(self, parts: list[Part], title: str) -> list[str]:
+        objectives = [part.data.name for part in parts if part.kind == "Objective"]
         if len(objectives) != 1:
-            raise InputError(f"{level} needs one active objective, but has {objectives or 'none'}")
+            raise InputError(f"{title} needs one active objective, but has {objectives or 'none'}")
         lines = []
-        for kind, part in parts:
+        for kind, data, level in parts:
             try:
                 if kind == "Objective":
-                    sense = "minimize" if part.is_minimizing() else "maximize"
-                    lines.append(f"  {sense} {self._name(part)}: {self._text(part.expr)};")
-                elif kind == "Constraint" and (part.has_lb() or part.has_ub()):
-                    self.rows[self._name(part)] = part
-                    lines.append(f"  subject to {self._name(part)}: {self._relation(part)};")
+                    sense = "minimize" if data.is_minimizing() else "maximize"
+                    name = _written(self._name(data))
+                    lines.append(f"  {sense} {name}: {self._text(data.expr, level)};")
+                elif kind == "Constraint" and (data.has_lb() or data.has_ub()):
+                    self.rows[self._name(data)] = data
+                    name = _written(self._name(data))
+                    lines.append(f"  subject to {name}: {self._relation(data, level)};")
             except (Untranslatable, ValueError) as error:
-                raise InputError(f"{part.name} cannot be translated: it has {error}") from None
+                raise InputError(f"{data.name} cannot be translated: it has {error}") from None
         return lines
 
-    def _text(self, expression: Any) -> str:
-        return expression_text(expression, self._variable)
+    def _text(self, expression: Any, level: int) -> str:
+        return expression_text(expression, lambda var: self._variable(var, level))
 
-    def _relation(self, row: Any) -> str:
-        body = self._text(row.body)
+    def _relation(self, row: Any, level: int) -> str:
+        body = self._text(row.body, level)
         if row.equality:
-            return f"{body} = {self._text(row.upper)}"
+            return f"{body} = {self._text(row.upper, level)}"
         if not row.has_ub():
-            return f"{body} >= {self._text(row.lower)}"
-        below = f"{self._text(row.lower)} <= " if row.has_lb() else ""
-        return f"{below}{body} <= {self._text(row.upper)}"
+            return f"{body} >= {self._text(row.lower, level)}"
+        below = f"{self._text(row.lower, level)} <= " if row.has_lb() else ""
+        return f"{below}{body} <= {self._text(row.upper, level)}"
+
+
+def _dual_suffixes(row: Any) -> Iterator[Any]:
+    for block in ancestors(row):
+        suffix = block.component("dual")
+        if suffix is not None and suffix.ctype.__name__ == "Suffix" and suffix.import_enabled():
+            yield suffix
 
 
 class PyomoModel(Model):
-    """A Pyomo model as it was when it was translated. `variables` and `constraints` lead from the
-    names in its results back to the components."""
+    """A Pyomo model, which is translated again each time that it is used. `variables` and
+    `constraints` lead from the names in its results back to the components."""
 
     def __init__(self, model: Any, follower: Any = None) -> None:
         if not model.is_constructed():
             raise InputError("the model is abstract; call create_instance first")
-        if isinstance(follower, str):
-            follower = model.find_component(follower) or follower
-        follower = _find_follower(model) if follower is None else follower
-        if not hasattr(follower, "component_objects") or follower.is_indexed() or follower is model:
-            raise InputError(f"the follower must be one block of the model, and {follower} is not")
-        translation = _Translation(model, follower)
+        several = isinstance(follower, Iterable) and not isinstance(follower, str)
+        self._pyomo = model
+        self._follower = list(follower) if several and not is_component(follower) else follower
+        self._settings, self._files = {}, []
+        self._source = ""
+        self._translate()
+
+    def _translate(self) -> NativeModel:
+        translation = _Translation(self._pyomo, find_followers(self._pyomo, self._follower))
+        if translation.text != self._source:
+            self._translated = NativeModel.parse(translation.text, self._pyomo.name, {}, [])
+            self._source = translation.text
         self.variables, self.constraints = translation.variables, translation.rows
-        super().__init__(translation.text, model.name)
+        return self._translated
+
+    @property
+    def _native(self) -> NativeModel:  # type: ignore[override]
+        return self._translate()
+
+    @property
+    def name(self) -> str:
+        return str(self._pyomo.name)
 
     def load_values(self, point: Point) -> None:
-        """Sets Pyomo's variables to the values of a result."""
+        """Sets Pyomo's variables to the values of a result, and fills a Suffix called `dual` with
+        the duals of the followers' constraints."""
         if not point.values:
             raise InputError("the result has no point to load")
         for name, value in point.values.items():
             self.variables[name].set_value(value, skip_validation=True)
+        for row in self.constraints.values():
+            for suffix in _dual_suffixes(row):
+                suffix.clear_value(row)  # a dual of an earlier point must not stay
+        for name, dual in point.duals.items():
+            for suffix in _dual_suffixes(self.constraints[name]):
+                suffix[self.constraints[name]] = dual
 
     def current_values(self) -> dict[str, float]:
         """The values that Pyomo's variables have now, as a point for `verify`."""
+        self._translate()
         for var in self.variables.values():
             if var.value is None:
                 raise InputError(f"{var.name} has no value")
-        return {name: var.value for name, var in self.variables.items()}
+        return ByName({name: var.value for name, var in self.variables.items()})
 
     def solve(self, **options: Any) -> Result:
         """`bicert.solve`. If there is a point, its values are loaded into Pyomo's variables."""
@@ -200,5 +198,6 @@ class PyomoModel(Model):
 
 
 def from_pyomo(model: Any, follower: Any = None) -> PyomoModel:
-    """`follower` is a block or a SubModel, or its name. A model's only SubModel needs no naming."""
+    """`follower` is a block or a SubModel, or its name. An indexed one, or a list, gives several
+    followers. Without it, the model's SubModels are its followers."""
     return PyomoModel(model, follower)

@@ -38,7 +38,9 @@ def _operation(node: Any, operands: list[str]) -> str:
     if isinstance(node, kinds.NegationExpression):
         return f"(-{operands[0]})"
     name = node.getname() if isinstance(node, kinds.NumericExpression) else type(node).__name__
-    is_function = isinstance(node, kinds.UnaryFunctionExpression) and name in _FUNCTIONS.split()
+    is_function = isinstance(node, kinds.UnaryFunctionExpression) and (
+        name in _FUNCTIONS.split() or (name in ("floor", "ceil") and node.is_fixed())
+    )
     if is_function or isinstance(node, kinds.MinExpression | kinds.MaxExpression):
         return f"{name}({', '.join(operands)})"
     raise Untranslatable(f"the operation {name}")

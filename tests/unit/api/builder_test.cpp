@@ -89,6 +89,28 @@ TEST(Builder, RefusesMistakesAndStaysUsable) {
   EXPECT_THROW(builder.build(), InputError);  // it has no follower yet
 }
 
+TEST(Builder, StatesSeveralFollowersAndTheirIntegers) {
+  ModelBuilder builder;
+  LevelBuilder& east = builder.add_follower("east");
+  LevelBuilder& west = builder.add_follower("west");
+  const Expression a = east.variable("a");
+  const Expression b = west.variable("b", {.binary = true});
+  for (LevelBuilder* level : {&east, &west}) {
+    level->minimize(a * b);
+    level->subject_to(a + b <= 1, "cap");
+    level->subject_to(a >= -1);
+  }
+  builder.leader().maximize(east.dual("cap"));
+  EXPECT_THROW(builder.add_follower("east"), InputError);
+  EXPECT_THROW(builder.add_follower("a b"), InputError);
+  const Names names = builder.build().names();
+  ASSERT_EQ(names.followers.size(), 2U);
+  EXPECT_EQ(names.followers[1].name, "west");
+  EXPECT_EQ(names.integers, std::vector<std::string>{"b"});
+  EXPECT_EQ(names.g, (std::vector<std::string>{"east.cap", "east_row_2", "west.cap", "west_row_2",
+                                               "b.lower", "b.upper"}));
+}
+
 TEST(Builder, ALongSumNeedsNoDeepStack) {
   ModelBuilder builder;
   const Expression x = builder.leader().variable("x");

@@ -1,6 +1,9 @@
 // Integer variables, the follower's duals, and `if`.
 #include <gtest/gtest.h>
 
+#include "model/flat_form.hpp"
+#include "model/read/point_file.hpp"
+#include "model/read/spelling.hpp"
 #include "support/models.hpp"
 
 namespace bicert::test {
@@ -80,9 +83,10 @@ TEST(Followers, GiveTheirSubscriptsToAllThatTheyDeclare) {
 }
 
 TEST(Followers, HaveDualsInTheirOwnSenses) {
-  const model::Problem problem = problem_of(R"(leader: minimize F: cap[2].dual + 3*top.dual;
+  const model::Problem problem =
+      problem_of(R"(leader: minimize F: firm.cap[2].dual + 3*last.cap.dual;
     follower firm {i in 1..2}: var q >= 0; minimize f: q[i]; cap: q[i] <= 1;
-    follower last: var r; maximize g: r; top: r <= 1;)");
+    follower last: var r; maximize g: r; cap: r <= 1;)");
   EXPECT_TRUE(problem.uses_duals);
   EXPECT_EQ(value_at(problem.graph, problem.leader.objective, {0, 0, 0, 1, 2, 10, 20, 100}), 290);
 }
@@ -125,6 +129,24 @@ TEST(Reports, GetDefinedVariablesAndHeadings) {
   EXPECT_EQ(reading.subscripts,
             (decltype(reading.subscripts){
                 {"x", {"i", "j"}}, {"twice", {"N"}}, {"y", {"N", ""}}, {"cap", {"N", ""}}}));
+}
+
+TEST(Names, InBackquotesHoldAnything) {
+  const std::string text = R"(leader: var `sum`; minimize `if`: `sum` + `a.cap[1]`.dual;
+    follower `firm #1`: var `a.y['p q']` >= 0; minimize `o``k`: `a.y['p q']`; `a.cap[1]`: `sum` <= 1;)";
+  model::Problem problem = problem_of(text);
+  EXPECT_TRUE(problem.uses_duals);
+  EXPECT_EQ(problem.follower().name, "firm #1");
+  EXPECT_EQ(describe(problem, problem.follower()),
+            "a.y['p q']:=1 | o`k=3 | a.cap[1]<=1 a.y['p q'].lower<=-3");
+  for (const std::string name : {"a.y['p q']", "a_y_p_q"}) {
+    EXPECT_EQ(model::read_point(R"({"sum": 1, ")" + name + R"(": 7})", "p", problem).y.at(0), 7);
+  }
+  model::Problem old = problem_of(R"(leader: var sum; minimize if: sum + a_cap_1.dual;
+    follower: var a_y_p_q >= 0; minimize o_k: a_y_p_q; a_cap_1: sum <= 1;)");
+  EXPECT_FALSE(model::flat_form_agrees(problem, model::flat_form(old)));
+  model::adopt_spelling(old, problem);
+  EXPECT_TRUE(model::flat_form_agrees(problem, model::flat_form(old)));
 }
 
 TEST(Less, IsTheExcessOverWhatFollows) {

@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <list>
 #include <optional>
 #include <string>
 #include <vector>
@@ -18,11 +19,11 @@ struct VariableOptions {
   std::optional<Number> lower{};
   std::optional<Number> upper{};
   std::optional<Number> start{};
-  bool integer = false;  ///< only for the leader
-  bool binary = false;   ///< an integer from 0 to 1
+  bool integer = false;
+  bool binary = false;  ///< an integer from 0 to 1
 };
 
-/// The variables, objective and constraints of the leader or of the follower. A name is made of
+/// The variables, objective and constraints of the leader or of a follower. A name is made of
 /// letters, digits and underscores. Bad input throws InputError and changes nothing.
 class LevelBuilder {
  public:
@@ -45,7 +46,9 @@ class LevelBuilder {
   void set_objective(const char* sense, const Expression& objective, const std::string& name);
   std::string text_of(const Expression& expression) const;
 
-  std::string role_;
+  std::string text() const { return declarations_ + objective_ + constraints_; }
+
+  std::string role_;  ///< "leader", "follower", or the name of one of several followers
   std::uint64_t owner_;
   std::string declarations_, objective_, constraints_;
   std::size_t constraint_count_ = 0;
@@ -57,6 +60,9 @@ class ModelBuilder {
 
   LevelBuilder& leader() { return leader_; }
   LevelBuilder& follower() { return follower_; }
+  /// One of several followers, who play a Nash equilibrium. The reference stays valid. `follower()`
+  /// is one more of them if it is used too. Throws InputError if the name is taken.
+  LevelBuilder& add_follower(const std::string& name);
 
   /// The model in bicert's notation.
   std::string text() const;
@@ -66,6 +72,7 @@ class ModelBuilder {
  private:
   std::string name_;
   LevelBuilder leader_, follower_;
+  std::list<LevelBuilder> others_;
 };
 
 }  // namespace bicert
