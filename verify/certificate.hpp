@@ -48,10 +48,16 @@ std::string digest_of(const Certificate& certificate);
 
 void write_certificate(const Certificate& certificate, std::ostream& out);
 std::string write_certificate(const Certificate& certificate);
+/// Frees each line of the tree when it is written, so that the tree is never held twice.
+std::string write_certificate(Certificate&& certificate);
 
 /// Throws model::InputError if the text is no certificate of a known version; past a limit,
 /// LimitError.
 Certificate read_certificate(std::string_view text, const std::string& origin);
+/// The same for a text that is not in UTF-16 or UTF-32, without holding it. Past the deadline it
+/// throws TimeLimitError.
+Certificate read_certificate(std::istream& in, const std::string& origin,
+                             const numeric::Deadline& deadline);
 
 struct CheckOptions {
   numeric::Deadline deadline{};

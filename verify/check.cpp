@@ -7,6 +7,7 @@
 #include "model/flat_form.hpp"
 #include "model/input_error.hpp"
 #include "verify/certificate.hpp"
+#include "verify/game/judge_pessimistic.hpp"
 #include "verify/judge.hpp"
 #include "verify/point/krawczyk.hpp"
 #include "verify/tree/replay.hpp"
@@ -47,13 +48,15 @@ bool makes_claims(const Verdict& verdict) {
   });
 }
 
+/// A claim that is left undecided goes to `unconfirmed`: the clock may be the cause.
 void compare(const std::string& name, const Verdict& claim, const Verdict* found,
-             std::vector<std::string>& faults) {
+             std::vector<std::string>& faults, std::vector<std::string>& unconfirmed) {
   if (!claim.undecided() && (found == nullptr || found->status != claim.status)) {
-    faults.push_back(name + " is claimed " + std::string(name_of(claim.status)) + ", but " +
-                     (found == nullptr
-                          ? "has no meaning at this point"
-                          : "is " + std::string(name_of(found->status)) + ": " + found->reason));
+    (found == nullptr || found->undecided() ? unconfirmed : faults)
+        .push_back(name + " is claimed " + std::string(name_of(claim.status)) + ", but " +
+                   (found == nullptr
+                        ? "has no meaning at this point"
+                        : "is " + std::string(name_of(found->status)) + ": " + found->reason));
     return;
   }
   // An undecided verdict may have stopped before it came to a hypothesis.
@@ -64,7 +67,7 @@ void compare(const std::string& name, const Verdict& claim, const Verdict* found
     for (std::size_t i = 0; found != nullptr && i < found->hypotheses.size(); ++i) {
       if (found->hypotheses[i].name == part) own = &found->hypotheses[i].verdict;
     }
-    compare(std::string(name).append(".").append(part), hypothesis, own, faults);
+    compare(std::string(name).append(".").append(part), hypothesis, own, faults, unconfirmed);
   }
 }
 
@@ -141,14 +144,35 @@ class Check {
   CheckOutcome run() {
     std::vector<std::string>& faults = outcome_.faults;
     try {
-      outcome_.problem = std::make_shared<const model::Problem>(
-          model::read_model(certificate_.model, "model", certificate_.settings, certificate_.data,
-                            options_.deadline)
-              .problem);
+      prove_claims();
     } catch (const model::TimeLimitError&) {
-      faults.emplace_back("the time limit was reached before its model was read");
-      return std::move(outcome_);
+      is_cut_short_ = true;
     }
+    if (!certificate_.digest.empty() && certificate_.digest != digest_of(certificate_)) {
+      faults.emplace_back("its model, settings or point were changed after it was written");
+    }
+    is_cut_short_ = is_cut_short_ || (!unconfirmed_.empty() && options_.deadline.expired());
+    if (!is_cut_short_) faults.insert(faults.begin(), unconfirmed_.begin(), unconfirmed_.end());
+    outcome_.out_of_time = is_cut_short_ && faults.empty();
+    if (outcome_.out_of_time) {
+      faults.emplace_back(options_.deadline.seconds_left() > 0
+                              ? "the check was stopped before its end"
+                              : "the time limit was reached before the end of the check");
+    }
+    outcome_.accepted = faults.empty();
+    if (outcome_.accepted) state_what_was_checked();
+    return std::move(outcome_);
+  }
+
+ private:
+  const model::Problem& problem() const { return *outcome_.problem; }
+
+  void prove_claims() {
+    std::vector<std::string>& faults = outcome_.faults;
+    outcome_.problem = std::make_shared<const model::Problem>(
+        model::read_model(certificate_.model, "model", certificate_.settings, certificate_.data,
+                          options_.deadline)
+            .problem);
     if (certificate_.format > 1 && certificate_.maximize != problem().leader.maximize) {
       faults.emplace_back("its sense is not that of its model's leader");
     }
@@ -156,29 +180,18 @@ class Check {
       faults.emplace_back("its flat form is not its model");
     }
     if (certificate_.witness) {
-      judge_point();
+      judge_point(*certificate_.witness);
       if (!judgement_.fault.empty()) {
-        faults.push_back("its witness defines no point: " + judgement_.fault);
-        return std::move(outcome_);
+        return unconfirmed_.push_back("its witness defines no point: " + judgement_.fault);
       }
       check_enclosure(problem(), certificate_, faults);
     }
-    if (certificate_.global) judge_bound();
+    if (certificate_.global) judge_bound(*certificate_.global);
     compare_claims();
-    if (!certificate_.digest.empty() && certificate_.digest != digest_of(certificate_)) {
-      faults.emplace_back("its model, settings or point were changed after it was written");
-    }
-    outcome_.accepted = faults.empty();
-    state_what_was_checked();
-    return std::move(outcome_);
   }
 
- private:
-  const model::Problem& problem() const { return *outcome_.problem; }
-
   /// The file's precision is only the highest that is tried.
-  void judge_point() {
-    const Witness& witness = *certificate_.witness;
+  void judge_point(const Witness& witness) {
     Request request;
     request.deadline = options_.deadline;
     request.slack = certificate_.slack;
@@ -212,24 +225,26 @@ class Check {
   }
 
   /// Replays the tree, and adds the verdicts that rest on the bound.
-  void judge_bound() {
-    const GlobalClaims& claims = *certificate_.global;
+  void judge_bound(const GlobalClaims& claims) {
     const auto written = [&](const Bound& b) { return problem().leader.maximize ? -b : b; };
-    if (problem().is_game() || problem().has_integer_follower() || certificate_.slack) {
+    const std::optional<Rational>& slack = certificate_.slack;
+    if (problem().is_game() || problem().has_integer_follower() ||
+        (!claims.tree.empty() && claims.tree.front() == "game")) {
       return outcome_.faults.push_back("no bound can be proved for this kind of problem");
     }
     Bound replayed;
     try {
-      replayed = tree::replay(problem(), claims.tree, options_.deadline, options_.threads);
-      if (certificate_.witness && !claims.local_tree.empty()) {
+      replayed = slack ? replay_pessimistic(problem(), *slack, claims.tree, options_.deadline,
+                                            options_.threads)
+                       : tree::replay(problem(), claims.tree, options_.deadline, options_.threads);
+      // Near x the worst replies may be far from y, so a local tree says nothing of them.
+      if (certificate_.witness && !claims.local_tree.empty() && !slack) {
         judgement_.findings.verdicts["local_minimum"] =
             local_by_tree(problem(), *certificate_.witness, judgement_.findings, claims.local_tree,
                           options_.deadline);
       }
     } catch (const tree::Fault& fault) {
       return outcome_.faults.push_back(fault.what());
-    } catch (const model::TimeLimitError&) {
-      return outcome_.faults.push_back("the time limit was reached before its tree was replayed");
     }
     if (replayed < claims.bound) {
       return outcome_.faults.push_back("its bound is not proved: its tree gives only " +
@@ -240,6 +255,7 @@ class Check {
     if (claims.better) {
       announce(estimate_work(problem().graph, highest_bits(*claims.better)), options_);
       Request request{{"bilevel_feasible"}, 1, true, options_.deadline, false};
+      request.slack = slack;
       better = judge(problem(), *claims.better, request).findings;
     }
     Findings& findings = judgement_.findings;
@@ -255,7 +271,7 @@ class Check {
     for (const auto& [key, claim] : claims_) {
       const auto entry = verdicts.find(key);
       const Verdict* found = entry != verdicts.end() ? &entry->second : nullptr;
-      compare(key, claim, found, outcome_.faults);
+      compare(key, claim, found, outcome_.faults, unconfirmed_);
       if (found != nullptr && !claim.undecided() && found->status == claim.status) {
         outcome_.confirmed[key] = *found;
       }
@@ -284,6 +300,8 @@ class Check {
   const Verdicts& claims_;
   const CheckOptions& options_;
   Judgement judgement_;
+  std::vector<std::string> unconfirmed_;  // faults, unless the deadline has passed
+  bool is_cut_short_ = false;
   CheckOutcome outcome_;
 };
 

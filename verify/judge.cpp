@@ -1,6 +1,9 @@
 #include "verify/judge.hpp"
 
 #include "numeric/environment.hpp"
+#include "verify/game/judge_followers.hpp"
+#include "verify/game/judge_pessimistic.hpp"
+#include "verify/game/stored_replies.hpp"
 #include "verify/point/krawczyk.hpp"
 #include "verify/rewrite/integers.hpp"
 #include "verify/rewrite/lifted_point.hpp"
@@ -33,18 +36,15 @@ bool is_all_rational(ExactPoint& point) {
 }
 
 /// Why the witness is of a kind that has no meaning for this problem, or nothing.
-std::string find_misfit(const model::Problem& problem, const Witness& witness,
-                        const Request& request) {
-  if (problem.is_game() || problem.has_integer_follower() || request.slack || witness.of_game) {
-    return "this kind of problem cannot be judged";
-  }
+std::string find_misfit(const model::Problem& problem, const Witness& witness) {
+  if (witness.of_game) return "it is a pessimistic leader's";
   if (problem.uses_duals && (!witness.shape.follower || witness.shape.lambda)) {
     return "the leader uses duals, so it needs the follower's multipliers and no lambda";
   }
   if (problem.has_integers() && witness.shape.lambda) {
     return "it has a lambda, but a model with integer variables has no penalized system";
   }
-  return {};
+  return find_stray_follower(problem, witness);
 }
 
 /// Decides what is still undecided, at the point's present precision.
@@ -114,7 +114,7 @@ void list_verdicts(const model::Problem& problem, const Shape& shape, const Requ
                                                 "lscc"};
   for (const std::string_view name : verdict_keys) {
     const std::string key(name);
-    if (is_global_key(key)) continue;
+    if (is_global_key(key) || key == "unbounded") continue;  // that is stated only if proved
     if (!request.keys.empty() && !request.keys.contains(key)) continue;
     if (key == "ulicq" && (problem.uses_duals || problem.has_integers())) {
       findings.omitted[key] = "it concerns a leader with neither integers nor duals";
@@ -128,11 +128,15 @@ void list_verdicts(const model::Problem& problem, const Shape& shape, const Requ
 
 Judgement judge(const model::Problem& source, const Witness& witness, const Request& request) {
   const numeric::DefaultEnvironment environment;
-  if (const std::string misfit = find_misfit(source, witness, request); !misfit.empty()) {
+  if (request.slack) return judge_pessimistic(source, *request.slack, witness, request);
+  if (const std::string misfit = find_misfit(source, witness); !misfit.empty()) {
     Judgement refused{misfit, {}};
     list_verdicts(source, witness.shape, request, "no exact point is established: " + misfit,
                   refused.findings);
     return refused;
+  }
+  if (source.is_game() || source.has_integer_follower() || !witness.followers.empty()) {
+    return judge_followers(source, witness, request);
   }
   const std::optional<model::Problem> held = with_integers_held(source, witness);
   const model::Problem& problem = held ? *held : source;

@@ -55,10 +55,11 @@ inline bool ran_out_of_pieces(const Verdict& verdict) {
 Verdict worse_of(const Verdict& a, const Verdict& b);
 
 /// Every key, in the order of a report.
-inline constexpr std::array<std::string_view, 20> verdict_keys = {"bilevel_feasible",
+inline constexpr std::array<std::string_view, 21> verdict_keys = {"bilevel_feasible",
                                                                   "global_minimum",
                                                                   "global_within_gap",
                                                                   "infeasible",
+                                                                  "unbounded",
                                                                   "local_minimum",
                                                                   "strict_local_minimum",
                                                                   "unique_reply",

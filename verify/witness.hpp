@@ -47,7 +47,7 @@ using Searches = std::map<std::string, std::vector<std::string>>;
 struct FollowerWitness {
   std::vector<std::string> tree;        ///< bounds its objective over all its replies
   std::vector<std::string> other_tree;  ///< the same, over those with other integer entries
-  std::vector<Rational> better;         ///< a better reply: a value for each of its variables
+  std::vector<Rational> rival;          ///< another reply, at least as good: all its variables
 };
 
 /// The point is the only zero of `equations` whose unknowns lie within `radius` * max(1, |value|)
@@ -72,6 +72,8 @@ struct Witness {
   /// The rest is a witness of the pessimistic leader's game, whose first coordinates are x and a
   /// worst reply y. proofs/pessimistic.md
   bool of_game = false;
+  /// For `unbounded`: a start (x, y, w), and then a direction. Or nothing. proofs/unbounded.md
+  std::vector<Rational> ray{};
 };
 
 }  // namespace bicert::verifier

@@ -5,12 +5,22 @@
 #include "api/wording.hpp"
 #include "model/flat_form.hpp"
 #include "model/read/source.hpp"
+#include "model/read/spelling.hpp"
 
 namespace bicert {
+namespace {
+
+std::string leader_with(const std::optional<numeric::Rational>& slack) {
+  return slack ? "the pessimistic leader with the slack " + numeric::to_fraction(*slack)
+               : "the optimistic leader";
+}
+
+}  // namespace
 
 std::string certificate_of(const Model& model, const solver::Certified* certified,
                            std::optional<verifier::GlobalClaims> claims,
-                           const verifier::Verdicts& global_verdicts) {
+                           const verifier::Verdicts& global_verdicts,
+                           const std::optional<numeric::Rational>& slack) {
   if (claims && claims->tree.empty() && claims->local_tree.empty() && !claims->better)
     claims.reset();
   if (certified == nullptr && !claims) return "";
@@ -22,14 +32,18 @@ std::string certificate_of(const Model& model, const solver::Certified* certifie
   }
   if (claims) {
     for (const auto& [key, verdict] : global_verdicts) certificate.findings.verdicts[key] = verdict;
+  }
+  // The second checker reads the flat form, and can follow a point's trees without a bound.
+  if (claims || slack || data.problem.is_game() || data.problem.has_integer_follower()) {
     certificate.flat = model::flat_form(data.problem);
   }
+  certificate.slack = slack;
   certificate.global = std::move(claims);
   certificate.maximize = data.problem.leader.maximize;
   for (const auto& [name, text] : data.data_files) {
     certificate.data.push_back({std::filesystem::path(name).filename(), text});
   }
-  return verifier::write_certificate(certificate);
+  return verifier::write_certificate(std::move(certificate));
 }
 
 verifier::Certificate certificate_from(std::string_view text, const std::string& origin) {
@@ -47,9 +61,10 @@ std::string difference_between(const Model& model, const verifier::Certificate& 
       });
   const bool same_text = certificate.model == data.text;
   if (same_text && same_data && certificate.settings == data.settings) return "";
-  const model::Problem own = model::read_model(certificate.model, "the certificate's model",
-                                               certificate.settings, certificate.data, deadline)
-                                 .problem;
+  model::Problem own = model::read_model(certificate.model, "the certificate's model",
+                                         certificate.settings, certificate.data, deadline)
+                           .problem;
+  model::adopt_spelling(own, data.problem);
   if (model::flat_form_agrees(data.problem, model::flat_form(own))) return "";
   if (certificate.settings != data.settings) {
     return fmt::format("it was made with {}, and the model is read with {}",
@@ -61,7 +76,8 @@ std::string difference_between(const Model& model, const verifier::Certificate& 
 }
 
 std::vector<verifier::Certificate> read_checkpoints(const Model& model, const Options& options,
-                                                    std::span<const std::string> origins) {
+                                                    std::span<const std::string> origins,
+                                                    const std::optional<numeric::Rational>& slack) {
   std::vector<verifier::Certificate> certificates;
   for (std::size_t i = 0; i < options.from.size(); ++i) {
     const std::string origin = i < origins.size() ? origins[i] : fmt::format("from[{}]", i);
@@ -70,6 +86,11 @@ std::vector<verifier::Certificate> read_checkpoints(const Model& model, const Op
       throw InputError(
           fmt::format("{} cannot be continued, since it is about another model than {}: {}", origin,
                       origin_of(model), why));
+    }
+    if (certificates.back().slack != slack) {
+      throw InputError(
+          fmt::format("{} cannot be continued, since it is about {}, and this run about {}", origin,
+                      leader_with(certificates.back().slack), leader_with(slack)));
     }
   }
   return certificates;

@@ -17,8 +17,8 @@ FollowerWitness read_follower(const Parsed& json, NumberReader& number) {
   FollowerWitness part;
   part.tree = json.value("tree", std::vector<std::string>());
   part.other_tree = json.value("other_tree", std::vector<std::string>());
-  if (json.contains("better")) {
-    for (const Parsed& entry : json.at("better")) part.better.push_back(number(entry));
+  if (json.contains("rival")) {
+    for (const Parsed& entry : json.at("rival")) part.rival.push_back(number(entry));
   }
   return part;
 }
@@ -80,9 +80,10 @@ Json to_json(const Witness& witness) {
     Json entry = {{"follower", number}};
     if (!part.tree.empty()) entry["tree"] = part.tree;
     if (!part.other_tree.empty()) entry["other_tree"] = part.other_tree;
-    for (const Rational& value : part.better) entry["better"].push_back(exact_text(value));
+    for (const Rational& value : part.rival) entry["rival"].push_back(exact_text(value));
     json["followers"].push_back(std::move(entry));
   }
+  for (const Rational& value : witness.ray) json["ray"].push_back(exact_text(value));
   if (witness.of_game) json["of_game"] = true;
   return json;
 }
@@ -123,6 +124,9 @@ Witness read_witness(const Parsed& json, NumberReader& number) {
         throw Damage{"its witness has two entries for one follower"};
       }
     }
+  }
+  if (json.contains("ray")) {
+    for (const Parsed& entry : json.at("ray")) witness.ray.push_back(number(entry));
   }
   witness.of_game = json.value("of_game", false);
   return witness;

@@ -1,7 +1,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <ostream>
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "verify/certificate.hpp"
 #include "verify/certificate/json.hpp"
@@ -10,6 +15,10 @@ namespace bicert::verifier {
 namespace {
 
 using Sink = std::function<void(std::string_view)>;
+/// Takes the number of a line of the tree that has been written. It may be empty.
+using AfterLine = std::function<void(std::size_t)>;
+
+constexpr std::size_t trim_bytes = std::size_t{1} << 25U;
 
 Json verdict_json(const Verdict& verdict) {
   Json json = {{"status", name_of(verdict.status)}, {"reason", verdict.reason}};
@@ -61,16 +70,23 @@ Json head_of(const Certificate& certificate) {
   if (certificate.global && !certificate.global->local_tree.empty()) {
     json["local_tree"] = certificate.global->local_tree;
   }
+  if (certificate.global) {
+    for (const double cost : certificate.global->pseudo_costs) {
+      json["pseudo_costs"].push_back(std::isfinite(cost) ? cost : 0);
+    }
+  }
   json["digest"] = digest_of(certificate);
   if (!certificate.flat.empty()) json["flat"] = certificate.flat;
   return json;
 }
 
-void write_tree(const std::vector<std::string>& tree, const Sink& put) {
+void write_tree(const std::vector<std::string>& tree, const Sink& put,
+                const AfterLine& after_line) {
   const auto is_plain = [](char c) { return c >= ' ' && c <= '~' && c != '"' && c != '\\'; };
   put(",\n  \"tree\": [");
   const char* separator = "\n";
-  for (const std::string& line : tree) {
+  for (std::size_t i = 0; i < tree.size(); ++i) {
+    const std::string& line = tree[i];
     put(std::exchange(separator, ",\n"));
     if (std::ranges::all_of(line, is_plain)) {
       put("\"");
@@ -79,12 +95,13 @@ void write_tree(const std::vector<std::string>& tree, const Sink& put) {
     } else {
       put(dumped(line));
     }
+    if (after_line) after_line(i);
   }
   put("\n  ]");
 }
 
 /// One line for each entry of the second level: readable, yet not one line a number.
-void write_to(const Certificate& certificate, const Sink& put) {
+void write_to(const Certificate& certificate, const Sink& put, const AfterLine& after_line) {
   const Json head = head_of(certificate);
   const char* outer = "{\n  ";
   for (const auto& [key, part] : head.items()) {
@@ -99,8 +116,26 @@ void write_to(const Certificate& certificate, const Sink& put) {
     }
     put("\n  }");
   }
-  if (certificate.global) write_tree(certificate.global->tree, put);
+  if (certificate.global) write_tree(certificate.global->tree, put, after_line);
   put("\n}\n");
+}
+
+std::string written_text(const Certificate& certificate, const AfterLine& after_line) {
+  constexpr std::string_view around_a_line = "\"\",\n";
+  std::size_t rest = 2 * around_a_line.size();  // the tree, and the brackets that end the file
+  if (certificate.global) {
+    for (const std::string& line : certificate.global->tree) {
+      rest += line.size() + around_a_line.size();
+    }
+  }
+  std::string text;
+  const auto put = [&](std::string_view part) {
+    // Growing by doubling would need three times the tree's size at once.
+    if (part.ends_with("\"tree\": [")) text.reserve(text.size() + part.size() + rest);
+    text += part;
+  };
+  write_to(certificate, put, after_line);
+  return text;
 }
 
 }  // namespace
@@ -128,29 +163,31 @@ std::string digest_of(const Certificate& certificate) {
     for (const auto& [family, index] : witness.equations) add(family + std::to_string(index));
     for (const Rational& value : witness.printed) add(numeric::to_fraction(value));
     if (!witness.printed.empty()) add(numeric::to_fraction(witness.tolerance));
+    for (const Rational& value : witness.ray) add(numeric::to_fraction(value));
   }
   return fmt::format("{:016x}", hash);
 }
 
 void write_certificate(const Certificate& certificate, std::ostream& out) {
-  write_to(certificate, [&](std::string_view part) { out << part; });
+  write_to(certificate, [&](std::string_view part) { out << part; }, {});
 }
 
 std::string write_certificate(const Certificate& certificate) {
-  constexpr std::string_view around_a_line = "\"\",\n";
-  std::size_t rest = 2 * around_a_line.size();  // the tree, and the brackets that end the file
-  if (certificate.global) {
-    for (const std::string& line : certificate.global->tree) {
-      rest += line.size() + around_a_line.size();
-    }
-  }
-  std::string text;
-  write_to(certificate, [&](std::string_view part) {
-    // Growing by doubling would need three times the tree's size at once.
-    if (part.ends_with("\"tree\": [")) text.reserve(text.size() + part.size() + rest);
-    text += part;
+  return written_text(certificate, {});
+}
+
+std::string write_certificate(Certificate&& certificate) {
+  Certificate own = std::move(certificate);
+  std::size_t freed = 0;
+  return written_text(own, [&](std::size_t i) {
+    if (!own.global) return;
+    freed += std::string(std::move(own.global->tree[i])).size();
+    if (freed < trim_bytes) return;
+    freed = 0;
+#ifdef __GLIBC__
+    malloc_trim(0);  // small blocks go back to the system only on request
+#endif
   });
-  return text;
 }
 
 }  // namespace bicert::verifier

@@ -21,6 +21,8 @@ struct GlobalClaims {
   std::optional<Witness> better;
   /// Another tree, whose leaves around the point prove `local_minimum`; or no steps.
   std::vector<std::string> local_tree{};
+  /// What the search has learned about its branches, for a run that goes on. Nothing rests on it.
+  std::vector<double> pseudo_costs{};
 };
 
 }  // namespace bicert::verifier

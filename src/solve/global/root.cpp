@@ -325,6 +325,7 @@ class RootBuilder {
 
 std::unique_ptr<const Root> make_root(const model::Problem& problem, bool convex_follower,
                                       const numeric::Deadline& deadline) {
+  if (problem.is_game() || problem.has_integer_follower()) return nullptr;  // no step covers them
   try {
     return RootBuilder(problem, deadline).build(convex_follower);
   } catch (const tree::Fault&) {

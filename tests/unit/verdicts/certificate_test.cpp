@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include <filesystem>
+#include <sstream>
 
 #include "model/read/source.hpp"
 #include "verify/judge.hpp"
@@ -61,6 +62,57 @@ TEST(Certificate, IsAcceptedAsWritten) {
   EXPECT_FALSE(read.witness->equations.empty());
 }
 
+TEST(Certificate, ALambdaHasNoMeaningWithIntegers) {
+  // With k held at 2 the penalized system has this zero, and that of the model has not.
+  Certificate certificate;
+  certificate.model =
+      "leader: var k integer; minimize F: k + y^2;\nfollower: var y; minimize f: (y-1)^2 + k*y;";
+  verifier::Witness witness;
+  witness.shape.lambda = 1;
+  witness.printed = {2, 0, 0};
+  witness.tolerance = 1;
+  for (const numeric::Rational& value : witness.printed) {
+    witness.coordinates.push_back({Coordinate::Kind::rational, value, 0});
+  }
+  for (const auto& [key, verdict] :
+       verifier::judge(model::read_model(certificate.model, "model").problem, witness)
+           .findings.verdicts) {
+    EXPECT_TRUE(verdict.undecided()) << key;
+  }
+  certificate.witness = witness;
+  certificate.findings.enclosure = {{"x", {{"2", "2"}}}, {"y", {{"0", "0"}}}};
+  certificate.findings.verdicts = {{"stationary", verifier::proved("")}};
+  EXPECT_NE(faults_of(certificate).find("it has a lambda"), std::string::npos);
+}
+
+TEST(Certificate, IsNotRejectedWhenTimeRunsOut) {
+  Certificate certificate = sample();
+  const verifier::CheckOutcome late = check_certificate(certificate, numeric::Deadline(0));
+  EXPECT_FALSE(late.accepted);
+  EXPECT_TRUE(late.out_of_time);
+  certificate.digest = "0";  // a fault that needs no time is still one
+  EXPECT_FALSE(check_certificate(certificate, numeric::Deadline(0)).out_of_time);
+}
+
+TEST(Certificate, IsReadAlikeInPieces) {
+  Certificate certificate = sample();
+  certificate.slack = numeric::fraction(1, 3);
+  verifier::GlobalClaims claims;
+  claims.pseudo_costs = {0.1, 2};
+  claims.tree.assign(40'000, "le\"af\\");
+  claims.tree.resize(100'000, "leaf leaf leaf");
+  certificate.global = claims;
+  const std::string text = write_certificate(certificate);
+  std::istringstream in(text);
+  const Certificate read = verifier::read_certificate(in, "sample", {});
+  EXPECT_EQ(read.slack, certificate.slack);
+  EXPECT_TRUE(read.global && read.global->tree == claims.tree &&
+              read.global->pseudo_costs == claims.pseudo_costs);
+  EXPECT_TRUE(write_certificate(std::move(certificate)) == text);
+  std::istringstream cut(text.substr(0, text.size() / 2));
+  EXPECT_THROW(verifier::read_certificate(cut, "sample", {}), model::InputError);
+}
+
 TEST(Certificate, EveryFlippedClaimIsRejected) {
   const Certificate original = sample();
   for (const auto& [key, verdict] : original.findings.verdicts) {
@@ -115,15 +167,14 @@ TEST(Certificate, NothingIsProvedAfterTheDeadline) {
   EXPECT_FALSE(check_certificate(sample(), numeric::Deadline(0)).accepted);
 }
 
-TEST(Certificate, AnUncheckedHypothesisIsRejectedWithTheReason) {
+TEST(Certificate, AnUncheckedHypothesisIsNotAccepted) {
   Certificate certificate = sample_at_five();
   certificate.findings.verdicts = {{"robinson", verifier::undecided("")}};
   certificate.findings.verdicts["robinson"].hypotheses.push_back({"llicq", verifier::proved("")});
   const verifier::CheckOutcome outcome = check_certificate(certificate, numeric::Deadline(0));
   EXPECT_FALSE(outcome.accepted);
   ASSERT_EQ(outcome.faults.size(), 1U);
-  EXPECT_EQ(outcome.faults[0],
-            "robinson.llicq is claimed proved, but is undecided: the time limit was reached");
+  EXPECT_EQ(outcome.faults[0], "the time limit was reached before the end of the check");
 }
 
 TEST(Certificate, TheDigestExposesAnEditThatNoClaimNotices) {

@@ -1,0 +1,14 @@
+// What a witness must store for its followers: multipliers, trees, or a reply that is as good.
+#pragma once
+
+#include "solve/game/rational_game.hpp"
+#include "solve/refine/certify.hpp"
+
+namespace bicert::solver {
+
+/// Fills in `witness.followers` and, at a rational point, the multipliers. It stops at the first
+/// follower who has a clearly better reply. The witness lists x and y in the order of `problem`.
+void add_reply_proofs(const model::Problem& problem, RationalGame& game, verifier::Witness& witness,
+                      const CertifyOptions& options);
+
+}  // namespace bicert::solver
