@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "numeric/invariant.hpp"
+#include "verify/game/joint_kkt.hpp"
 #include "verify/game/view.hpp"
 #include "verify/point/rows.hpp"
 #include "verify/rewrite/integers.hpp"
@@ -140,6 +142,11 @@ Verdict GamePoint::is_feasible() {
   if (!verdict.proved()) return verdict;
   return problem_.is_game() ? proved("each follower's part is a best reply to x and the others'")
                             : own;
+}
+
+Verdicts GamePoint::local_minima() {
+  numeric::require(!sum_, "the followers interact");
+  return decide_on_joint_kkt(*point_, request_);
 }
 
 void GamePoint::describe(Findings& findings) {

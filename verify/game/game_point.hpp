@@ -32,6 +32,8 @@ class GamePoint {
   Verdict is_best_reply(std::size_t follower);
   /// `bilevel_feasible`.
   Verdict is_feasible();
+  /// The two local verdicts of the fixed problem at a feasible point, if its followers interact.
+  Verdicts local_minima();
 
   /// Gives the findings the enclosure, F and the searches that were used.
   void describe(Findings& findings);

@@ -1,5 +1,7 @@
 #include "verify/game/judge_followers.hpp"
 
+#include <algorithm>
+
 #include "verify/game/game_point.hpp"
 
 namespace bicert::verifier {
@@ -99,6 +101,12 @@ class FollowersJudge {
       return;
     }
     feasible_ = point.is_feasible();
+    const auto is_wanted = [&](const char* key) {
+      return request_.keys.empty() || request_.keys.contains(key);
+    };
+    if (!inner_ && feasible_.proved() && std::ranges::any_of(local_keys, is_wanted)) {
+      on_joint_kkt_ = point.local_minima();
+    }
     result_.findings.enclosure.clear();
     point.describe(result_.findings);
   }
@@ -122,7 +130,7 @@ class FollowersJudge {
   Verdict local_minimum(const std::string& key) const {
     if (feasible_.refuted()) return refuted("the point is not bilevel-feasible");
     if (feasible_.undecided()) return undecided("the point is not proved bilevel-feasible");
-    if (!inner_) return undecided("no local test applies to followers who depend on each other");
+    if (!inner_) return on_joint_kkt_.at(key);
     const Verdict& inner = inner_->findings.verdicts.at(key);
     if (!inner.refuted()) return inner;
     return undecided(
@@ -158,6 +166,7 @@ class FollowersJudge {
   std::optional<Judgement> inner_;  // on the sum, with the integers fixed
   std::optional<StoredReplies> stored_;
   Verdict feasible_;
+  Verdicts on_joint_kkt_;  // where there is no sum
   Judgement result_;
 };
 

@@ -87,6 +87,38 @@ TEST(Game, InteractingFollowersGetNoVerdictOfOneFollower) {
   }
 }
 
+TEST(Game, ProvesALocalMinimumOnTheJointKktSystem) {
+  EXPECT_TRUE(given(duopoly, "6 2 2")["strict_local_minimum"].proved());
+  const auto optimum = solver::descend_over_equilibria(problem_of(hyperbolic), {10}, {1, 1}, {});
+  const Judged irrational = refined(hyperbolic, optimum.value_or(model::Point()));
+  EXPECT_TRUE(irrational["strict_local_minimum"].proved());
+  EXPECT_FALSE(irrational.certified.findings.rational);
+}
+
+TEST(Game, ALocalMinimumMustBeOneOnEveryPiece) {
+  const auto at_kink = [](const std::string& objective) {  // a = b = max(x, 0)
+    return given("leader: var x; minimize F: " + objective + R"(;
+      follower east: var a >= 0; minimize cost_a: (a - x)^2;
+      follower west: var b; minimize cost_b: (b - a)^2;)",
+                 "0 0 0")["local_minimum"];
+  };
+  EXPECT_TRUE(at_kink("2*b - x").proved());
+  EXPECT_FALSE(at_kink("b + x").proved());
+  EXPECT_FALSE(at_kink("b - 2*x").proved());
+}
+
+TEST(Game, OneChoiceOfSeveralMultipliersProvesNoLocalMinimum) {
+  const std::string text = R"(
+    leader: var x; minimize F: (x - 1)^2 + (b - 1)^2;
+    follower east: var a; maximize gain: a; left: a <= 1 - x; right: a <= 1 + x;
+    follower west: var b; minimize cost: (b - a)^2;)";
+  verifier::Certificate forged = claiming(given(text, "0 1 1").certificate(), "local_minimum");
+  for (const std::size_t j : {3, 4}) {
+    if (forged.witness) forged.witness->coordinates.at(j).value = Rational(1, 2);
+  }
+  EXPECT_TRUE(mentions(faults_of(forged), "LLICQ"));
+}
+
 TEST(Game, IndependentFollowersGetEveryVerdict) {
   const Judged optimum = given(two_shops, "1/6 1/6 1/3");
   for (const char* key : {"bilevel_feasible", "strict_local_minimum", "unique_reply", "llicq"}) {
