@@ -52,4 +52,7 @@ std::unique_ptr<Engine> make_double_engine(const ZeroSystem::Compiled& system);
 std::unique_ptr<Engine> make_quad_engine(const ZeroSystem::Compiled& system);
 std::unique_ptr<Engine> make_multiple_engine(const ZeroSystem::Compiled& system, int digits);
 
+/// Throws model::InputError if the system's numbers would not fit into memory at that many digits.
+void require_room_for(const ZeroSystem::Compiled& system, int digits);
+
 }  // namespace bicert::solver

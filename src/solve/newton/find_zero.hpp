@@ -50,6 +50,9 @@ struct ZeroOptions {
   int restarts = 6;          ///< perturbed starts; unless 0, a try with proximal steps too
   bool escalate = true;      ///< go on in a higher precision when rounding is the obstacle
   int iteration_limit = 0;   ///< for each try; 0 is the method's own (200, and 2000 for `paper`)
+
+  /// A try that has converged goes on until rounding errors stop it. Its status stays.
+  bool to_full_accuracy = false;
 };
 
 enum class ZeroStatus {

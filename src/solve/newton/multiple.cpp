@@ -36,7 +36,7 @@ class MultipleEngine final : public Engine {
 
 }  // namespace
 
-std::unique_ptr<Engine> make_multiple_engine(const ZeroSystem::Compiled& system, int digits) {
+void require_room_for(const ZeroSystem::Compiled& system, int digits) {
   const std::size_t numbers = system.values.instructions().size() + 4 * system.pattern.size() +
                               system.derivatives.instructions().size() + 20 * system.size;
   if (const std::size_t gigabytes = numbers * (digits / 2 + 50) >> 30U; gigabytes >= 8) {
@@ -44,6 +44,10 @@ std::unique_ptr<Engine> make_multiple_engine(const ZeroSystem::Compiled& system,
                             std::to_string(digits) +
                             " digits, past the limit of 8; ask for fewer digits");
   }
+}
+
+std::unique_ptr<Engine> make_multiple_engine(const ZeroSystem::Compiled& system, int digits) {
+  require_room_for(system, digits);
   return std::make_unique<MultipleEngine>(system, digits);
 }
 

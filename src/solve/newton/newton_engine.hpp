@@ -29,6 +29,7 @@ class NewtonEngine final : public Engine {
     record({task.origin, 0});
     attempt_.status =
         task.options.method == Method::paper ? as_printed() : with_safeguards(task.proximal);
+    if (attempt_.converged() && task.options.to_full_accuracy) go_on_to_rounding_level();
     conclude();
     return std::move(attempt_);
   }
@@ -101,6 +102,21 @@ class NewtonEngine final : public Engine {
     }
     return at_best(current_.at.residual <= tolerance_ ? ZeroStatus::converged
                                                       : ZeroStatus::stalled);
+  }
+
+  /// Armijo steps from a point within the tolerance, for as long as they gain digits.
+  void go_on_to_rounding_level() {
+    // At a zero in the origin the rounding errors shrink with the point, and never end it.
+    const T enough = Arithmetic<T>::epsilon() * std::min(tolerance_, T(1));
+    Iterate<T>& at = current_.at;
+    for (int waited = 0; waited < settings::grace && !options_->deadline.expired();) {
+      const T before = at.residual;
+      if (before <= std::max(enough, stepper_.equations().rounding_level(at))) return;
+      const bool printed = options_->method == Method::paper;
+      if (!take(printed ? stepper_.printed_step(at) : stepper_.monotone_step(at))) return;
+      best_ = current_;
+      waited = at.residual <= settings::cut * before ? 0 : waited + 1;
+    }
   }
 
   std::optional<Step> free_step(double& share) {

@@ -1,7 +1,7 @@
-// The identities of phi, Phi^lambda and W, on whole random problems. The truth comes from the exact
-// polynomials of support/planted.hpp; the solver's side is computed to 120 digits.
+// The identities of phi, Phi^lambda and W, on whole random problems: the list that `bicert
+// identities` runs, and those whose truth comes from the exact polynomials of support/planted.hpp.
+#include "solve/newton/identities.hpp"
 #include "numeric/interval.hpp"
-#include "solve/newton/quad.hpp"
 #include "subject.hpp"
 
 namespace bicert::solver {
@@ -11,6 +11,15 @@ namespace {
 double any_double() {
   const int significand = draw(-1000, 1000) * draw(0, 3);
   return std::ldexp(significand, draw(0, 1) == 0 ? draw(-12, 2) : draw(-1074, 1008));
+}
+
+RC_GTEST_PROP(Identities, HoldOnRandomProblems, ()) {
+  const Subject s;
+  const IdentityRun run{.cases = 2, .seed = static_cast<std::uint64_t>(draw(0, 1'000'000))};
+  for (const IdentityOutcome& outcome : test_identities(s.problem, s.system.compiled(), run)) {
+    RC_LOG() << outcome.name << "\n";
+    RC_ASSERT(outcome.cases == run.cases && outcome.failures == 0U);
+  }
 }
 
 RC_GTEST_PROP(FischerBurmeister, IsZeroExactlyAtComplementarity, ()) {
@@ -117,33 +126,6 @@ RC_GTEST_PROP(Phi, IsZeroExactlyWhereTheOptimalityConditionsHold, ()) {
   }
 }
 
-RC_GTEST_PROP(Phi, IsAffineInLambda, ()) {
-  const Subject s;
-  const Values zeta = random_values(s.size());
-  const Rational t = numeric::fraction(draw(1, 40), 7);
-  const Values at_one = s.at(zeta, 1).phi;
-  const Values slope = along(s.at(zeta, 2).phi, -1, at_one);
-  RC_ASSERT(distance(s.at(zeta, t).phi, along(at_one, t - 1, slope)) < tenth_to(100));
-}
-
-RC_GTEST_PROP(Phi, BeginsWithTheGradientOfTheLagrangian, ()) {
-  const Subject s;
-  const Values zeta = random_values(s.size());
-  const auto lagrangian = [&](const Values& at) -> Rational {  // (4.2)
-    const Planted p = s.moved_to(at);
-    return p.upper_lagrangian()(joined(p.x, p.y)) -
-           p.lambda * p.lower_lagrangian()(joined(p.x, p.z));
-  };
-  const Values phi = s.at(zeta).phi;
-  const Rational h = tenth_to(40);
-  for (std::size_t i = 0; i < s.primal(); ++i) {
-    Values unit(s.size());
-    unit[i] = 1;
-    const Rational rise = lagrangian(along(zeta, h, unit)) - lagrangian(along(zeta, -h, unit));
-    RC_ASSERT(Rational(abs(phi[i] - rise / (2 * h))) < tenth_to(70));
-  }
-}
-
 // Remark 3.4, whose (3.12) has a stray term: lambda times the x-gradient of f cancels.
 RC_GTEST_PROP(Phi, LosesTheFollowersObjectiveFromItsFirstRowsWhenYIsZ, ()) {
   const Subject s;
@@ -204,47 +186,6 @@ RC_GTEST_PROP(Jacobian, HasTheBlocksOfTheorem51AtAZero, ()) {
   }
 }
 
-RC_GTEST_PROP(Jacobian, MatchesDifferencesAwayFromKinks, ()) {
-  const Subject s;
-  Values zeta = random_values(s.size());
-  for (std::size_t i = s.primal(); i < s.size(); ++i) zeta[i] += numeric::fraction(1, 8);
-  const Values d = random_values(s.size());
-  const Rational h = tenth_to(40);
-  const Values rise = along(s.at(along(zeta, h, d)).phi, -1, s.at(along(zeta, -h, d)).phi);
-  RC_ASSERT(distance(times(s.at(zeta).W, d), along(Values(s.size()), 1 / (2 * h), rise)) <
-            tenth_to(60));
-}
-
-RC_GTEST_PROP(Jacobian, IsALimitOfJacobiansAtExactKinks, ()) {
-  // At 0, rows without a constant term and their multipliers are exactly 0 in every arithmetic.
-  Planted p = planting::plant({.equalities = false}, draw);
-  for (auto* rows : {&p.G, &p.g}) {
-    for (planting::Polynomial& row : *rows) row.terms.erase(std::vector<std::size_t>());
-  }
-  const model::Problem problem = p.problem();
-  const ZeroSystem system(problem);
-  const Values kink(system.compiled().size);
-  Values beside = kink;
-  for (std::size_t i = system.compiled().primal; i < kink.size(); ++i) beside[i] = tenth_to(20);
-  const Matrix limit = evaluate_in<double>(system, kink, p.lambda).W;
-  const Matrix near = evaluate_in<double>(system, beside, p.lambda).W;
-  for (std::size_t i = 0; i < kink.size(); ++i) RC_ASSERT(distance(limit[i], near[i]) < 1e-12);
-}
-
-RC_GTEST_PROP(Merit, HasTheGradientWTransposedPhiAtKinksToo, ()) {
-  const Subject s;
-  for (const Values& zeta : {near_the_kinks(s), random_values(s.size())}) {
-    const Evaluation e = s.at(zeta);
-    const Values d = random_values(s.size());
-    const Rational slope = times({e.merit_gradient}, d)[0];
-    RC_ASSERT(Rational(abs(slope - times({e.phi}, times(e.W, d))[0])) < tenth_to(90));
-    for (const Rational& h : {tenth_to(50), Rational(-tenth_to(50))}) {
-      RC_ASSERT(Rational(abs((s.at(along(zeta, h, d)).merit - e.merit) / h - slope)) <
-                tenth_to(35));
-    }
-  }
-}
-
 // |Phi(zeta + h) - Phi(zeta) - W(zeta + h) h| = O(|h|^2), with one constant for all sizes of h.
 RC_GTEST_PROP(Phi, IsStronglySemismooth, ()) {
   const Subject s;
@@ -252,28 +193,10 @@ RC_GTEST_PROP(Phi, IsStronglySemismooth, ()) {
     const Values phi = s.at(zeta).phi;
     const Values d = random_values(s.size());
     for (const Rational& h : {tenth_to(20), tenth_to(45)}) {
-      const Evaluation e = s.at(along(zeta, h, d));
+      const Dense e = s.at(along(zeta, h, d));
       RC_ASSERT(distance(along(e.phi, -h, times(e.W, d)), phi) <= Rational(1e12 * h * h));
     }
   }
-}
-
-RC_GTEST_PROP(Arithmetics, AgreeOnPhiAndW, ()) {
-  const Subject s;
-  Values zeta = random_values(s.size());
-  for (std::size_t i = s.primal(); i < s.size(); ++i) zeta[i] += numeric::fraction(1, 8);
-  const Evaluation truth = s.at(zeta);
-  const auto agrees = [&](const Evaluation& e, long digits) {
-    bool close = distance(e.phi, truth.phi) <= tenth_to(digits) * (1 + largest(truth.phi));
-    for (std::size_t i = 0; i < s.size(); ++i) {
-      close = close && distance(e.W[i], truth.W[i]) <= tenth_to(digits) * (1 + largest(truth.W[i]));
-    }
-    return close;
-  };
-  RC_ASSERT(agrees(evaluate_in<double>(s.system, zeta, s.planted.lambda), 9));
-  RC_ASSERT(agrees(evaluate_in<Quad>(s.system, zeta, s.planted.lambda), 27));
-  const WorkingPrecision precision(60);
-  RC_ASSERT(agrees(evaluate_in<Multiple>(s.system, zeta, s.planted.lambda), 53));
 }
 
 RC_GTEST_PROP(Arithmetics, IntervalsContainTheExactRows, ()) {

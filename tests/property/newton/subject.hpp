@@ -5,6 +5,7 @@
 #include <rapidcheck/gtest.h>
 
 #include "solve/newton/equations.hpp"
+#include "solve/newton/evaluation.hpp"
 #include "solve/newton/multiple.hpp"
 #include "support/planted.hpp"
 
@@ -52,35 +53,19 @@ inline Values times(const Matrix& matrix, const Values& d) {
   return result;
 }
 
-/// What the solver computes at one point, as rationals.
-struct Evaluation {
+/// What the solver computes at one point, with W as a dense matrix.
+struct Dense {
   Values phi;
-  Rational merit;
   Matrix W;
-  Values merit_gradient;
 };
 
-template <class T>
-Evaluation evaluate_in(const ZeroSystem& system, const Values& zeta, const Rational& lambda) {
+inline Dense evaluate_densely(const ZeroSystem& system, const Values& zeta, const Rational& lambda,
+                              const Precision& precision) {
   const ZeroSystem::Compiled& s = system.compiled();
-  Equations<T> equations(s);
-  Iterate<T> at(s);
-  for (std::size_t i = 0; i <= s.size; ++i) {
-    at.variables[i] = numeric::Scalar<T>::from_rational(i < s.size ? zeta[i] : lambda);
-  }
-  RC_ASSERT(equations.evaluate(at));
-  RC_ASSERT(equations.linearize(at));
-  Vector<T> gradient(s.size);
-  equations.merit_gradient(at, gradient);
-  Evaluation result{{}, Arithmetic<T>::exact(at.merit()), Matrix(s.size, Values(s.size)), {}};
-  for (std::size_t i = 0; i < s.size; ++i) {
-    result.phi.push_back(Arithmetic<T>::exact(at.phi[i]));
-    result.merit_gradient.push_back(Arithmetic<T>::exact(gradient[i]));
-  }
-  for (std::size_t k = 0; k < s.pattern.size(); ++k) {
-    result.W[s.pattern[k].row][s.pattern[k].column] = Arithmetic<T>::exact(equations.matrix()[k]);
-  }
-  return result;
+  const Evaluation at = evaluate(s, zeta, lambda, precision).value();
+  Dense dense{at.phi, Matrix(s.size, Values(s.size))};
+  for (const auto& [row, column, value] : jacobian_of(s, at)) dense.W[row][column] = value;
+  return dense;
 }
 
 struct Subject {
@@ -90,10 +75,8 @@ struct Subject {
   }
 
   /// To 120 digits.
-  Evaluation at(const Values& zeta) const { return at(zeta, planted.lambda); }
-  Evaluation at(const Values& zeta, const Rational& lambda) const {
-    const WorkingPrecision precision(120);
-    return evaluate_in<Multiple>(system, zeta, lambda);
+  Dense at(const Values& zeta) const {
+    return evaluate_densely(system, zeta, planted.lambda, Precision::multiple(120));
   }
 
   /// The same functions with another point.
