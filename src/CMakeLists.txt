@@ -10,7 +10,7 @@ function(bicert_glue target)
   target_compile_options(${target} PRIVATE -Og)
 endfunction()
 
-bicert_layer(api ${src}/api PUBLIC bicert_solve PRIVATE nlohmann_json::nlohmann_json)
+bicert_layer(api ${src}/api PUBLIC bicert_solve PRIVATE nlohmann_json::nlohmann_json xlsxwriter)
 target_include_directories(bicert_api PUBLIC ${src}/api/include)
 target_compile_definitions(bicert_api PRIVATE BICERT_VERSION="${PROJECT_VERSION}")
 bicert_glue(bicert_api)
@@ -34,7 +34,10 @@ bicert_glue(bicert_program)
 if(BICERT_PYTHON)
   add_subdirectory(python)
 endif()
-if(SKBUILD) # A wheel holds the module alone, with the command inside it.
+set(second_checker ${PROJECT_SOURCE_DIR}/verify/second_checker.py)
+if(SKBUILD) # A wheel holds the module, with the command inside it, and the second checker.
+  install(FILES ${second_checker} DESTINATION bicert)
+  install(PROGRAMS ${second_checker} DESTINATION ${SKBUILD_SCRIPTS_DIR} RENAME bicert-second-checker)
   return()
 endif()
 
@@ -46,7 +49,7 @@ set_target_properties(bicert_cli PROPERTIES
 
 # The installed library is shared and hides the layers, so its users need none of their packages.
 add_library(bicert_shared SHARED $<TARGET_OBJECTS:bicert_api>)
-target_link_libraries(bicert_shared PRIVATE bicert_solve)
+target_link_libraries(bicert_shared PRIVATE bicert_solve xlsxwriter)
 target_link_options(bicert_shared PRIVATE LINKER:--exclude-libs,ALL)
 target_include_directories(bicert_shared INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(bicert_shared INTERFACE cxx_std_17)
@@ -57,6 +60,8 @@ add_dependencies(bicert_cli bicert_shared) # Whoever has built the program can i
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/bicert)
 install(TARGETS bicert_cli)
+install(PROGRAMS ${second_checker} TYPE BIN RENAME bicert-second-checker)
+install(FILES ${second_checker} DESTINATION ${CMAKE_INSTALL_DATADIR}/bicert)
 install(TARGETS bicert_shared EXPORT bicert)
 install(DIRECTORY api/include/bicert TYPE INCLUDE)
 install(EXPORT bicert NAMESPACE bicert:: FILE bicertConfig.cmake DESTINATION ${package_folder})
@@ -71,5 +76,6 @@ set(CPACK_PACKAGE_DIRECTORY ${PROJECT_BINARY_DIR})
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION math)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS python3) # for the second checker
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 include(CPack)

@@ -5,6 +5,7 @@
 
 #include "api/objectives.hpp"
 #include "api/result_json.hpp"
+#include "model/tape.hpp"
 
 namespace bicert {
 namespace {
@@ -66,6 +67,30 @@ int digits_to_print(const std::vector<Rational>& values) {
   return digits == 0 ? 0 : std::max(static_cast<int>(digits), double_digits);
 }
 
+/// Whether the replies that count can jump as a continuous x moves, and F with them.
+bool may_jump(const model::Problem& problem, bool pessimistic) {
+  const auto& variables = problem.leader.variables;
+  const auto is_continuous = [&](std::size_t i) {
+    return i < problem.n() && !variables[i].integer;
+  };
+  if (pessimistic) return !std::ranges::all_of(variables, &model::Variable::integer);
+  if (!problem.has_integer_follower()) return false;
+  std::vector<model::Expr> rows;
+  for (const model::Level& follower : problem.followers) {
+    for (const model::Row& row : follower.rows) rows.push_back(row.value);
+  }
+  return std::ranges::any_of(model::Tape(problem.graph, rows).variables(), is_continuous);
+}
+
+/// The layers below know only that their deadline has passed.
+void blame_interruption(Verdict& verdict) {
+  constexpr std::string_view by_the_clock = "the time limit was reached";
+  if (const std::size_t at = verdict.reason.find(by_the_clock); at != std::string::npos) {
+    verdict.reason.replace(at, by_the_clock.size(), "the run was interrupted");
+  }
+  for (Hypothesis& hypothesis : verdict.hypotheses) blame_interruption(hypothesis.verdict);
+}
+
 }  // namespace
 
 Verdicts convert(const verifier::Verdicts& verdicts) {
@@ -82,19 +107,26 @@ void set_residual(Point& point, const Rational& residual) {
   }
 }
 
-Point convert(const model::Problem& problem, const solver::ZeroResult& run) {
+Point convert(const Model& model, const model::Point& at) {
+  Point point = from_blocks(at, blocks_of(at), 0);
+  set_objectives(point, model, at, 0);
+  return point;
+}
+
+Point convert(const Model& model, const solver::ZeroResult& run) {
   if (!run.point) return {};
+  const model::Problem& problem = model.data().problem;
   const bool is_double = run.precision.kind == solver::Precision::Kind::binary64;
   Point point =
       from_blocks(*run.point, blocks_of(*run.point), is_double ? 0 : run.precision.digits + 2);
-  point.F = as_written(problem.leader, run.leader_objective);
-  point.f = as_written(problem.follower(), run.follower_objective);
+  set_objectives(point, model, *run.point, is_double ? 0 : run.precision.digits);
   set_residual(point, run.residual);
   if (run.point->zero) set_duals(point, problem, run.point->zero->w);
   return point;
 }
 
-Point convert(const model::Problem& problem, const solver::Certified& certified) {
+Point convert(const Model& model, const solver::Certified& certified, int digits) {
+  const model::Problem& problem = model.data().problem;
   auto blocks = blocks_of(certified.point);
   // The verifier may choose the numbers to print: at a zero those that `residual` concerns, and
   // elsewhere those that stay inside the functions' domains. They are printed digit for digit.
@@ -105,8 +137,9 @@ Point convert(const model::Problem& problem, const solver::Certified& certified)
     block = rest.first(block.size());
     rest = rest.subspan(block.size());
   }
-  Point point = from_blocks(certified.point, blocks, digits_to_print(chosen));
-  set_objectives(point, problem, certified);
+  Point point =
+      from_blocks(certified.point, blocks, chosen.empty() ? digits : digits_to_print(chosen));
+  set_objectives(point, model, certified, digits);
   set_duals(point, problem, multipliers_of(problem, certified));
   if (certified.findings.rational) {
     for (const auto& [key, block] :
@@ -130,6 +163,14 @@ Point convert(const model::Problem& problem, const solver::Certified& certified)
   return point;
 }
 
+Point convert(const Model& model, const solver::ZeroResult& run,
+              const std::optional<solver::Certified>& certified, int digits) {
+  if (!certified) return convert(model, run);
+  Point point = convert(model, *certified, digits);
+  if (point.zero && std::isnan(point.zero->residual)) set_residual(point, run.residual);
+  return point;
+}
+
 void describe_run(Result& result, const solver::ZeroResult& run, bool trace) {
   result.run = Run{run.iterations, run.restarts,           run.full_last_step,
                    run.eoc,        name_of(run.precision), run.escalated};
@@ -141,6 +182,17 @@ void describe_run(Result& result, const solver::ZeroResult& run, bool trace) {
   }
 }
 
+void state_problem(Result& result, const Options& options) {
+  result.options = recorded(options);
+  result.pessimistic = options.pessimistic;
+  if (options.pessimistic) result.slack = result.options.at("slack");
+}
+
+void note_interruption(Result& result) {
+  result.interrupted = true;
+  for (auto& [key, verdict] : result.verdicts) blame_interruption(verdict);
+}
+
 Result blank_result(const Model& model, const Options& options) {
   const Model::Data& data = model.data();
   Result result;
@@ -150,13 +202,14 @@ Result blank_result(const Model& model, const Options& options) {
   result.file = data.file;
   if (data.text.size() <= max_embedded_model) result.model = data.text;
   result.settings = data.settings;
-  result.options = recorded(options);
   result.maximize = data.problem.leader.maximize;
   result.uses_duals = data.problem.uses_duals;
   for (const auto& [name, text] : data.data_files) {
     result.data.push_back({name, text.size() <= max_embedded_model ? text : ""});
   }
   result.digest = data.digest;
+  state_problem(result, options);
+  result.may_not_be_attained = may_jump(data.problem, options.pessimistic);
   return result;
 }
 

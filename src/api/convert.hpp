@@ -8,10 +8,18 @@ namespace bicert {
 Verdicts convert(const verifier::Verdicts& verdicts);
 
 /// An iterate that nothing was proved about, with the digits of its arithmetic.
-Point convert(const model::Problem& problem, const solver::ZeroResult& run);
+Point convert(const Model& model, const solver::ZeroResult& run);
+/// A point in doubles that nothing was proved about.
+Point convert(const Model& model, const model::Point& at);
 
-/// An exact point with its objectives, enclosure and verdicts.
-Point convert(const model::Problem& problem, const solver::Certified& certified);
+/// An exact point with its objectives, enclosure and verdicts. With `digits`, the numbers have that
+/// many, and otherwise those of a double.
+Point convert(const Model& model, const solver::Certified& certified, int digits = 0);
+
+/// The exact point if there is one, with the residual of the run that led to it unless the verifier
+/// has its own; and else the run's last iterate.
+Point convert(const Model& model, const solver::ZeroResult& run,
+              const std::optional<solver::Certified>& certified, int digits);
 
 /// An objective in the sense written, from its value as minimized.
 inline double as_written(const model::Level& level, double minimized) {
@@ -23,6 +31,12 @@ void set_residual(Point& point, const numeric::Rational& residual);
 
 /// Sets `run`, adds the notices and, if asked, sets the trace.
 void describe_run(Result& result, const solver::ZeroResult& run, bool trace);
+
+/// Sets `options`, `pessimistic` and `slack`.
+void state_problem(Result& result, const Options& options);
+
+/// Sets `interrupted`, and makes the reasons name that cause instead of the time limit.
+void note_interruption(Result& result);
 
 /// A result with no point yet, that says what was asked.
 Result blank_result(const Model& model, const Options& options);

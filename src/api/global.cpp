@@ -3,6 +3,9 @@
 #include <cmath>
 
 #include "api/convert.hpp"
+#include "api/verdict_queries.hpp"
+#include "solve/game/pessimistic.hpp"
+#include "solve/game/worst_tie.hpp"
 
 namespace bicert {
 namespace {
@@ -59,8 +62,26 @@ solver::GlobalOptions global_options(const Model& model, const Options& options,
   return global;
 }
 
-void add_global(Result& result, const model::Problem& problem, const solver::GlobalResult& global,
-                const Options& options) {
+std::optional<numeric::Rational> slack_for(const Model& model, const Options& options) {
+  std::optional<numeric::Rational> slack = slack_of(options);
+  const std::string why = slack ? solver::why_not_pessimistic(model.data().problem, *slack) : "";
+  if (!why.empty()) throw InputError(origin_of(model) + ": " + why);
+  return slack;
+}
+
+void add_tie(Result& result, const model::Problem& problem, const solver::Certified& point,
+             const numeric::Deadline& deadline) {
+  if (!has_tie(result) || !result.proved("bilevel_feasible") || deadline.expired()) return;
+  if (const auto worst = solver::worst_tied_reply(problem, point, deadline)) {
+    const double F =
+        worst->F.is_exact() ? numeric::to_double(worst->F.exact()) : worst->F.approximate();
+    result.tie = {as_written(problem.leader, F), worst->is_worst, worst->breaks_rows};
+  }
+}
+
+void add_global(Result& result, const Model& model, const solver::GlobalResult& global,
+                [[maybe_unused]] const Options& options) {
+  const model::Problem& problem = model.data().problem;
   for (auto& [key, verdict] : convert(global.verdicts)) {
     result.verdicts[key] = std::move(verdict);
     result.omitted.erase(key);
@@ -70,7 +91,11 @@ void add_global(Result& result, const model::Problem& problem, const solver::Glo
   result.gap = global.gap;
   result.leaves = global.leaves;
   result.open_leaves = global.open_leaves;
-  if (global.better) result.better = convert(problem, *global.better);
+  if (global.better) result.better = convert(model, *global.better);
+}
+
+void add_history(Result& result, const model::Problem& problem, const solver::GlobalResult& global,
+                 const Options& options) {
   // Times differ from run to run, and a result does not unless the clock cut it short.
   if (!options.trace && result.status != "time_limit") return;
   for (const solver::Progress& state : global.history) {

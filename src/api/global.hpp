@@ -13,8 +13,19 @@ solver::BilevelOptions bilevel_options(const Options& options, const numeric::De
 solver::GlobalOptions global_options(const Model& model, const Options& options,
                                      Supervisor& supervisor);
 
-/// Adds the bound, the gap and the global verdicts to a result that has its point and its status.
-void add_global(Result& result, const model::Problem& problem, const solver::GlobalResult& global,
+/// The slack, if the options ask for the pessimistic problem. Throws InputError that names what it
+/// cannot take.
+std::optional<numeric::Rational> slack_for(const Model& model, const Options& options);
+
+/// Sets `tie`, if the result has one at that point and its cost is quickly proved.
+void add_tie(Result& result, const model::Problem& problem, const solver::Certified& point,
+             const numeric::Deadline& deadline);
+
+/// Adds the bound, the gap and the global verdicts to a result that has its point.
+void add_global(Result& result, const Model& model, const solver::GlobalResult& global,
                 const Options& options);
+/// Adds the best value and the bound over time, if the options or the result's status ask for them.
+void add_history(Result& result, const model::Problem& problem, const solver::GlobalResult& global,
+                 const Options& options);
 
 }  // namespace bicert

@@ -74,19 +74,40 @@ numeric::Rational gap_of(const Options& options);
 /// The slack of a pessimistic problem, and nothing for an optimistic one.
 std::optional<numeric::Rational> slack_of(const Options& options);
 
+/// The options, with what is left of the time limit after `seconds` of reading.
+Options after(double seconds, Options options);
+
+solver::Precision precision_of(const Options& options);
+/// The digits to which a result is given, if the run goes on to the accuracy of its precision; or 0.
+int full_digits(const Options& options);
+
 solver::ZeroOptions zero_options(const Options& options, const numeric::Deadline& deadline);
 solver::CertifyOptions certify_options(const Options& options, const numeric::Deadline& deadline);
 
 /// The options that shape a result, as `Result::options` has them, and back.
 std::map<std::string, std::string> recorded(const Options& options);
 Options options_of(const Result& result);
+/// How a result's options differ from those recorded in `now`: "gap 0.1, not 1e-6"; or nothing.
+std::string difference_of_options(const Result& then, const std::map<std::string, std::string>& now);
+
+/// The problem as Phi^lambda takes it, which `own` holds unless it is the model's. Throws InputError
+/// that names what it cannot take, as the reason why `asker` is refused.
+const model::Problem& problem_for_newton(const Model& model, const char* asker,
+                                         std::optional<model::Problem>& own);
+
+/// The point of `options.start`, if there is one. Throws model::InputError.
+std::optional<model::Point> start_of(const Model& model, const Options& options);
 
 /// `solve`, with what messages call the entries of `options.from`.
 Result solve(const Model& model, const Options& options, std::span<const std::string> origins);
 
-/// `solve` without lambda, on the threads of an enclosing `with_threads`.
+/// `solve` without lambda, on the threads of an enclosing `with_threads`. With `warm`, the start is
+/// the answer to a neighbouring problem.
 Result solve_problem(const Model& model, const Options& options,
-                     std::span<const std::string> origins = {});
+                     std::span<const std::string> origins = {}, bool warm = false);
+
+/// `solve` with `options.lambda`, likewise.
+Result solve_zero(const Model& model, const Options& options);
 
 /// `solve` for each lambda, likewise. `ready` gets each result with its index, on any thread. A
 /// result does not depend on the other values in the list.

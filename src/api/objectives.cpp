@@ -1,6 +1,6 @@
 #include "api/objectives.hpp"
 
-#include <array>
+#include <algorithm>
 #include <cmath>
 
 #include "model/tape.hpp"
@@ -50,39 +50,109 @@ namespace {
 
 using Range = std::pair<Rational, Rational>;
 
-/// Bounds on the one output of the tape over a box; none unless it is proved defined and finite.
-std::optional<Range> range_over(const model::Tape& tape, const std::vector<Range>& box, int bits) {
+using Ranges = std::vector<std::optional<Range>>;
+
+/// Bounds on each output of the tape over a box; none unless it is proved defined and finite.
+Ranges ranges_over(const model::Tape& tape, const std::vector<Range>& box, int bits) {
   Wide::bits = bits;
-  std::vector<Wide> variables(box.size());
-  for (const std::uint32_t i : tape.variables()) {
-    if (i >= box.size()) return std::nullopt;
+  const auto& used = tape.variables();
+  std::vector<Wide> variables(used.empty() ? 0 : std::ranges::max(used) + 1);
+  for (const std::uint32_t i : used) {
+    if (i >= box.size()) {  // a multiplier that the point does not have
+      variables[i].value = applied(numeric::Unary::log, Real(Rational(0), bits));
+      continue;
+    }
     const auto& [low, high] = box[i];
     variables[i].value = low == high ? Real(low, bits) : Real::between(low, high, bits);
   }
   model::Evaluator<Wide> evaluator(tape);
   evaluator.run(variables.data());
-  const Real& value = evaluator[0].value;
-  if (!value.is_defined()) return std::nullopt;
-  const std::optional<Rational> low = value.lower(), high = value.upper();
-  return low && high ? std::optional(Range{*low, *high}) : std::nullopt;
-}
-
-bool is_one_double(const Range& range) {
-  constexpr unsigned finer_than_a_double = 60;
-  return Rational((range.second - range.first) << finer_than_a_double) <= abs(range.first);
-}
-
-/// The value on the box. If cancellation leaves its digits open, the end nearest to zero: digits of
-/// the rounding are never shown as the value's.
-std::optional<Rational> value_over(const model::Tape& tape, const std::vector<Range>& box) {
-  std::optional<Range> range = range_over(tape, box, first_bits);
-  for (int bits = 4 * first_bits; !(range && is_one_double(*range)) && bits <= max_bits &&
-                                  bits * tape.instructions().size() <= max_retry_work;
-       bits *= 4) {
-    range = range_over(tape, box, bits);
+  Ranges ranges(tape.outputs().size());
+  for (std::size_t k = 0; k < ranges.size(); ++k) {
+    const Real& value = evaluator[k].value;
+    if (!value.is_defined()) continue;
+    const std::optional<Rational> low = value.lower(), high = value.upper();
+    if (low && high) ranges[k] = Range{*low, *high};
   }
-  if (!range) return std::nullopt;
-  return range->first > 0 ? range->first : range->second < 0 ? range->second : Rational(0);
+  return ranges;
+}
+
+bool is_one_double(const std::optional<Range>& range) {
+  constexpr unsigned finer_than_a_double = 60;
+  return range &&
+         Rational((range->second - range->first) << finer_than_a_double) <= abs(range->first);
+}
+
+/// The same, with more bits where cancellation leaves the digits of a double open.
+Ranges tight_ranges_over(const model::Tape& tape, const std::vector<Range>& box, int digits) {
+  const int least = first_bits + 4 * digits;
+  Ranges ranges = ranges_over(tape, box, least);
+  for (int bits = 4 * least; !std::ranges::all_of(ranges, is_one_double) && bits <= max_bits &&
+                             bits * tape.instructions().size() <= max_retry_work;
+       bits *= 4) {
+    ranges = ranges_over(tape, box, bits);
+  }
+  return ranges;
+}
+
+struct Shown {
+  double value = std::numeric_limits<double>::quiet_NaN();
+  std::string decimal{};  ///< if the double is too short
+};
+
+/// The end nearest to zero, to no more digits than the range settles: digits of the rounding are
+/// never shown as the value's.
+Shown shown_of(const std::optional<Range>& range, bool negate, int digits) {
+  if (!range) return {};
+  const auto& [low, high] = *range;
+  Rational value = low > 0 ? low : high < 0 ? high : Rational(0);
+  if (negate) value = -value;
+  if (digits > 0 && low != high) {
+    const mpz_class ratio(Rational(abs(value) / (high - low)));
+    digits = std::min(digits, static_cast<int>(mpz_sizeinbase(ratio.get_mpz_t(), 10)) - 2);
+  }
+  const bool is_long = digits > double_digits || is_past_doubles(value);
+  return {numeric::to_double(value),
+          is_long ? numeric::to_decimal(value, std::max(digits, double_digits)) : ""};
+}
+
+/// Sets all that the point has of F, f, the followers' objectives and the defined variables.
+void set_values(Point& point, const Model& model, const std::vector<Range>& centre,
+                const std::vector<Range>& box, int digits) {
+  const model::Problem& problem = model.data().problem;
+  std::vector<model::Expr> outputs = model.data().defined;
+  const std::size_t defined = outputs.size();
+  for (const model::Level* level : problem.levels()) outputs.push_back(level->objective);
+  const model::Tape tape(problem.graph, outputs);
+  Ranges ranges = tight_ranges_over(tape, box.empty() ? centre : box, digits);
+  // At the edge of a domain the box reaches past it.
+  if (!box.empty() && box != centre && std::ranges::count(ranges, std::optional<Range>()) > 0) {
+    const Ranges at_centre = tight_ranges_over(tape, centre, digits);
+    for (std::size_t k = 0; k < ranges.size(); ++k)
+      ranges[k] = ranges[k] ? ranges[k] : at_centre[k];
+  }
+  for (std::size_t k = 0; k < defined; ++k) {
+    point.defined[model.names().defined[k]] = shown_of(ranges[k], false, 0).value;
+  }
+  const auto set = [&](const char* key, double& target, std::size_t level, bool maximize) {
+    Shown shown = shown_of(ranges[defined + level], maximize, digits);
+    target = shown.value;
+    if (!shown.decimal.empty()) point.decimals[key] = {std::move(shown.decimal)};
+  };
+  set("F", point.F, 0, problem.leader.maximize);
+  if (!problem.is_game()) return set("f", point.f, 1, problem.follower().maximize);
+  for (const model::Level& follower : problem.followers) {
+    const auto& range = ranges[defined + 1 + point.followers.size()];
+    point.followers.push_back({follower.name, shown_of(range, follower.maximize, 0).value});
+  }
+}
+
+std::vector<Range> degenerate_box(const model::Point& point, const std::vector<Rational>& more) {
+  std::vector<Range> box;
+  for (const auto* block : {&point.x, &point.y, &more}) {
+    for (const Rational& value : *block) box.emplace_back(value, value);
+  }
+  return box;
 }
 
 }  // namespace
@@ -108,31 +178,23 @@ std::vector<Rational> multipliers_of(const model::Problem& problem,
   return multipliers;
 }
 
-void set_objectives(Point& point, const model::Problem& problem,
-                    const solver::Certified& certified) {
-  std::vector<Range> centre, box;
-  const std::vector<Rational> multipliers =
-      problem.uses_duals ? multipliers_of(problem, certified) : std::vector<Rational>{};
-  for (const auto* block : {&certified.point.x, &certified.point.y, &multipliers}) {
-    for (const Rational& value : *block) centre.emplace_back(value, value);
+void set_objectives(Point& point, const Model& model, const solver::Certified& certified,
+                    int digits) {
+  const model::Problem& problem = model.data().problem;
+  const std::vector<Range> centre =
+      degenerate_box(certified.point, multipliers_of(problem, certified));
+  std::vector<Range> box;
+  const std::size_t enclosed = problem.n() + problem.m() + (problem.uses_duals ? problem.q() : 0);
+  if (!certified.findings.enclosure.empty() && certified.witness.coordinates.size() >= enclosed &&
+      centre.size() >= enclosed) {
+    box = centre;
+    for (std::size_t i = 0; i < enclosed; ++i) box[i] = verifier::bounds_of(certified.witness, i);
   }
-  if (!certified.findings.enclosure.empty() &&
-      certified.witness.coordinates.size() >= centre.size()) {
-    for (std::size_t i = 0; i < centre.size(); ++i) {
-      box.push_back(verifier::bounds_of(certified.witness, i));
-    }
-  }
-  for (const auto& [key, level, target] :
-       {std::tuple{"F", &problem.leader, &point.F}, {"f", &problem.follower(), &point.f}}) {
-    const model::Tape tape(problem.graph, std::array{level->objective});
-    // At the edge of a domain the box reaches past it.
-    std::optional<Rational> value = box.empty() ? std::nullopt : value_over(tape, box);
-    if (!value && box != centre) value = value_over(tape, centre);
-    if (!value) continue;
-    if (level->maximize) *value = -*value;
-    *target = numeric::to_double(*value);
-    if (is_past_doubles(*value)) point.decimals[key] = {numeric::to_decimal(*value, double_digits)};
-  }
+  set_values(point, model, centre, box, digits);
+}
+
+void set_objectives(Point& point, const Model& model, const model::Point& at, int digits) {
+  set_values(point, model, degenerate_box(at, at.zero ? at.zero->w : at.multipliers), {}, digits);
 }
 
 void set_duals(Point& point, const model::Problem& problem,

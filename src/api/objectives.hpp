@@ -5,9 +5,12 @@
 
 namespace bicert {
 
-/// Sets F and f, in the sense written.
-void set_objectives(Point& point, const model::Problem& problem,
-                    const solver::Certified& certified);
+/// Sets F and f, or each follower's objective, in the sense written, and the defined variables. With
+/// `digits`, F and f also get up to that many.
+void set_objectives(Point& point, const Model& model, const solver::Certified& certified,
+                    int digits);
+/// The same at a point that nothing is proved of.
+void set_objectives(Point& point, const Model& model, const model::Point& at, int digits);
 
 /// Sets `duals` from the follower's multipliers, if there is one for each row.
 void set_duals(Point& point, const model::Problem& problem,

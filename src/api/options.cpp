@@ -96,9 +96,12 @@ void validate(const Options& options) {
   const auto exclude = [](bool both, const char* message) {
     if (both) throw InputError(message);
   };
-  exclude(options.pessimistic, "pessimistic is not supported");
   exclude(options.global && options.local, "global cannot go with local");
   exclude(options.global && options.lambda, "global cannot go with lambda, which finds one zero");
+  exclude(options.pessimistic && options.lambda,
+          "pessimistic cannot go with lambda: Phi^lambda belongs to the optimistic problem");
+  exclude(options.pessimistic && !options.verify,
+          "pessimistic needs verification, since only a proof tells a tie from a near one");
   exclude(!options.from.empty() && (options.local || options.lambda || !options.verify),
           "from continues a proof of the bound, so it cannot go with local, with lambda or "
           "without verification");
@@ -107,6 +110,20 @@ void validate(const Options& options) {
   }
   exclude(options.shards > 1 && options.from.empty(),
           "shard needs from: it is a share of the open leaves of a certificate");
+}
+
+Options after(double seconds, Options options) {
+  options.time_limit = std::max(options.time_limit - seconds, std::numeric_limits<double>::min());
+  return options;
+}
+
+solver::Precision precision_of(const Options& options) {
+  return precision_named(options.precision);
+}
+
+int full_digits(const Options& options) {
+  const int digits = precision_of(options).digits;
+  return options.tolerance.is_default() && digits > solver::Precision().digits ? digits : 0;
 }
 
 solver::ZeroOptions zero_options(const Options& options, const numeric::Deadline& deadline) {
@@ -118,14 +135,19 @@ solver::ZeroOptions zero_options(const Options& options, const numeric::Deadline
   zero.seed = options.seed;
   zero.deadline = deadline;
   zero.trace = options.trace;
+  zero.to_full_accuracy = full_digits(options) > 0;
   return zero;
 }
 
 solver::CertifyOptions certify_options(const Options& options, const numeric::Deadline& deadline) {
   solver::CertifyOptions certify;
   certify.digits = options.digits;
+  if (options.digits == Options().digits) {
+    certify.digits = std::max(options.digits, full_digits(options));
+  }
   certify.tolerance = positive_number("tolerance", options.tolerance);
   certify.radius = options.radius;
+  certify.long_print = full_digits(options) > 0;
   certify.deadline = deadline;
   return certify;
 }
@@ -142,7 +164,27 @@ std::map<std::string, std::string> recorded(const Options& options) {
     record["local"] = options.local ? "true" : "false";
     record["gap"] = options.gap.text();
   }
+  // These are recorded only when they are on, so a result of an earlier release reads as off.
+  if (const auto slack = slack_of(options)) {
+    record["pessimistic"] = "true";
+    record["slack"] = numeric::to_fraction(*slack);
+  }
+  if (full_digits(options) > 0) record["accuracy"] = "full";
   return record;
+}
+
+std::string difference_of_options(const Result& then,
+                                  const std::map<std::string, std::string>& now) {
+  for (const auto& [key, value] : now) {
+    const auto found = then.options.find(key);
+    if (found != then.options.end() && found->second != value) {
+      return fmt::format("{} {}, not {}", key, found->second, value);
+    }
+  }
+  if (then.options.contains("pessimistic") != now.contains("pessimistic")) {
+    return now.contains("pessimistic") ? "an optimistic follower" : "a pessimistic follower";
+  }
+  return "";
 }
 
 Options options_of(const Result& result) {
@@ -152,7 +194,9 @@ Options options_of(const Result& result) {
     if (key == "method") options.method = method_named(value);
     if (key == "precision") options.precision = value;
     if (key == "digits") read_integer(value, options.digits);
-    if (key == "tolerance") options.tolerance = value;
+    if (key == "tolerance" && !result.options.contains("accuracy")) options.tolerance = value;
+    if (key == "pessimistic") options.pessimistic = value == "true";
+    if (key == "slack") options.slack = value;
     if (key == "seed") read_integer(value, options.seed);
     if (key == "verify") options.verify = value == "true";
     if (key == "global") options.global = value == "true";

@@ -60,6 +60,12 @@ void read(const Json& object, const char* key, std::vector<double>& values) {
   }
 }
 
+void read(const Json& object, const char* key, std::map<std::string, double>& values) {
+  for (const auto& [name, value] : at(object, key).items()) {
+    values[name] = value.is_null() ? std::nan("") : value.get<double>();
+  }
+}
+
 void read(const Json& object, const char* key, int& count) {
   double value = 0;
   read(object, key, value);
@@ -121,8 +127,12 @@ Point read_point(const Json& json) {
   read(json, "F", point.F);
   read(json, "f", point.f);
   for (const char* key : {"x", "y", "F", "f"}) read_decimals(json, key, point);
-  for (const auto& [name, dual] : at(json, "duals").items()) {
-    point.duals[name] = dual.is_null() ? std::nan("") : dual.get<double>();
+  read(json, "duals", point.duals);
+  read(json, "defined", point.defined);
+  for (const Json& entry : at(json, "followers")) {
+    FollowerValue& follower = point.followers.emplace_back();
+    read(entry, "name", follower.name);
+    read(entry, "f", follower.f);
   }
   if (!at(json, "lambda").is_null()) {
     Zero& zero = point.zero.emplace();
@@ -182,6 +192,15 @@ Names read_names(const Json& json) {
   read(json, "g", names.g);
   read(json, "integers", names.integers);
   read(json, "duals", names.duals);
+  read(json, "defined", names.defined);
+  read(json, "subscripts", names.subscripts);
+  for (const Json& entry : at(json, "followers")) {
+    FollowerNames& follower = names.followers.emplace_back();
+    read(entry, "name", follower.name);
+    read(entry, "f", follower.f);
+    read(entry, "variables", follower.variables);
+    read(entry, "rows", follower.rows);
+  }
   return names;
 }
 
@@ -190,6 +209,16 @@ void read_global(const Json& json, Result& result) {
   read(json, "gap", result.gap);
   read(json, "leaves", result.leaves);
   read(json, "open_leaves", result.open_leaves);
+  read(json, "end", result.end);
+  read(json, "obstacles", result.obstacles);
+  read(json, "may_not_be_attained", result.may_not_be_attained);
+  for (const Json& entry : at(json, "statistics")) {
+    PartStatistics& part = result.statistics.emplace_back();
+    read(entry, "name", part.name);
+    read(entry, "calls", part.calls);
+    read(entry, "seconds", part.seconds);
+    read(entry, "successes", part.successes);
+  }
   if (json.contains("better")) result.better = read_point(at(json, "better"));
   for (const Json& entry : at(json, "history")) {
     Progress& state = result.history.emplace_back();
@@ -198,6 +227,18 @@ void read_global(const Json& json, Result& result) {
     read(entry, "best", state.best);
     read(entry, "bound", state.bound);
     read(entry, "gap", state.gap);
+  }
+}
+
+void read_causes(const Json& json, Result& result) {
+  read(json, "conflict", result.conflict);
+  read(json, "no_reply", result.no_reply);
+  read(json, "ray", result.ray);
+  if (const Json& fields = at(json, "tie"); !fields.is_null()) {
+    Tie& tie = result.tie.emplace();
+    read(fields, "F", tie.F);
+    read(fields, "is_worst", tie.is_worst);
+    read(fields, "breaks_rows", tie.breaks_rows);
   }
 }
 
@@ -225,6 +266,10 @@ Result read_result(const Json& json) {
     result.other_solutions.push_back(read_point(point));
   }
   read_global(json, result);
+  read_causes(json, result);
+  read(json, "pessimistic", result.pessimistic);
+  read(json, "slack", result.slack);
+  read(json, "sweep", result.sweep);
   read(json, "interrupted", result.interrupted);
   read(json, "maximize", result.maximize);
   read(json, "uses_duals", result.uses_duals);
@@ -251,7 +296,9 @@ Result result_from_json(std::string_view text, const std::string& origin) {
     return true;
   };
   try {
-    return read_result(Json::parse(text, limit_depth));
+    Result result = read_result(Json::parse(text, limit_depth));
+    read_long_numbers(text, result);
+    return result;
   } catch (const Json::exception& error) {
     std::string_view cause = error.what();
     cause.remove_prefix(cause.find(' ') + 1);  // the library's own tag

@@ -53,7 +53,16 @@ void write_numbers(JsonWriter& json, const Point& point) {
   write_vector(json, point, "y", point.y);
   write_number(json, point, "F", point.F);
   write_number(json, point, "f", point.f);
+  if (!point.followers.empty()) {
+    json.key("followers").array(point.followers, [&](const FollowerValue& follower) {
+      json.object([&] {
+        json.field("name", follower.name);
+        json.field("f", follower.f);
+      });
+    });
+  }
   json.field("duals", point.duals);
+  json.field("defined", point.defined);
   if (!point.zero) return;
   json.field("lambda", point.zero->lambda);
   write_vector(json, point, "z", point.zero->z);
@@ -112,6 +121,17 @@ void write_names(JsonWriter& json, const Names& names) {
     json.field("g", names.g);
     if (!names.integers.empty()) json.field("integers", names.integers);
     if (!names.duals.empty()) json.field("duals", names.duals);
+    if (!names.defined.empty()) json.field("defined", names.defined);
+    if (!names.subscripts.empty()) json.field("subscripts", names.subscripts);
+    if (names.followers.empty()) return;
+    json.key("followers").array(names.followers, [&](const FollowerNames& follower) {
+      json.object([&] {
+        json.field("name", follower.name);
+        json.field("f", follower.f);
+        json.count("variables", follower.variables);
+        json.count("rows", follower.rows);
+      });
+    });
   });
 }
 
@@ -138,8 +158,35 @@ void write_state(JsonWriter& json, const Progress& state) {
 void write_bound(JsonWriter& json, const Result& result) {
   json.field("bound", result.bound);
   json.field("gap", or_null(result.gap));
-  json.field("leaves", Raw{std::to_string(result.leaves)});
-  json.field("open_leaves", Raw{std::to_string(result.open_leaves)});
+  json.count("leaves", result.leaves);
+  json.count("open_leaves", result.open_leaves);
+  if (!result.end.empty()) json.field("end", result.end);
+  if (!result.obstacles.empty()) json.field("obstacles", result.obstacles);
+  if (result.may_not_be_attained) json.flag("may_not_be_attained", true);
+  if (result.statistics.empty()) return;
+  json.key("statistics").array(result.statistics, [&](const PartStatistics& part) {
+    json.object([&] {
+      json.field("name", part.name);
+      json.count("calls", part.calls);
+      json.field("seconds", part.seconds);
+      json.count("successes", part.successes);
+    });
+  });
+}
+
+/// Why there is no optimum, or why the leader cannot count on it.
+void write_causes(JsonWriter& json, const Result& result) {
+  if (!result.conflict.empty()) {
+    json.field("conflict", result.conflict);
+    json.flag("no_reply", result.no_reply);
+  }
+  if (!result.ray.empty()) json.field("ray", result.ray);
+  if (!result.tie) return;
+  json.key("tie").object([&, &tie = *result.tie] {
+    json.field("F", tie.F);
+    json.flag("is_worst", tie.is_worst);
+    json.flag("breaks_rows", tie.breaks_rows);
+  });
 }
 
 void write_data(JsonWriter& json, const std::vector<DataFile>& data) {
@@ -154,8 +201,8 @@ void write_data(JsonWriter& json, const std::vector<DataFile>& data) {
 void write_other_points(JsonWriter& json, const Result& result) {
   if (result.source_zero) {
     write_point(json.key("source_zero"), *result.source_zero,
-                "the zero of Phi^lambda that the returned point came from; its verdicts do not "
-                "concern the returned point");
+                "the zero of Phi^lambda that the returned point came from, or else the nearest one "
+                "found; its verdicts do not concern the returned point");
   }
   if (result.better) write_point(json.key("better"), *result.better);
   if (result.best_proved) write_point(json.key("best_proved"), *result.best_proved);
@@ -179,6 +226,9 @@ std::string to_json(const Result& result) {
     write_numbers(json, result);
     if (!result.bound.empty()) write_bound(json, result);
     json.flag("maximize", result.maximize);
+    json.flag("pessimistic", result.pessimistic);
+    if (result.pessimistic) json.field("slack", result.slack);
+    write_causes(json, result);
     if (result.uses_duals) json.flag("uses_duals", true);
     if (result.run) write_run(json, *result.run);
     if (result.moved) json.field("moved", *result.moved);
@@ -194,11 +244,30 @@ std::string to_json(const Result& result) {
     if (!result.notices.empty()) json.field("notices", result.notices);
     json.field("options", result.options);
     if (!result.settings.empty()) json.field("set", result.settings);
+    if (!result.sweep.empty()) json.field("sweep", result.sweep);
     if (!result.file.empty()) json.field("file", result.file);
     if (!result.model.empty()) json.field("model", result.model);
     if (!result.data.empty()) write_data(json, result.data);
     if (!result.digest.empty()) json.field("digest", result.digest);
     json.field("seconds", result.seconds);
+  });
+  return json.take();
+}
+
+std::string to_json(const std::string& name, const std::vector<IdentityResult>& identities) {
+  JsonWriter json;
+  json.object([&] {
+    json.field("format", result_format);
+    json.field("name", name);
+    json.key("identities").array(identities, [&](const IdentityResult& identity) {
+      json.object([&] {
+        json.field("name", identity.name);
+        json.field("statement", identity.statement);
+        json.count("cases", identity.cases);
+        json.count("failures", identity.failures);
+        if (identity.failures > 0) json.field("counterexample", identity.counterexample);
+      });
+    });
   });
   return json.take();
 }

@@ -18,6 +18,11 @@ constexpr std::size_t full_rows = 200;
 
 using Rows = std::vector<std::pair<std::string, std::string>>;
 
+void add_remainder(Rows& rows, std::size_t count, std::size_t shown) {
+  if (count <= shown) return;
+  rows.emplace_back("...", fmt::format("{} more, all in the JSON form", count - shown));
+}
+
 /// Adds "name, content(i)" for the first entries of a vector.
 template <class Content>
 void add_rows(Rows& rows, const Names& names, const std::string& block, std::size_t count,
@@ -25,8 +30,7 @@ void add_rows(Rows& rows, const Names& names, const std::string& block, std::siz
   for (std::size_t i = 0; i < std::min(count, most); ++i) {
     rows.emplace_back(entry_name(names, block, i), content(i));
   }
-  if (count > most)
-    rows.emplace_back("...", fmt::format("{} more, all in the JSON form", count - most));
+  add_remainder(rows, count, most);
 }
 
 std::string aligned(const Rows& rows) {
@@ -51,27 +55,25 @@ std::string sentences(const std::vector<Statement>& list) {
 std::string answer(const Point& point, const Names& names, std::size_t most) {
   Rows rows;
   for (const auto& [block, values] : {std::pair{"x", &point.x}, {"y", &point.y}}) {
-    add_rows(rows, names, block, values->size(), most,
+    add_rows(rows, names, block, values->size(), values == &point.x ? 3 * most : most,
              [&, key = block](std::size_t i) { return "= " + entry_value(point, key, i); });
   }
-  rows.emplace_back(names.F,
-                    fmt::format("= {}  (the leader's objective)", objective_value(point, "F")));
-  rows.emplace_back(names.f,
-                    fmt::format("= {}  (the follower's objective)", objective_value(point, "f")));
+  const std::vector<Objective> objectives = objectives_of(point, names);
+  for (std::size_t k = 0; k < std::min(objectives.size(), full_rows); ++k) {
+    const auto& [name, value, owner] = objectives[k];
+    rows.emplace_back(name, fmt::format("= {}  ({})", value, owner));
+  }
+  add_remainder(rows, objectives.size(), full_rows);
   return aligned(rows);
 }
 
-std::string duals(const Result& result) {
+std::string section(const char* title, const std::vector<std::pair<std::string, double>>& values) {
   Rows rows;
-  const std::vector<std::string> names = dual_names(result, result.names);
-  for (std::size_t i = 0; i < std::min(names.size(), full_rows); ++i) {
-    rows.emplace_back(names[i], "= " + show(result.duals.at(names[i])));
+  for (std::size_t i = 0; i < std::min(values.size(), full_rows); ++i) {
+    rows.emplace_back(values[i].first, "= " + show(values[i].second));
   }
-  if (names.size() > full_rows) {
-    rows.emplace_back("...",
-                      fmt::format("{} more, all in the JSON form", names.size() - full_rows));
-  }
-  return rows.empty() ? "" : "\nThe follower's duals\n" + aligned(rows);
+  add_remainder(rows, values.size(), full_rows);
+  return rows.empty() ? "" : fmt::format("\n{}\n{}", title, aligned(rows));
 }
 
 /// The enclosure or, without one, the numbers that the answer at the top left out.
@@ -124,12 +126,12 @@ std::string verdicts(const Point& point, const char* title) {
 std::string other_points(const Result& result) {
   std::string text;
   if (result.source_zero && result.source_zero->zero) {
-    text += fmt::format("\nThe zero of Phi^lambda that it came from (lambda = {}, residual {})\n",
+    text += fmt::format("\nThe zero of Phi^lambda that it came from, or else the nearest (lambda = {}, residual {})\n",
                         show(result.source_zero->zero->lambda), show_residual(*result.source_zero));
     text += wrapped("  ", in_brief(*result.source_zero, result.names), 4);
     text += verdicts(*result.source_zero, "Verdicts at that zero, NOT at the returned point");
   }
-  if (!result.other_solutions.empty()) text += "\nOther local solutions found, not verified\n";
+  if (!result.other_solutions.empty()) text += "\nOther points at which the search ended, not verified\n";
   for (const Point& other : result.other_solutions)
     text += wrapped("  ", in_brief(other, result.names), 4);
   return text;
@@ -161,6 +163,13 @@ std::string run(const Result& result) {
     text += fmt::format("  bound {}; leaves of its tree: {}, of which {} open\n",
                         printable(result.bound), result.leaves, result.open_leaves);
   }
+  if (!result.end.empty()) text += "  the tree ended by: " + printable(result.end) + "\n";
+  if (result.statistics.empty()) return text;
+  text += fmt::format("\n{:<32}{:>12}{:>12}{:>12}\n", "Parts of the branch and bound", "calls",
+                      "seconds", "successes");
+  for (const auto& [name, calls, seconds, successes] : result.statistics) {
+    text += fmt::format("  {:<30}{:>12}{:>12.3f}{:>12}\n", printable(name), calls, seconds, successes);
+  }
   return text;
 }
 
@@ -179,12 +188,13 @@ std::string to_text(const Result& result, bool verbose) {
   text += answer(result, result.names, brief_rows) + sentences(statements(result));
   for (const auto& [title, point] :
        {std::pair{"A better point", &result.better},
-        {"The best point that is proved feasible", &result.best_proved}}) {
+        {"The best point found that is proved feasible", &result.best_proved}}) {
     if (!*point) continue;
     text += fmt::format("\n{}\n{}{}", title, answer(**point, result.names, full_rows),
-                        sentences(statements(**point)));
+                        sentences(statements(**point, result)));
   }
-  return text + numbers(result, result.names) + duals(result) +
+  return text + numbers(result, result.names) + section("The follower's duals", duals_in(result, result.names)) +
+         section("Defined variables", defined_in(result, result.names)) +
          verdicts(result, "Verdicts at this point") + other_points(result) + trace(result.trace) +
          run(result);
 }

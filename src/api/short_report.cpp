@@ -27,7 +27,11 @@ std::string clipped(std::string text, std::size_t lines) {
 
 using Entry = std::pair<std::string, std::string>;  // a name and its value
 
-/// The leader's variables, the follower's, or the duals that the leader may use.
+/// A leader with no more variables has them all printed, zeros included: they are the answer.
+constexpr std::size_t few_decisions = 30;
+
+/// The leader's variables, the follower's, the duals that the leader may use, or the objectives of
+/// several followers.
 struct Block {
   const char* noun;
   std::vector<Entry> entries{};  ///< no more than a screen can hold
@@ -41,7 +45,8 @@ std::vector<Block> blocks_in(const Point& point, const Result& result, bool with
     Block& block = blocks.back();
     ++block.size;
     block.nonzero += value == 0 ? 0 : 1;
-    if ((with_zeros || value != 0) && block.entries.size() < most_entries) {
+    const bool is_answer = blocks.size() == 1 && point.x.size() <= few_decisions;
+    if ((with_zeros || is_answer || value != 0) && block.entries.size() < most_entries) {
       block.entries.push_back(entry());
     }
   };
@@ -55,18 +60,28 @@ std::vector<Block> blocks_in(const Point& point, const Result& result, bool with
       });
     }
   }
-  if (!result.uses_duals) return blocks;
-  blocks.push_back({"dual"});
-  for (const std::string& name : dual_names(point, result.names)) {
-    const double dual = point.duals.at(name);
-    add(dual, [&] { return Entry{printable(name) + ".dual", show(dual)}; });
+  if (result.uses_duals) {
+    blocks.push_back({"dual"});
+    for (const auto& dual : duals_in(point, result.names)) {
+      add(dual.second, [&] { return Entry{printable(dual.first) + ".dual", show(dual.second)}; });
+    }
+  }
+  if (with_zeros) return blocks;  // then the objectives are listed together
+  blocks.push_back({"follower's objective"});
+  const std::vector<std::string> objectives = objective_names(point, result.names);
+  for (std::size_t k = 0; k < objectives.size(); ++k) {
+    const double f = point.followers[k].f;
+    add(f, [&] { return Entry{printable(objectives[k]), show(f)}; });
   }
   return blocks;
 }
 
 std::vector<Entry> objectives_in(const Point& point, const Names& names) {
-  return {{printable(names.F), objective_value(point, "F") + "  (the leader's objective)"},
-          {printable(names.f), objective_value(point, "f") + "  (the follower's objective)"}};
+  std::vector<Entry> entries;
+  for (const auto& [name, value, owner] : objectives_of(point, names)) {
+    entries.emplace_back(printable(name), fmt::format("{}  ({})", value, printable(owner)));
+  }
+  return entries;
 }
 
 /// Entries in columns, row by row.
@@ -114,17 +129,27 @@ std::string summary_of(const Point& point, const Result& result, std::size_t lin
   grids.reserve(blocks.size());
   for (const Block& block : blocks) grids.emplace_back(block.entries, " = ", many_columns);
   std::vector<std::size_t> shares(blocks.size());
-  std::size_t left = lines - std::min(lines, 2 + blocks.size());  // the objectives and the titles
+  const bool has_all_decisions = point.x.size() <= few_decisions;
+  if (has_all_decisions) shares[0] = grids[0].lines();
+  std::vector<Entry> objectives = objectives_in(point, result.names);
+  if (!point.followers.empty()) objectives.resize(1);
+  const auto titles = static_cast<std::size_t>(
+      std::ranges::count_if(blocks, [](const Block& block) { return block.size > 0; }));
+  std::size_t left = lines - std::min(lines, objectives.size() + titles + shares[0]);
   for (std::size_t turn = 0; turn < screen_lines * blocks.size() && left > 0; ++turn) {
     const std::size_t k = turn % blocks.size();
     if (shares[k] == grids[k].lines()) continue;
     ++shares[k];
     --left;
   }
-  std::string text = Grid(objectives_in(point, result.names), " = ", 1).text();
+  std::string text = Grid(objectives, " = ", 1).text();
   for (std::size_t k = 0; k < blocks.size(); ++k) {
     const Block& block = blocks[k];
     if (block.size == 0) continue;
+    if (k == 0 && has_all_decisions) {
+      text += counted(block.size, block.noun) + ":\n" + grids[k].text(shares[k]);
+      continue;
+    }
     const std::size_t shown = grids[k].entries_in(shares[k]);
     text += fmt::format("{}, {} nonzero{}\n", counted(block.size, block.noun), block.nonzero,
                         shown == 0               ? "."
@@ -140,7 +165,13 @@ std::string values_of(const Point& point, const Result& result, std::size_t line
   for (const Block& block : blocks_in(point, result, true)) {
     all.insert(all.end(), block.entries.begin(), block.entries.end());
   }
-  std::ranges::move(objectives_in(point, result.names), std::back_inserter(all));
+  const std::vector<Entry> objectives = objectives_in(point, result.names);
+  if (all.size() + objectives.size() + point.defined.size() <= lines) {
+    for (const auto& [name, value] : defined_in(point, result.names)) {
+      all.emplace_back(printable(name), show(value));
+    }
+  }
+  all.insert(all.end(), objectives.begin(), objectives.end());
   return all.size() <= lines ? Grid(all, " = ", 1).text() : summary_of(point, result, lines);
 }
 
@@ -174,10 +205,8 @@ std::string words_of(const Result& result, std::size_t lines) {
     if (statement.advice.empty() || advice.find(statement.advice) != advice.npos) continue;
     advice += (advice.empty() ? "" : "; ") + statement.advice;
   }
-  if (result.status == "unbounded")
-    text += clipped(wrapped("Note: ", result.message + ".", 2), lines);
   text += other_point("A better point, proved feasible: ", result.better, result.names, lines);
-  text += other_point("The best point that is proved feasible: ", result.best_proved, result.names,
+  text += other_point("The best point found that is proved feasible: ", result.best_proved, result.names,
                       lines);
   text += conditions_of(result);
   if (!advice.empty()) text += clipped(wrapped("Try: ", advice + ".", 2), lines);
@@ -203,9 +232,11 @@ std::string short_report(const Result& result) {
   const auto room = [&](const std::string& words) {
     return screen_lines - std::min(screen_lines, line_count(top) + line_count(words));
   };
+  const std::size_t needed =
+      result.has_point() ? std::max(least_point_lines, line_count(summary_of(result, result, 0))) : 0;
   std::size_t sentence_lines = 3;
   std::string words = words_of(result, sentence_lines);
-  while (sentence_lines > 1 && result.has_point() && room(words) < least_point_lines) {
+  while (sentence_lines > 1 && room(words) < needed) {
     words = words_of(result, --sentence_lines);
   }
   return top + (result.has_point() ? values_of(result, result, room(words)) : "") + words;

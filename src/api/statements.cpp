@@ -3,30 +3,18 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
+#include "api/text.hpp"
+#include "api/verdict_queries.hpp"
 #include "api/wording.hpp"
+#include "numeric/rational.hpp"
 
 namespace bicert {
 namespace {
 
-const Verdict* verdict_of(const Point& point, const char* key) {
-  const auto found = point.verdicts.find(key);
-  return found == point.verdicts.end() ? nullptr : &found->second;
-}
-
-bool refuted(const Point& point, const char* key) {
-  const Verdict* verdict = verdict_of(point, key);
-  return verdict != nullptr && verdict->status == Status::refuted;
-}
-
-std::string option_of(const Result& result, const char* key) {
-  const auto found = result.options.find(key);
-  return found == result.options.end() ? "" : found->second;
-}
-
-bool has_finite_bound(const Result& result) {
-  return !result.bound.empty() && !result.bound.ends_with("inf");
-}
+/// Names in one sentence.
+constexpr std::size_t most_names = 12;
 
 /// The words for one verdict.
 struct Phrases {
@@ -44,18 +32,56 @@ void state(std::vector<Statement>& list, const Point& point, const Phrases& phra
     list.push_back(
         {Status::refuted, "Refuted", fmt::format("{} ({}).", phrases.fails, verdict->reason)});
   } else {
+    const bool was_stopped = verdict->reason.find("time limit") != std::string::npos ||
+                             verdict->reason.find("interrupted") != std::string::npos;
     list.push_back({Status::undecided, "Not proved",
-                    fmt::format("that {} ({}).", phrases.holds, verdict->reason), phrases.advice});
+                    fmt::format("that {} ({}).", phrases.holds, verdict->reason),
+                    was_stopped ? "more time" : phrases.advice});
   }
 }
 
-void state_feasibility(std::vector<Statement>& list, const Point& point) {
+/// "y = 1/3" stays, and a long fraction becomes "y = about 0.333333".
+std::string with_short_value(const std::string& entry) {
+  constexpr std::size_t longest_value = 14;
+  constexpr int rough_digits = 8;
+  const std::size_t sign = entry.rfind(" = ");
+  if (sign == entry.npos || entry.size() - sign - 3 <= longest_value) return entry;
+  const auto value = numeric::parse_rational(std::string_view(entry).substr(sign + 3));
+  return value ? entry.substr(0, sign) + " = about " + numeric::to_decimal(*value, rough_digits)
+               : entry;
+}
+
+/// Who would deviate, and how.
+std::string better_reply(const Verdict& verdict, bool pessimistic) {
+  const auto reply = verdict.lists.find("reply");
+  if (reply == verdict.lists.end() || reply->second.empty()) return "";
+  std::vector<std::string> entries = reply->second;
+  std::ranges::transform(entries, entries.begin(), with_short_value);
+  if (pessimistic) return fmt::format(" That reply: {}.", listed(entries, most_names));
+  const auto who = verdict.values.find("follower");
+  return fmt::format(" The better reply{}: {}.",
+                     who == verdict.values.end() ? "" : " of the follower " + who->second,
+                     listed(entries, most_names));
+}
+
+void state_feasibility(std::vector<Statement>& list, const Point& point, bool pessimistic) {
+  const Verdict* verdict = verdict_of(point, "bilevel_feasible");
+  if (verdict == nullptr) return;
+  const char* holds =
+      pessimistic ? "the point is feasible: all constraints hold at every reply that counts, and "
+                    "this reply is the worst of them for the leader"
+      : point.followers.empty()
+          ? "the point is feasible: all constraints hold, and the follower has no better reply"
+          : "the point is feasible: all constraints hold, and no follower has a better reply to "
+            "the "
+            "others";
   state(list, point,
-        {"bilevel_feasible",
-         "the point is feasible: all constraints hold, and the follower has no better reply",
-         "that the point is feasible. It is NOT feasible, so it is no solution of the bilevel "
-         "problem",
+        {"bilevel_feasible", holds,
+         pessimistic ? "that x is feasible with this y as its worst reply"
+                     : "that the point is feasible. It is NOT feasible, so it is no solution of "
+                       "the bilevel problem",
          "tight bounds on the follower's variables, or more --digits"});
+  if (verdict->status == Status::refuted) list.back().text += better_reply(*verdict, pessimistic);
 }
 
 void state_local(std::vector<Statement>& list, const Point& point, bool has_integers) {
@@ -78,7 +104,23 @@ void state_zero(std::vector<Statement>& list, const Point& point) {
          "that the point is an exact zero of Phi^lambda", "--precision quad"});
 }
 
+/// Whether the tree stopped for a reason that more time would not remove.
+bool is_stuck(const Result& result) {
+  return result.end == "stalled" || result.end == "memory" ||
+         (!result.obstacles.empty() && !has_finite_bound(result));
+}
+
 std::string advice_on_bound(const Result& result) {
+  if (result.end == "memory") return "a wider --gap, or --from with --shard on several machines";
+  if (is_stuck(result) && !result.obstacles.empty()) {
+    return fmt::format("{} bounds on what keeps the gap open",
+                       has_finite_bound(result) ? "tighter" : "finite");
+  }
+  if (result.status == "time_limit" && !is_stuck(result)) {
+    return result.leaves > 0 && !result.moved
+               ? "more time; --from continues a run that wrote a --certificate"
+               : "more time";
+  }
   if (option_of(result, "global") != "true") {
     return "--global, which goes on until the gap is closed or --time-limit is reached";
   }
@@ -86,14 +128,46 @@ std::string advice_on_bound(const Result& result) {
                                   : "finite bounds on all variables";
 }
 
+void note(std::vector<Statement>& list, std::string text, std::string advice = "") {
+  list.push_back({Status::undecided, "Note", std::move(text), std::move(advice)});
+}
+
 void state_bound(std::vector<Statement>& list, const Result& result) {
   if (!has_finite_bound(result)) return;
+  const char* kind = gap_is_absolute(result) ? "an absolute" : "a relative";
   list.push_back(
       {Status::proved, "Proved",
-       fmt::format("{} {} {} at every feasible point{}.",
-                   result.names.F.empty() ? "F" : result.names.F,
-                   result.maximize ? "<=" : ">=", show_bound(result.bound, result.maximize),
-                   result.gap ? ", a relative gap of " + show_above(*result.gap) : "")});
+       fmt::format(
+           "{} {} {} at every feasible point{}.", result.names.F.empty() ? "F" : result.names.F,
+           result.maximize ? "<=" : ">=", show_bound(result.bound, result.maximize),
+           result.gap ? fmt::format(", {} gap of {}", kind, show_above(*result.gap)) : "")});
+}
+
+/// Why the gap is open, where the tree knows.
+void state_obstacles(std::vector<Statement>& list, const Result& result) {
+  std::string text = result.end == "memory"    ? "the tree reached its limit on memory"
+                     : result.end == "stalled" ? "branching no longer raised the bound"
+                                               : "";
+  if (!result.obstacles.empty()) {
+    text +=
+        fmt::format("{}the {} at {}", text.empty() ? "" : ", and ",
+                    has_finite_bound(result) ? "bound is weakest" : "tree found no finite bound",
+                    listed(result.obstacles, most_names));
+  }
+  if (!text.empty()) note(list, text + ".");
+}
+
+void state_ray(std::vector<Statement>& list, const Result& result) {
+  std::vector<std::string> entries;
+  entries.reserve(result.ray.size());
+  for (const auto& [name, slope] : result.ray) {
+    entries.push_back(fmt::format("{} {:+.6g}", name, slope));
+  }
+  list.push_back({Status::proved, "Proved",
+                  fmt::format("{} {} without bound along a ray of feasible points{}.",
+                              result.names.F, result.maximize ? "rises" : "falls",
+                              entries.empty() ? "" : ": " + listed(entries, most_names))});
+  note(list, "the problem has no optimum.", "a bound on a variable of the ray");
 }
 
 void state_global(std::vector<Statement>& list, const Result& result) {
@@ -113,82 +187,62 @@ void state_global(std::vector<Statement>& list, const Result& result) {
     list.push_back({Status::undecided, "Not proved", "that no better solution lies farther away.",
                     option_of(result, "lambda").empty() ? advice_on_bound(result) : ""});
   }
+  if (!result.proved("global_within_gap")) return state_obstacles(list, result);
+  if (result.may_not_be_attained) {
+    note(list,
+         "the optimum may not be attained: the reply can jump as x moves, so feasible points may "
+         "only come ever closer to the best value.");
+  }
+  if (gap_is_wide_for_its_scale(result) && !result.may_not_be_attained) {
+    note(list, "the gap is absolute while |F| is below 1, and this one is not small beside F.",
+         "a smaller --gap, or an objective in larger numbers");
+  }
 }
 
 std::vector<Statement> statements_without_point(const Result& result) {
-  if (result.proved("infeasible")) {
-    return {{Status::proved, "Proved", "the problem has no feasible point."}};
-  }
   std::vector<Statement> list;
+  if (result.proved("infeasible")) {
+    list.push_back({Status::proved, "Proved", "the problem has no feasible point."});
+    if (result.conflict.empty()) return list;
+    list.push_back({Status::proved, "Proved",
+                    fmt::format("{}: {}.",
+                                result.no_reply ? "these leave the follower without a reply"
+                                                : "these cannot hold together at a best reply",
+                                listed(result.conflict, 2 * most_names))});
+    return list;
+  }
   state_bound(list, result);
   if (verdict_of(result, "infeasible") != nullptr) {
     list.push_back({Status::undecided, "Not proved", "that there is no feasible point.",
                     advice_on_bound(result)});
+    state_obstacles(list, result);
   }
   return list;
 }
 
-std::string headline_of_verify(const Result& result) {
-  const char* finding = result.proved("global_minimum") ? "; it is the proved global optimum"
-                        : result.proved("global_within_gap")
-                            ? "; it is the global optimum within the gap"
-                        : refuted(result, "bilevel_feasible") ? "; it is NOT feasible"
-                        : refuted(result, "global_minimum")   ? "; it is NOT the optimum"
-                                                              : "";
-  return result.message + finding;
+void state_uniqueness(std::vector<Statement>& list, const Result& result) {
+  if (result.pessimistic || !result.proved("bilevel_feasible") || refuted(result, "unique_reply")) {
+    return;
+  }
+  const char* subject = result.followers.empty() ? "the follower's" : "each follower's";
+  state(list, result,
+        {"unique_reply",
+         fmt::format("{} best reply {} unique", subject,
+                     result.uses_duals ? "and its duals are" : "is"),
+         "", "a small strictly convex term in the follower's objective, which breaks ties"});
 }
 
 }  // namespace
 
-std::string headline(const Result& result) {
-  if (result.status == "error") return "error";
-  if (result.proved("infeasible")) return "proved infeasible";
-  if (result.names.y.empty() && !result.has_point() && result.status == "time_limit") {
-    return "the model was not read in time";
-  }
-  if (!result.has_point()) return "no feasible point was found";
-  if (result.moved) return headline_of_verify(result);
-  if (result.options.contains("lambda") && result.zero) {
-    const std::string system = fmt::format("Phi^lambda at lambda = {}", show(result.zero->lambda));
-    return result.status == "converged"
-               ? "converged to a zero of " + system
-               : fmt::format("did NOT reach a zero of {} ({}); this is the best attempt", system,
-                             result.interrupted ? "interrupted" : result.status);
-  }
-  if (result.proved("global_minimum")) return "the proved global optimum";
-  if (result.proved("global_within_gap") && result.gap) {
-    return "the global optimum, within a proved gap of " + show_above(*result.gap);
-  }
-  if (result.status == "unbounded") return "F seems unbounded, so this point is no optimum";
-  const char* what = result.proved("strict_local_minimum") ? "a proved strict local solution"
-                     : result.proved("local_minimum")      ? "a proved local solution"
-                     : result.proved("bilevel_feasible")   ? "a proved feasible point"
-                                                           : "a candidate, not proved feasible";
-  const char* when = result.interrupted              ? " before the interruption"
-                     : result.status == "time_limit" ? " within the time limit"
-                                                     : "";
-  return fmt::format("the best point found{} is {}{}", when, what,
-                     has_finite_bound(result)
-                         ? "; the proved bound is " + show_bound(result.bound, result.maximize)
-                         : "");
-}
-
-std::string tie_warning(const Result& result) {
-  if (!refuted(result, "unique_reply") || refuted(result, "bilevel_feasible")) return "";
-  return fmt::format(
-      "the follower's best reply{} not unique, and this answer assumes that the follower breaks "
-      "the tie in the leader's favour.",
-      result.uses_duals ? " or its duals are" : " is");
-}
-
-std::vector<Statement> statements(const Point& point) {
+std::vector<Statement> statements(const Point& point, const Result& of) {
+  const bool pessimistic = of.pessimistic, has_integers = !of.names.integers.empty();
   if (!point.has_point()) return {};
   if (point.verdicts.empty()) {
     return {{Status::undecided, "Not verified", "nothing about this point is proved."}};
   }
   std::vector<Statement> list;
-  state_feasibility(list, point);
-  state_local(list, point, false);
+  state_feasibility(list, point, pessimistic);
+  if (!pessimistic) state_local(list, point, has_integers);
   return list;
 }
 
@@ -197,28 +251,21 @@ std::vector<Statement> statements(const Result& result) {
   if (!result.has_point()) {
     list = statements_without_point(result);
   } else if (result.verdicts.empty()) {
-    list = statements(static_cast<const Point&>(result));
+    list = statements(result, result);
     state_bound(list, result);
+  } else if (result.proved("unbounded")) {
+    state_feasibility(list, result, result.pessimistic);
+    state_ray(list, result);
   } else {
-    state_feasibility(list, result);
-    if (!result.proved("global_minimum")) state_local(list, result, !result.names.integers.empty());
+    state_feasibility(list, result, result.pessimistic);
+    if (!result.proved("global_minimum") && !result.pessimistic) {
+      state_local(list, result, !result.names.integers.empty());
+    }
     if (result.moved || result.options.contains("lambda")) state_zero(list, result);
     state_global(list, result);
-    if (result.proved("bilevel_feasible") && !refuted(result, "unique_reply")) {
-      state(list, result,
-            {"unique_reply",
-             result.uses_duals ? "the follower's best reply and its duals are unique"
-                               : "the follower's best reply is unique",
-             "", "a small strictly convex term in the follower's objective, which breaks ties"});
-    }
+    state_uniqueness(list, result);
   }
-  if (result.status != "time_limit") return list;
-  for (Statement& statement : list) {
-    if (statement.advice.empty()) continue;
-    statement.advice = result.leaves > 0 && !result.moved
-                           ? "more time; --from continues the certificate of this run"
-                           : "more time";
-  }
+  if (may_be_unbounded(result) && result.has_point()) note(list, result.message + ".");
   return list;
 }
 

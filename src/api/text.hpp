@@ -3,6 +3,7 @@
 
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace bicert {
 
@@ -18,6 +19,17 @@ std::string wrapped(std::string lead, std::string_view text, std::size_t indent)
 
 /// A field of CSV that a spreadsheet keeps as text.
 std::string csv_text(std::string text);
+
+/// Without spaces at its ends.
+std::string trimmed(const std::string& text);
+/// The trimmed parts between the separators, empty ones included.
+std::vector<std::string> split(const std::string& text, char separator);
+
+/// Whether a decimal has more significant digits than any double needs.
+bool is_longer_than_a_double(std::string_view decimal);
+
+/// "a, b, c", or past `most` items "a, b and 7 more".
+std::string listed(const std::vector<std::string>& items, std::size_t most);
 
 /// "1 model" or "3 models".
 std::string counted(std::size_t count, const std::string& noun);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "api/text.hpp"
 #include "numeric/rational.hpp"
 #include "verify/verdict.hpp"
 
@@ -23,6 +24,15 @@ std::string show_entry(const Point& point, const std::string& key, std::size_t i
   }
   const auto exact = numeric::parse_rational(longer->second[i]);
   return exact ? numeric::to_decimal(*exact, shown_digits) : show(value);
+}
+
+std::vector<std::pair<std::string, double>> in_order(const std::map<std::string, double>& values,
+                                                     const std::vector<std::string>& names) {
+  std::vector<std::pair<std::string, double>> list;
+  for (const std::string& name : names) {
+    if (const auto found = values.find(name); found != values.end()) list.emplace_back(*found);
+  }
+  return list;
 }
 
 }  // namespace
@@ -79,11 +89,45 @@ std::string objective_value(const Point& point, const std::string& key) {
   return show_entry(point, key, 0, key == "F" ? point.F : point.f);
 }
 
-std::vector<std::string> dual_names(const Point& point, const Names& names) {
+std::vector<std::pair<std::string, double>> duals_in(const Point& point, const Names& names) {
+  return in_order(point.duals, names.duals);
+}
+
+std::vector<std::pair<std::string, double>> defined_in(const Point& point, const Names& names) {
+  return in_order(point.defined, names.defined);
+}
+
+std::vector<std::string> objective_names(const Point& point, const Names& names) {
+  std::map<std::string, int> uses;
+  for (const FollowerNames& follower : names.followers) ++uses[follower.f];
   std::vector<std::string> list;
-  std::ranges::copy_if(names.duals, std::back_inserter(list),
-                       [&](const std::string& name) { return point.duals.contains(name); });
+  list.reserve(point.followers.size());
+  for (const FollowerValue& follower : point.followers) {
+    const std::string f = list.size() < names.followers.size() ? names.followers[list.size()].f : "f";
+    list.push_back(uses[f] == 1 ? f : follower.name + "." + f);
+  }
   return list;
+}
+
+std::vector<Objective> objectives_of(const Point& point, const Names& names) {
+  std::vector<Objective> list{{names.F, objective_value(point, "F"), "the leader's objective"}};
+  if (point.followers.empty()) {
+    list.push_back({names.f, objective_value(point, "f"), "the follower's objective"});
+  }
+  const std::vector<std::string> own = objective_names(point, names);
+  for (std::size_t k = 0; k < own.size(); ++k) {
+    const FollowerValue& follower = point.followers[k];
+    list.push_back({own[k], show(follower.f), "the objective of " + follower.name});
+  }
+  return list;
+}
+
+std::string strongest_verdict(const Result& result) {
+  for (const char* key : {"infeasible", "unbounded", "global_minimum", "global_within_gap",
+                          "strict_local_minimum", "local_minimum", "bilevel_feasible", "stationary"}) {
+    if (result.proved(key)) return key;
+  }
+  return "";
 }
 
 std::vector<std::pair<std::string, const Verdict*>> ordered(const Verdicts& verdicts) {
@@ -113,12 +157,7 @@ std::vector<std::string> evidence(const Verdict& verdict) {
       empty += (empty.empty() ? "" : ", ") + name;
       continue;
     }
-    std::string line = name + ":";
-    for (std::size_t i = 0; i < std::min(list.size(), longest_list); ++i) {
-      line += (i == 0 ? " " : ", ") + list[i];
-    }
-    if (list.size() > longest_list) line += fmt::format(" and {} more", list.size() - longest_list);
-    lines.push_back(line);
+    lines.push_back(name + ": " + listed(list, longest_list));
   }
   if (!empty.empty()) lines.push_back(empty + ": none");
   return lines;
@@ -154,13 +193,23 @@ std::string entry_value(const Point& point, const std::string& block, std::size_
   const auto exact = point.exact.find(block);
   if (exact == point.exact.end() || i >= exact->second.size()) return text;
   const std::string& fraction = exact->second[i];
-  const bool says_more = text.size() > 10 && fraction.size() < 14 && fraction != text;
-  return says_more ? fmt::format("{} ({})", text, fraction) : text;
+  const auto value = numeric::parse_rational(fraction);
+  if (!value || numeric::parse_rational(text) == *value) return text;
+  if (fraction.size() < 14) return fmt::format("{} ({})", text, fraction);
+  // A price just under 3 must not read as 3, where the follower may do something else.
+  constexpr int most_digits = 40;
+  const auto rounded = numeric::parse_rational(text);
+  const bool looks_exact = text.size() < shown_digits - 2;
+  for (int digits = shown_digits + 2; looks_exact && digits <= most_digits; digits += 2) {
+    std::string longer = numeric::to_decimal(*value, digits);
+    if (numeric::parse_rational(longer) != rounded) return longer;
+  }
+  return text;
 }
 
 std::string in_brief(const Point& point, const Names& names) {
-  std::string text =
-      fmt::format("F = {}, f = {} at", objective_value(point, "F"), objective_value(point, "f"));
+  std::string text = "F = " + objective_value(point, "F");
+  text += point.followers.empty() ? ", f = " + objective_value(point, "f") + " at" : " at";
   const char* separator = " ";
   for (const auto& [block, values] : {std::pair{"x", &point.x}, {"y", &point.y}}) {
     for (std::size_t i = 0; i < std::min(values->size(), longest_list); ++i) {

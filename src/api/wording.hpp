@@ -9,19 +9,20 @@
 
 namespace bicert {
 
-/// What the result is, in one sentence without the model's name.
+/// What the result is, in one sentence without the model's name. It says so if the problem is the
+/// pessimistic one, or if the answer rests on optimism.
 std::string headline(const Result& result);
 
 /// One thing that is or is not known about a point.
 struct Statement {
   Status status;
-  std::string label;  ///< "Proved", "Refuted", "Not proved" or "Not verified"
+  std::string label;  ///< "Proved", "Refuted", "Not proved", "Not verified" or "Note"
   std::string text;
   std::string advice{};  ///< what to try, if it is undecided
 };
 
-/// On the point by itself.
-std::vector<Statement> statements(const Point& point);
+/// On one of the points of a result, by itself.
+std::vector<Statement> statements(const Point& point, const Result& of);
 /// On the point and on the whole problem.
 std::vector<Statement> statements(const Result& result);
 
@@ -52,8 +53,21 @@ std::string in_brief(const Point& point, const Names& names);
 /// "F" or "f".
 std::string objective_value(const Point& point, const std::string& key);
 
-/// The names of the point's duals, in the model's order.
-std::vector<std::string> dual_names(const Point& point, const Names& names);
+/// The point's duals, and its defined variables, in the model's order.
+std::vector<std::pair<std::string, double>> duals_in(const Point& point, const Names& names);
+std::vector<std::pair<std::string, double>> defined_in(const Point& point, const Names& names);
+
+/// With several followers, the name of each one's objective: "gain[3]", or "east.cost" where two
+/// share a name.
+std::vector<std::string> objective_names(const Point& point, const Names& names);
+/// The names and values of all objectives, each with whose it is.
+struct Objective {
+  std::string name, value, owner;
+};
+std::vector<Objective> objectives_of(const Point& point, const Names& names);
+
+/// The key of the proved verdict that says the most about the answer; or nothing.
+std::string strongest_verdict(const Result& result);
 
 std::string show(double value);
 /// Three digits, rounded up: for a gap or a distance that must not be understated.

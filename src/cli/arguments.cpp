@@ -6,6 +6,7 @@
 #include <charconv>
 #include <span>
 
+#include "api/text.hpp"
 #include "cli/output_file.hpp"
 
 namespace bicert::cli {
@@ -22,11 +23,6 @@ bool parse(std::string_view text, T& value) {
   return error == std::errc() && end == text.data() + text.size();
 }
 
-std::string trimmed(const std::string& text) {
-  const std::size_t first = text.find_first_not_of(' ');
-  return first == text.npos ? "" : text.substr(first, text.find_last_not_of(' ') - first + 1);
-}
-
 class Reader {
  public:
   explicit Reader(const Words& words) : words_(words) {}
@@ -41,11 +37,7 @@ class Reader {
   std::vector<std::string> list(const char* option) const {
     std::vector<std::string> entries;
     for (const std::string& value : all(option)) {
-      for (std::size_t begin = 0; begin <= value.size();) {
-        const std::size_t end = std::min(value.find(',', begin), value.size());
-        entries.push_back(trimmed(value.substr(begin, end - begin)));
-        begin = end + 1;
-      }
+      std::ranges::move(split(value, ','), std::back_inserter(entries));
     }
     return entries;
   }
@@ -92,7 +84,7 @@ Options read_options(const Reader& reader) {
     refuse("method", method, "safeguarded or paper");
   options.method = method_named(method);
   options.precision = reader.text("precision", options.precision);
-  options.tolerance = reader.text("tolerance", options.tolerance.text());
+  if (reader.has("tolerance")) options.tolerance = reader.text("tolerance");
   reader.number("digits", options.digits, "a whole number from 1 to 10000");
   reader.number("radius", options.radius, "a number such as 1e-6");
   reader.number("time-limit", options.time_limit, "a number of seconds such as 2.5");
@@ -106,6 +98,9 @@ Options read_options(const Reader& reader) {
   options.global = reader.has("global");
   options.local = reader.has("local");
   options.gap = reader.text("gap", options.gap.text());
+  options.pessimistic = reader.has("pessimistic");
+  options.slack = reader.text("slack", options.slack.text());
+  options.statistics = reader.has("verbose");
   validate_options(options);
   return options;
 }
@@ -152,6 +147,25 @@ std::vector<Number> read_lambdas(const Reader& reader) {
   return lambdas;
 }
 
+void read_sweep(const Reader& reader, Arguments& arguments) {
+  for (const std::string& text : reader.all("sweep")) {
+    try {
+      arguments.sweep.push_back(sweep_axis(text));
+    } catch (const InputError& error) {
+      throw InputError(std::string("--") + error.what());
+    }
+    if (const std::string& name = arguments.sweep.back().name; arguments.settings.contains(name)) {
+      throw InputError(fmt::format("--set and --sweep both give {} a value", name));
+    }
+  }
+  reader.exclude("sweep", "from", "a certificate is about one value; --resume continues a sweep");
+  for (const char* option : {"out", "resume", "overwrite"}) {
+    if (reader.has(option) && !reader.has("sweep")) {
+      throw InputError(fmt::format("--{} needs --sweep; one result goes to standard output", option));
+    }
+  }
+}
+
 }  // namespace
 
 Arguments read_arguments(const std::string& command, const Words& words) {
@@ -163,6 +177,11 @@ Arguments read_arguments(const std::string& command, const Words& words) {
   reader.exclude("global", "local", "one closes the gap and the other proves no bound");
   reader.exclude("global", "lambda", "a zero of Phi^lambda has no bound");
   reader.exclude("json", "csv", "there is one standard output");
+  reader.exclude("pessimistic", "lambda", "Phi^lambda belongs to the optimistic problem");
+  reader.exclude("pessimistic", "no-verify", "only a proof tells a tie from a near one");
+  if (reader.has("slack") && !reader.has("pessimistic")) {
+    throw InputError("--slack needs --pessimistic: it widens the replies that count");
+  }
   for (const char* other : {"local", "lambda", "no-verify"}) {
     reader.exclude("from", other, "it continues the proof of a bound");
   }
@@ -185,10 +204,20 @@ Arguments read_arguments(const std::string& command, const Words& words) {
   arguments.progress = reader.has("progress");
   for (const std::string& file : reader.all("from")) arguments.from.emplace_back(file);
   for (const std::string& file : reader.all("data")) arguments.data.emplace_back(file);
-  if (command == "solve" || command == "verify") take_data_files(arguments);
+  if (reader.has("aux")) arguments.data.emplace_back(reader.text("aux"));
+  const bool has_one_model = command == "solve" || command == "verify" || command == "identities";
+  if (has_one_model) take_data_files(arguments);
+  if (command == "solve") read_sweep(reader, arguments);
+  arguments.tables = reader.text("tables");
+  arguments.start = reader.text("start");
+  reader.number("cases", arguments.cases, "a whole number, at least 1");
   arguments.model = reader.text("model");
-  if (command == "check" && !reader.has("model") && (reader.has("data") || reader.has("set"))) {
-    throw InputError("--data and --set need --model FILE: a certificate holds its own data");
+  if (reader.has("aux")) {
+    const auto models = command == "check" ? std::vector{arguments.model} : arguments.inputs;
+    if (models.size() > 1) throw InputError("--aux belongs to one model; give each its own NAME.aux");
+  }
+  if (command == "check" && !reader.has("model") && (!arguments.data.empty() || reader.has("set"))) {
+    throw InputError("--data, --aux and --set need --model FILE: a certificate holds its own data");
   }
   arguments.certificate = reader.text("certificate");
   arguments.point = reader.text("point");
@@ -207,11 +236,11 @@ Arguments read_arguments(const std::string& command, const Words& words) {
   if (std::ranges::count(tables, arguments.table) == 0) {
     refuse("table", arguments.table, "1, 2, eoc, verdicts or errors");
   }
-  if (command == "solve" && arguments.lambdas.size() > 1) {
+  if (has_one_model && arguments.lambdas.size() > 1) {
     refuse("lambda", fmt::format("{}", fmt::join(reader.all("lambda"), " ")),
            "one number, with a decimal point; for a list, use bicert batch");
   }
-  if (command == "solve" && !arguments.lambdas.empty())
+  if (has_one_model && !arguments.lambdas.empty())
     arguments.options.lambda = arguments.lambdas[0];
   if (command == "batch" && arguments.inputs.empty() && arguments.rerun.empty()) {
     throw InputError("batch needs files or folders of models, or --rerun RESULTS");

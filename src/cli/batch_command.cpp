@@ -8,6 +8,7 @@
 #include "api/stopwatch.hpp"
 #include "api/text.hpp"
 #include "cli/batch_plan.hpp"
+#include "cli/certificate_file.hpp"
 #include "cli/output_file.hpp"
 #include "cli/process.hpp"
 #include "cli/results_file.hpp"
@@ -77,7 +78,7 @@ class BatchRun {
       : arguments_(arguments),
         plan_(arguments),
         tally_(arguments),
-        out_(checked_out(), existing(), [this](const Result& earlier) {
+        out_(checked_out(), ResultsFile::existing(arguments), [this](const Result& earlier) {
           const bool kept = plan_.strike(earlier);
           if (kept) tally_.count(earlier);
           return kept;
@@ -92,6 +93,7 @@ class BatchRun {
     tally_.expect(missing);
     tally_.show_progress();
     stop_on_signals();
+    if (!arguments_.out.empty()) outlive_closed_pipes();
     try {
       with_threads(arguments_.options.jobs, [this] {
         for_each_index(plan_.tasks().size(), [this](std::size_t i) { run_task(plan_.tasks()[i]); });
@@ -108,11 +110,6 @@ class BatchRun {
   }
 
  private:
-  ResultsFile::Existing existing() const {
-    if (arguments_.resume) return ResultsFile::Existing::resume;
-    return arguments_.overwrite ? ResultsFile::Existing::overwrite : ResultsFile::Existing::refuse;
-  }
-
   /// Whatever can be refused is refused before the output is touched.
   const fs::path& checked_out() const {
     refuse_to_destroy(arguments_.out, plan_.inputs());
@@ -120,9 +117,7 @@ class BatchRun {
     if (plan_.has_namesakes()) {
       throw InputError("two models have one name, so their certificates would have one file");
     }
-    std::error_code error;
-    fs::create_directories(arguments_.certificate, error);
-    if (error) fail_to("make the folder", arguments_.certificate, error.value());
+    make_folder(arguments_.certificate);
     return arguments_.out;
   }
 
@@ -135,9 +130,9 @@ class BatchRun {
           Model::load(task.file, task.settings, task.data, reading_options(arguments_.options));
       Options options = after(reading.seconds(), arguments_.options);
       options.cancel = &stopping();
-      if (task.lambdas.empty()) return deliver(solve_problem(model, options));
+      if (task.lambdas.empty()) return deliver(solve_problem(model, options), &model);
       solve_zeros(model, task.lambdas, options, [&](std::size_t i, const Result& result) {
-        deliver(result);
+        deliver(result, &model);
         delivered[i] = 1;
       });
     } catch (const TimeLimitError&) {
@@ -145,9 +140,7 @@ class BatchRun {
     } catch (const WriteError&) {
       throw;
     } catch (const std::exception& error) {
-      const bool names_model = dynamic_cast<const InputError*>(&error) != nullptr;
-      deliver_error(task, delivered,
-                    (names_model ? "" : task.file.string() + ": ") + message_of(error));
+      deliver_error(task, delivered, error);
     }
   }
 
@@ -170,29 +163,24 @@ class BatchRun {
 
   /// One line stands for all that the model did not give.
   void deliver_error(const Task& task, const std::vector<char>& delivered,
-                     const std::string& message) {
-    Result result;
-    result.name = task.file.stem();
-    result.status = "error";
-    result.message = message;
-    result.file = task.file;
-    result.settings = task.settings;
-    result.options = recorded(arguments_.options);
+                     const std::exception& error) {
+    Result result = error_result(task.file, task.settings, arguments_.options, error);
     name_sources(result, task);
     std::size_t lost = 0;
     for (std::size_t i = 0; i < task.lambdas.size(); ++i) {
       if (delivered[i] != 0) continue;
       result.options["lambda"] += (lost++ == 0 ? "" : ",") + numeric::to_fraction(task.lambdas[i]);
     }
-    deliver(result, lost > 1 ? lost - 1 : 0);
+    deliver(result, nullptr, lost > 1 ? lost - 1 : 0);
   }
 
-  void deliver(const Result& result, std::size_t replaced_lines = 0) {
+  void deliver(const Result& result, const Model* model = nullptr, std::size_t replaced_lines = 0) {
     const std::string line = to_json(result) + "\n";
     const std::scoped_lock lock(mutex_);
     if (stopping()) return;  // what is in flight then is dropped, not written cut short
     try {
-      if (!result.certificate.empty()) write_certificate(result);  // first: a line means all done
+      // First, since a line means that all is done.
+      if (model != nullptr && !result.certificate.empty()) write_certificate(result, *model);
       if (arguments_.out.empty() || result.status == "error") tally_.clear_progress();
       out_.append(line);
     } catch (const InputError& error) {
@@ -205,14 +193,14 @@ class BatchRun {
     tally_.show_progress();
   }
 
-  void write_certificate(const Result& result) const {
+  void write_certificate(const Result& result, const Model& model) const {
     const bool by_lambda = result.options.contains("lambda") && result.zero;
     const fs::path file =
         arguments_.certificate /
         (by_lambda ? fmt::format("{}.lambda-{}.json", result.name, result.zero->lambda)
                    : result.name + ".json");
     refuse_to_destroy(file, {arguments_.out, arguments_.rerun, result.file});
-    write_whole_file(file, result.certificate);
+    CertificateFile(file, model).write(result.certificate, false, tell);
   }
 
   const Arguments& arguments_;

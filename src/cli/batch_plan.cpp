@@ -7,6 +7,7 @@
 #include <sstream>
 
 #include "api/internal.hpp"
+#include "api/model_files.hpp"
 #include "cli/output_file.hpp"
 #include "cli/results_file.hpp"
 
@@ -21,7 +22,7 @@ fs::path identity(const fs::path& file) {
   return fs::absolute(file, ignored).lexically_normal();
 }
 
-/// The .blp and .mod files under a folder, sorted. Hidden ones are editors' and archivers' litter.
+/// The models under a folder, sorted. Hidden ones are editors' and archivers' litter.
 std::vector<fs::path> models_under(const fs::path& folder) {
   std::vector<fs::path> files;
   std::error_code error;
@@ -35,7 +36,8 @@ std::vector<fs::path> models_under(const fs::path& folder) {
     }
   }
   if (error) fail_to("read", folder, error.value());
-  if (files.empty()) throw InputError(folder.string() + " holds no model (a .blp or .mod file)");
+  if (files.empty())
+    throw InputError(folder.string() + " holds no model (a .blp, .mod or .mps file)");
   std::ranges::sort(files);
   return files;
 }
@@ -73,7 +75,7 @@ bool is_settled(const Result& result, const Arguments& arguments) {
   if (!arguments.required.empty() && !unmet(arguments.required, result.verdicts).empty()) {
     return false;
   }
-  if (result.proved("infeasible")) return true;
+  if (result.proved("infeasible") || result.proved("unbounded")) return true;
   if (result.status != "converged") return false;
   if (!arguments.required.empty()) return true;
   if (arguments.options.global && !result.proved("global_within_gap")) return false;
@@ -95,7 +97,7 @@ std::string Task::digest_now() const {
   std::error_code ignored;
   if (!fs::is_regular_file(file, ignored) || std::ranges::any_of(data, is_stream)) return "";
   try {
-    return digest_of(read_file(file), read_data_files(data));
+    return digest_of_files(file, data);
   } catch (const InputError&) {
     return "unreadable";
   }
@@ -103,7 +105,7 @@ std::string Task::digest_now() const {
 
 BatchPlan::BatchPlan(const Arguments& arguments)
     : inputs_(find_models(arguments.inputs)), options_(recorded(arguments.options)) {
-  for (const fs::path& file : inputs_) ++files_named_[file.stem()];
+  for (const fs::path& file : inputs_) ++files_named_[model_name(file)];
   if (arguments.rerun.empty()) {
     std::vector<Rational> lambdas;
     for (const Number& lambda : arguments.lambdas) add_lambda(lambdas, lambda);
@@ -113,11 +115,17 @@ BatchPlan::BatchPlan(const Arguments& arguments)
     plan_rerun(arguments);
   }
   std::set<fs::path> data;
-  for (const Task& task : tasks_) data.insert(task.data.begin(), task.data.end());
+  for (const Task& task : tasks_) {
+    data.insert(task.data.begin(), task.data.end());
+    if (!is_mps_file(task.file) || !task.data.empty()) continue;
+    for (const char* extension : {".aux", ".txt"}) {
+      data.insert(task.file.parent_path() / (model_name(task.file) + extension));
+    }
+  }
   inputs_.insert(inputs_.end(), data.begin(), data.end());
   for (std::size_t i = 0; i < tasks_.size(); ++i) {
     tasks_[i].done = i % arguments.shard.count != arguments.shard.index - 1;
-    tasks_named_.emplace(tasks_[i].file.stem(), i);
+    tasks_named_.emplace(model_name(tasks_[i].file), i);
   }
 }
 
@@ -126,6 +134,11 @@ void BatchPlan::plan_rerun(const Arguments& arguments) {
   using Line = std::tuple<fs::path, Settings, std::vector<fs::path>, std::vector<Rational>>;
   std::map<Line, bool> settled;
   read_results(arguments.rerun, [&](const Result& result) {
+    if (result.pessimistic != arguments.options.pessimistic) {
+      throw InputError(fmt::format("{}: the line for {} was made {} --pessimistic; rerun it so too",
+                                   arguments.rerun.string(), result.name,
+                                   result.pessimistic ? "with" : "without"));
+    }
     fs::path file = result.file;
     if (!arguments.inputs.empty()) {
       const auto given =
@@ -140,7 +153,8 @@ void BatchPlan::plan_rerun(const Arguments& arguments) {
     settings.insert(result.settings.begin(), result.settings.end());
     std::vector<fs::path> data = arguments.data;
     for (const DataFile& used : result.data) {
-      if (arguments.data.empty()) data.emplace_back(used.name);
+      const fs::path source = source_of(used);
+      if (arguments.data.empty() && (data.empty() || data.back() != source)) data.push_back(source);
     }
     settled[{file, settings, data, lambdas_of(result)}] = is_settled(result, arguments);
   });
@@ -148,7 +162,7 @@ void BatchPlan::plan_rerun(const Arguments& arguments) {
     const auto& [file, settings, data, lambdas] = line;
     if (arguments.inputs.empty() && (inputs_.empty() || inputs_.back() != file)) {
       inputs_.push_back(file);
-      ++files_named_[file.stem()];
+      ++files_named_[model_name(file)];
     }
     if (is_done) continue;
     if (tasks_.empty() || tasks_.back().file != file || tasks_.back().settings != settings ||
@@ -162,7 +176,7 @@ void BatchPlan::plan_rerun(const Arguments& arguments) {
 }
 
 bool BatchPlan::is_of(const Result& result, const fs::path& file) const {
-  const std::string name = file.stem();
+  const std::string name = model_name(file);
   return name == result.name &&
          (files_named_.at(name) == 1 || identity(file) == identity(result.file));
 }
@@ -177,12 +191,8 @@ bool BatchPlan::strike(const Result& earlier) {
         "cannot resume: the line for {} was made with {}. Use the same options, or --rerun",
         earlier.name, difference));
   };
-  for (const auto& [key, value] : options_) {
-    const auto then = earlier.options.find(key);
-    if (then != earlier.options.end() && then->second != value) {
-      refuse(fmt::format("{} {}, not {}", key, then->second, value));
-    }
-  }
+  if (const std::string other = difference_of_options(earlier, options_); !other.empty())
+    refuse(other);
   const std::vector<Rational> lambdas = lambdas_of(earlier);
   for (auto [entry, end] = tasks_named_.equal_range(earlier.name); entry != end; ++entry) {
     Task& task = tasks_[entry->second];

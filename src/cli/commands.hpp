@@ -29,7 +29,7 @@ struct Arguments {
   bool json = false, verbose = false, progress = false;
   std::vector<std::filesystem::path> data, from;
   std::filesystem::path model;        ///< that `check` compares with
-  std::filesystem::path certificate;  ///< for a batch, a folder
+  std::filesystem::path certificate;  ///< for a batch or a sweep, a folder
   std::filesystem::path point;
 
   std::vector<Number> lambdas;
@@ -40,13 +40,19 @@ struct Arguments {
   std::filesystem::path published, html;
   std::string table;
   bool csv = false;
+
+  std::vector<SweepAxis> sweep;
+  std::filesystem::path tables, start;
+  std::size_t cases = 100;
 };
 
 int run_solve(const Arguments& arguments);
+int run_sweep(const Arguments& arguments);
 int run_verify(const Arguments& arguments);
 int run_check(const Arguments& arguments);
 int run_batch(const Arguments& arguments);
 int run_report(const Arguments& arguments);
+int run_identities(const Arguments& arguments);
 
 /// A message on standard error.
 void tell(const std::string& message);
@@ -63,7 +69,14 @@ ReadOptions reading_options(const Options& options);
 Result unread_result(const std::filesystem::path& file, const Settings& settings,
                      const Options& options);
 
-/// The options, with what is left of the time limit after `seconds` of reading.
-Options after(double seconds, Options options);
+/// The line of a batch or a sweep for a model that gave an error.
+Result error_result(const std::filesystem::path& file, const Settings& settings,
+                    const Options& options, const std::exception& error);
+
+/// The file that a model's data came from: for the sheet "book.xlsx/Prices", the workbook.
+std::filesystem::path source_of(const DataFile& data);
+
+/// Every file that `solve` or `verify` reads, except the certificates of --from.
+std::vector<std::filesystem::path> inputs_of(const Arguments& arguments);
 
 }  // namespace bicert::cli

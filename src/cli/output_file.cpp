@@ -2,15 +2,17 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <atomic>
 #include <cctype>
 #include <cerrno>
+#include <set>
 #include <system_error>
 
+#include "api/model_files.hpp"
 #include "bicert/error.hpp"
 #include "cli/process.hpp"
 
@@ -26,6 +28,70 @@ fs::path target_of(const fs::path& file) {
   return error ? file : target;
 }
 
+constexpr std::string_view draft_prefix = ".bicert-";
+
+/// A writer holds a lock on its draft, and the lock ends with the process however that ends. So a
+/// draft that can be locked is a dead one's. Each folder is looked through once.
+void clear_drafts(const fs::path& folder) {
+  static std::set<fs::path> cleared;
+  if (!cleared.insert(folder).second) return;
+  std::error_code error;
+  for (fs::directory_iterator entry(folder, error), end; entry != end; entry.increment(error)) {
+    const std::string name = entry->path().filename();
+    if (!name.starts_with(draft_prefix) || std::ranges::count(name, '-') != 2 ||
+        name.find_first_not_of("0123456789-", draft_prefix.size()) != name.npos) {
+      continue;
+    }
+    const int draft = ::open(entry->path().c_str(), O_WRONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
+    if (draft < 0) continue;
+    if (::flock(draft, LOCK_EX | LOCK_NB) == 0) ::unlink(entry->path().c_str());
+    ::close(draft);
+  }
+}
+
+/// A new file in the folder, which is locked while this lives, and removed unless it was renamed.
+class Draft {
+ public:
+  Draft(const fs::path& folder, const fs::path& output) {
+    static int count = 0;
+    clear_drafts(folder);
+    for (struct stat status{}; status.st_nlink == 0;) {  // another writer may have cleared it
+      if (lock_ >= 0) ::close(lock_);
+      path_ = folder / fmt::format("{}{}-{}", draft_prefix, ::getpid(), ++count);
+      lock_ = ::open(path_.c_str(), O_WRONLY | O_CLOEXEC | O_CREAT | O_EXCL, 0666);
+      if (lock_ < 0 && errno == EEXIST)
+        continue;  // another machine's, with the same process number
+      if (lock_ < 0) fail_to("write", output, errno);
+      ::flock(lock_, LOCK_EX);
+      if (::fstat(lock_, &status) != 0) break;
+    }
+  }
+  ~Draft() {
+    if (!path_.empty()) ::unlink(path_.c_str());
+    ::close(lock_);
+  }
+  Draft(const Draft&) = delete;
+  Draft& operator=(const Draft&) = delete;
+
+  /// Returns 0, or the errno that stopped it.
+  int replace(const fs::path& target, std::string_view text, bool durable) {
+    if (struct stat old{}; ::stat(target.c_str(), &old) == 0) {
+      ::fchmod(lock_, old.st_mode & ACCESSPERMS);
+    }
+    if (const int error = write_all(lock_, text)) return error;
+    if (durable && ::fsync(lock_) != 0 && errno != EINVAL) return errno;
+    // A network file system reports a failed write only when a descriptor is closed.
+    if (const int copy = ::dup(lock_); copy >= 0 && ::close(copy) != 0) return errno;
+    if (::rename(path_.c_str(), target.c_str()) != 0) return errno;
+    path_.clear();
+    return 0;
+  }
+
+ private:
+  fs::path path_;
+  int lock_ = -1;
+};
+
 }  // namespace
 
 bool is_stream(const fs::path& file) {
@@ -33,11 +99,21 @@ bool is_stream(const fs::path& file) {
   return fs::is_other(file, ignored);
 }
 
+bool has_extension(const fs::path& file, std::string_view extension) {
+  std::string name = file.filename();
+  std::ranges::transform(name, name.begin(), [](unsigned char c) { return std::tolower(c); });
+  return name.size() > extension.size() && name.ends_with(extension);
+}
+
 bool has_model_extension(const fs::path& file) {
-  std::string extension = file.extension();
-  std::ranges::transform(extension, extension.begin(),
-                         [](unsigned char c) { return std::tolower(c); });
-  return extension == ".blp" || extension == ".mod";
+  return has_extension(file, ".blp") || has_extension(file, ".mod") || is_mps_file(file);
+}
+
+void make_folder(const fs::path& folder) {
+  std::error_code error;
+  fs::create_directories(folder, error);
+  if (error) fail_to("make the folder", folder, error.value());
+  if (::access(folder.c_str(), W_OK | X_OK) != 0) fail_to("write into", folder, errno);
 }
 
 void fail_to(std::string_view action, const fs::path& file, int error) {
@@ -87,25 +163,17 @@ void print(std::string_view text) {
 
 void write_whole_file(const fs::path& output, std::string_view text, bool durable) {
   const auto lock = hold_output();
-  static std::atomic<int> count = 0;
-  const bool in_place = is_stream(output);
-  const fs::path target = target_of(output);
-  const fs::path draft =
-      in_place ? output : target.parent_path() / fmt::format(".bicert-{}-{}", ::getpid(), ++count);
-  const int descriptor =
-      ::open(draft.c_str(), O_WRONLY | O_CLOEXEC | (in_place ? 0 : O_CREAT | O_EXCL), 0666);
-  if (descriptor < 0) fail_to("write", output, errno);
-  if (struct stat old{}; !in_place && ::stat(target.c_str(), &old) == 0) {
-    ::fchmod(descriptor, old.st_mode & ACCESSPERMS);
+  int error = 0;
+  if (is_stream(output)) {
+    const int descriptor = ::open(output.c_str(), O_WRONLY | O_CLOEXEC);
+    if (descriptor < 0) fail_to("write", output, errno);
+    error = write_all(descriptor, text);
+    ::close(descriptor);
+  } else {
+    const fs::path target = target_of(output);
+    error = Draft(target.parent_path(), output).replace(target, text, durable);
   }
-  int error = write_all(descriptor, text);
-  if (durable && !in_place && error == 0 && ::fsync(descriptor) != 0 && errno != EINVAL)
-    error = errno;
-  if (::close(descriptor) != 0 && error == 0) error = errno;
-  if (!in_place && error == 0 && ::rename(draft.c_str(), target.c_str()) != 0) error = errno;
-  if (error == 0) return;
-  if (!in_place) ::unlink(draft.c_str());
-  fail_to("write", output, error);
+  if (error != 0) fail_to("write", output, error);
 }
 
 }  // namespace bicert::cli

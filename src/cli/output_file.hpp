@@ -19,7 +19,8 @@ void check_output(const std::filesystem::path& output,
 bool is_stream(const std::filesystem::path& file);
 
 /// Writes a file beside `output` and renames it. With `durable` it is on the disk before it takes
-/// the old file's place, so that a power cut leaves one of them. Throws InputError.
+/// the old file's place, so that a power cut leaves one of them. It removes the drafts that killed
+/// runs have left in that folder. Throws InputError.
 void write_whole_file(const std::filesystem::path& output, std::string_view text,
                       bool durable = false);
 
@@ -32,6 +33,11 @@ void print(std::string_view text);
 /// Throws InputError: "cannot ACTION FILE: the system's reason".
 [[noreturn]] void fail_to(std::string_view action, const std::filesystem::path& file, int error);
 
+/// In any letter case. `extension` is in lower case, with its dot.
+bool has_extension(const std::filesystem::path& file, std::string_view extension);
 bool has_model_extension(const std::filesystem::path& file);
+
+/// Throws InputError unless there is then a folder of that name that can be written.
+void make_folder(const std::filesystem::path& folder);
 
 }  // namespace bicert::cli

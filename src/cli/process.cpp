@@ -1,5 +1,6 @@
 #include "cli/process.hpp"
 
+#include <fcntl.h>
 #include <gmp.h>
 #include <unistd.h>
 
@@ -60,6 +61,8 @@ bool is_lack_of_memory(const std::exception& error) {
 }
 
 void on_signal(int number) {
+  // A terminal that closes may send SIGHUP twice, and nobody is there who is tired of waiting.
+  std::signal(SIGHUP, SIG_IGN);
   for (const int next : {SIGINT, SIGTERM}) std::signal(next, SIG_DFL);
   first_signal = number;
   stop_asked = true;
@@ -68,6 +71,11 @@ void on_signal(int number) {
 }  // namespace
 
 void prepare_process() {
+  // A file that is opened must not take the place of a closed standard stream. Writing to this
+  // stand-in fails, as it would have.
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    if (::fcntl(stream, F_GETFD) < 0) ::open("/dev/null", O_RDONLY);
+  }
   std::signal(SIGXFSZ, SIG_IGN);  // past a file size limit a write fails, and can be taken back
   std::set_terminate(on_terminate);
   mp_set_memory_functions(
@@ -89,7 +97,10 @@ std::unique_lock<std::recursive_mutex> hold_output() {
 
 void stop_on_signals() {
   for (const int number : {SIGINT, SIGTERM}) std::signal(number, on_signal);
+  if (std::signal(SIGHUP, on_signal) == SIG_IGN) std::signal(SIGHUP, SIG_IGN);  // under nohup
 }
+
+void outlive_closed_pipes() { std::signal(SIGPIPE, SIG_IGN); }
 
 std::atomic<bool>& stopping() { return stop_asked; }
 

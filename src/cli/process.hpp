@@ -19,8 +19,11 @@ std::string message_of(const std::exception& error);
 /// The holder must not compute with GMP.
 std::unique_lock<std::recursive_mutex> hold_output();
 
-/// From here on the first SIGINT or SIGTERM sets `stopping`, and a second one ends the process.
+/// From here on the first SIGINT, SIGTERM or SIGHUP sets `stopping`, and a second SIGINT or SIGTERM
+/// ends the process.
 void stop_on_signals();
+/// For a run that has files to write: a pipe without a reader is then an error, and not the end.
+void outlive_closed_pipes();
 std::atomic<bool>& stopping();
 /// The exit status for the signal that came, or 0 if none did.
 int signal_status();

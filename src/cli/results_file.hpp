@@ -1,11 +1,11 @@
-// The output of a batch: a file that only ever grows by whole lines.
+// The output of a batch or a sweep: a file that only ever grows by whole lines.
 #pragma once
 
 #include <filesystem>
 #include <functional>
 #include <string_view>
 
-#include "bicert/result.hpp"
+#include "cli/commands.hpp"
 
 namespace bicert::cli {
 
@@ -13,6 +13,10 @@ class ResultsFile {
  public:
   /// What to do with a file that has lines already.
   enum class Existing { refuse, resume, overwrite };
+  static Existing existing(const Arguments& arguments) {
+    if (arguments.resume) return Existing::resume;
+    return arguments.overwrite ? Existing::overwrite : Existing::refuse;
+  }
 
   /// Opens and locks `file`; an empty path or "-" is standard output. When resuming, `earlier` sees
   /// each finished line, says whether to keep it, and may throw; after that, the others and a line

@@ -1,239 +1,180 @@
-// solve, verify and check.
+// solve and verify: one result, printed, with its certificate and its tables.
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <mutex>
 
 #include "api/internal.hpp"
-#include "api/result_json.hpp"
 #include "api/stopwatch.hpp"
 #include "api/text.hpp"
 #include "api/wording.hpp"
+#include "cli/certificate_file.hpp"
 #include "cli/commands.hpp"
 #include "cli/output_file.hpp"
 #include "cli/process.hpp"
 #include "cli/progress_line.hpp"
-#include "model/read/reader.hpp"
+#include "cli/table_output.hpp"
+#include "model/read/point_file.hpp"
 
 namespace bicert::cli {
 namespace {
 
-/// Whatever cannot be written is refused before the work.
-void check_outputs(const Arguments& arguments) {
-  if (!arguments.certificate.empty()) {
-    std::vector<std::filesystem::path> inputs = arguments.data;
-    inputs.insert(inputs.end(), {arguments.inputs.front(), arguments.point});
-    check_output(arguments.certificate, inputs);
+class SingleRun {
+ public:
+  /// Whatever cannot be written is refused before the work.
+  explicit SingleRun(const Arguments& arguments)
+      : arguments_(arguments), inputs_(inputs_of(arguments)), line_(arguments.progress) {
+    const std::filesystem::path& certificate = arguments.certificate;
+    if (!certificate.empty() || !arguments.tables.empty()) outlive_closed_pipes();
+    if (!arguments.tables.empty()) check_tables(arguments.tables, inputs_);
+    if (certificate.empty()) return;
+    check_output(certificate, inputs_);
     std::error_code ignored;
-    if (std::filesystem::is_regular_file(arguments.certificate, ignored) &&
-        std::filesystem::equivalent(arguments.certificate, "/dev/stdout", ignored)) {
+    if (std::filesystem::is_regular_file(certificate, ignored) &&
+        std::filesystem::equivalent(certificate, "/dev/stdout", ignored)) {
       throw InputError("the certificate would replace the result: give them different files");
     }
+    if (certificate.lexically_normal() == arguments.tables.lexically_normal()) {
+      throw InputError("the tables would replace the certificate: give them different files");
+    }
   }
-}
 
-/// Nothing if the time runs out first.
-std::optional<Model> load(const Arguments& arguments, const Settings& settings) {
-  try {
-    return Model::load(arguments.inputs.front(), settings, arguments.data,
-                       reading_options(arguments.options));
-  } catch (const TimeLimitError&) {
-    return std::nullopt;
+  void say(const std::string& message) { line_.say(message); }
+
+  /// Reads the model, and delivers what `work` makes of it. Returns the exit status.
+  template <class Work>
+  int run(const Settings& settings, const Work& work) {
+    const std::filesystem::path& file = arguments_.inputs.front();
+    try {
+      model_ = Model::load(file, settings, arguments_.data, reading_options(arguments_.options));
+    } catch (const TimeLimitError&) {
+      return deliver(unread_result(file, settings, arguments_.options));
+    }
+    for (const DataFile& data : model_->data_files()) inputs_.push_back(source_of(data));
+    if (!arguments_.certificate.empty()) {
+      refuse_to_destroy(arguments_.certificate, inputs_);
+      certificate_.emplace(arguments_.certificate, *model_);
+    }
+    return deliver(work(*model_));
   }
-}
 
-/// The options of a run that begins now, which Ctrl-C stops and `line` shows.
-Options begin_run(const Arguments& arguments, const Stopwatch& reading, ProgressLine& line) {
-  Options options = after(reading.seconds(), arguments.options);
-  stop_on_signals();
-  options.cancel = &stopping();
-  line.follow(options);
-  return options;
-}
-
-/// The result is printed first, so that it is not lost if the certificate cannot be written.
-int deliver(const Result& result, const Arguments& arguments) {
-  for (const std::string& notice : result.notices) tell(notice);
-  print(arguments.json  ? to_json(result) + "\n"
-        : arguments.csv ? to_csv(result)
-                        : to_text(result, arguments.verbose));
-  if (arguments.csv) tell(printable(result.name) + ": " + headline(result));
-  bool failed = false;
-  if (!result.certificate.empty()) {
-    write_whole_file(arguments.certificate, result.certificate, result.open_leaves > 0);
-  } else if (!arguments.certificate.empty()) {
-    tell(fmt::format("{} was not written: there is no verified point, and no proved bound",
-                     arguments.certificate.string()));
-    failed = true;
+  /// The options of a run that begins now, which Ctrl-C stops and the progress line shows.
+  Options begin() {
+    Options options = after(reading_.seconds(), arguments_.options);
+    stop_on_signals();
+    options.cancel = &stopping();
+    line_.follow(options);
+    return options;
   }
-  const std::string missing = unmet(arguments.required, result.verdicts);
-  if (!missing.empty()) tell("required, but not proved: " + missing);
-  const bool wants_point = std::ranges::count(arguments.required, "infeasible") == 0;
-  failed = failed || !missing.empty() || (wants_point && !result.has_point());
-  return signal_status() != 0 ? signal_status() : failed ? exit_failure : exit_success;
-}
 
-/// A checkpoint that cannot be written is no reason to give up the run.
-void write_checkpoint(const std::filesystem::path& file, const std::string& certificate,
-                      ProgressLine& line) {
-  try {
-    write_whole_file(file, certificate, true);
-  } catch (const InputError& error) {
-    line.say(fmt::format("{}; the run goes on without this checkpoint", error.what()));
+  /// A checkpoint that cannot be written is no reason to give up the run.
+  void write_checkpoint(const std::string& certificate) {
+    try {
+      write_certificate(certificate, true);
+    } catch (const InputError& error) {
+      say(fmt::format("{}; the run goes on without this checkpoint", error.what()));
+    }
   }
-}
 
-/// What `check` has to say about one file.
-struct Checked {
-  int status = exit_success;
-  std::string output, message;
-};
+ private:
+  void write_certificate(const std::string& text, bool durable) {
+    if (certificate_)
+      certificate_->write(text, durable, [this](const auto& notice) { say(notice); });
+  }
 
-Checked check_file(const std::string& file, const std::optional<Model>& model,
-                   const Arguments& arguments) {
-  try {
-    const Stopwatch reading;
-    const std::string text = read_certificate_file(file);
-    Options options = after(reading.seconds(), arguments.options);
-    options.on_long_work = [&file](double seconds) {
-      tell(fmt::format("{}: this check may take about {:.0f} s", file, seconds));
+  /// Each output is tried whatever became of the others. Files come first, since a pipe that nobody
+  /// reads blocks for ever.
+  int deliver(const Result& result) {
+    line_.close();
+    std::vector<std::string> errors;
+    const auto attempt = [&errors](const auto& output) {
+      try {
+        output();
+      } catch (const InputError& error) {
+        errors.emplace_back(error.what());
+      }
     };
-    const Check outcome = model ? check(text, *model, options, file) : check(text, options, file);
-    const std::string about =
-        model && outcome.accepted
-            ? fmt::format("  It is about the model {}.\n", printable(arguments.model.string()))
-            : "";
-    const std::string missing = outcome.accepted ? unmet(arguments.required, outcome.verdicts) : "";
-    return {outcome.out_of_time                   ? exit_bad_input
-            : outcome.accepted && missing.empty() ? exit_success
-                                                  : exit_failure,
-            arguments.json ? to_json(outcome, file) + "\n"
-                           : printable(file) + ": " + to_text(outcome) + about,
-            missing.empty() ? "" : file + ": required, but not proved: " + missing};
-  } catch (const InputError& error) {
-    return {exit_bad_input, "", error.what()};
+    const auto certify = [&] {
+      if (!result.certificate.empty())
+        write_certificate(result.certificate, result.open_leaves > 0);
+    };
+    const bool streams = is_stream(arguments_.certificate);
+    if (!streams) attempt(certify);
+    if (!arguments_.tables.empty()) {
+      attempt([&] { write_tables(arguments_.tables, to_tables(result), inputs_); });
+    }
+    for (const std::string& notice : result.notices) tell(notice);
+    attempt([&] {
+      print(arguments_.json  ? to_json(result) + "\n"
+            : arguments_.csv ? to_csv(result)
+                             : to_text(result, arguments_.verbose));
+    });
+    if (streams) attempt(certify);
+    if (arguments_.csv) tell(printable(result.name) + ": " + headline(result));
+    const int status = status_of(result);
+    std::ranges::for_each(errors, tell);
+    return signal_status() != 0 ? signal_status() : errors.empty() ? status : exit_bad_input;
   }
-}
+
+  int status_of(const Result& result) const {
+    const bool lacks_certificate = result.certificate.empty() && !arguments_.certificate.empty();
+    if (lacks_certificate) {
+      tell(fmt::format("{} was not written: there is no verified point, and no proved bound",
+                       arguments_.certificate.string()));
+    }
+    const std::string missing = unmet(arguments_.required, result.verdicts);
+    if (!missing.empty()) tell("required, but not proved: " + missing);
+    const bool wants_point = std::ranges::count(arguments_.required, "infeasible") == 0;
+    const bool failed =
+        lacks_certificate || !missing.empty() || (wants_point && !result.has_point());
+    return failed ? exit_failure : exit_success;
+  }
+
+  const Arguments& arguments_;
+  Stopwatch reading_;
+  std::vector<std::filesystem::path> inputs_;
+  ProgressLine line_;
+  std::optional<Model> model_;
+  std::optional<CertificateFile> certificate_;
+};
 
 }  // namespace
 
-void tell(const std::string& message) { write_all(STDERR_FILENO, "bicert: " + message + "\n"); }
-
-std::string unmet(const std::vector<std::string>& required, const Verdicts& verdicts) {
-  std::string missing;
-  for (const std::string& key : required) {
-    const auto found = verdicts.find(key);
-    if (found != verdicts.end() && found->second.status == Status::proved) continue;
-    missing += fmt::format("{}{} is {}", missing.empty() ? "" : ", ", key,
-                           found == verdicts.end() ? "absent" : name_of(found->second.status));
-  }
-  return missing;
-}
-
-ReadOptions reading_options(const Options& options) {
-  constexpr double grace = 0.25;
-  return {options.time_limit + grace, &stopping()};
-}
-
-Result unread_result(const std::filesystem::path& file, const Settings& settings,
-                     const Options& options) {
-  constexpr double seconds_for_the_sense = 0.1;
-  Result result;
-  result.name = file.stem();
-  result.status = "time_limit";
-  result.message = "the time limit passed while the model was being read";
-  result.file = file;
-  result.settings = settings;
-  result.options = recorded(options);
-  result.seconds = reading_options(options).time_limit;
-  std::error_code ignored;
-  if (options.lambda || !std::filesystem::is_regular_file(file, ignored)) return result;
-  try {
-    result.maximize = guarded([&] {
-      return model::leader_maximizes(read_file(file), numeric::Deadline(seconds_for_the_sense));
-    });
-  } catch (const InputError&) {
-    return result;  // without the sense, not even the bound that says nothing can be written
-  }
-  result.bound = result.maximize ? "inf" : "-inf";
-  return result;
-}
-
-Options after(double seconds, Options options) {
-  options.time_limit = std::max(options.time_limit - seconds, std::numeric_limits<double>::min());
-  return options;
-}
-
 int run_solve(const Arguments& arguments) {
-  const Stopwatch reading;
-  ProgressLine line(arguments.progress);
-  check_outputs(arguments);
-  const std::optional<Model> model = load(arguments, arguments.settings);
-  if (!model) {
-    line.close();
-    return deliver(unread_result(arguments.inputs.front(), arguments.settings, arguments.options),
-                   arguments);
-  }
-  const std::vector<std::string> origins(arguments.from.begin(), arguments.from.end());
-  std::vector<std::string> from;
-  std::ranges::transform(arguments.from, std::back_inserter(from), read_certificate_file);
-  Options options = begin_run(arguments, reading, line);
-  options.from = std::move(from);
-  options.shard = arguments.shard.index;
-  options.shards = arguments.shard.count;
-  if (!arguments.certificate.empty() && !is_stream(arguments.certificate)) {
-    options.checkpoint = [&](const std::string& certificate) {
-      write_checkpoint(arguments.certificate, certificate, line);
-    };
-  }
-  const Result result = solve(*model, options, origins);
-  line.close();
-  return deliver(result, arguments);
+  if (!arguments.sweep.empty()) return run_sweep(arguments);
+  SingleRun single(arguments);
+  return single.run(arguments.settings, [&](const Model& model) {
+    const std::vector<std::string> origins(arguments.from.begin(), arguments.from.end());
+    std::vector<std::string> from;
+    std::ranges::transform(arguments.from, std::back_inserter(from), read_certificate_file);
+    const std::string start = arguments.start.empty() ? "" : read_file(arguments.start);
+    if (!arguments.start.empty()) {  // here its messages can name the file
+      guarded([&] { return model::read_point(start, arguments.start, model.data().problem); });
+    }
+    Options options = single.begin();
+    options.from = std::move(from);
+    options.start = start;
+    options.shard = arguments.shard.index;
+    options.shards = arguments.shard.count;
+    if (!arguments.certificate.empty() && !is_stream(arguments.certificate)) {
+      options.checkpoint = [&](const std::string& text) { single.write_checkpoint(text); };
+    }
+    return solve(model, options, origins);
+  });
 }
 
 int run_verify(const Arguments& arguments) {
-  const Stopwatch reading;
-  ProgressLine line(arguments.progress);
-  check_outputs(arguments);
+  SingleRun single(arguments);
   const std::string point = read_file(arguments.point);
   Settings settings = arguments.settings;
   Settings taken = settings_of_point(point, arguments.point);
   std::erase_if(taken, [&](const auto& setting) { return !settings.insert(setting).second; });
-  if (!taken.empty())
-    line.say(
+  if (!taken.empty()) {
+    single.say(
         fmt::format("the model is read with {}, as {} was", show(taken), arguments.point.string()));
-  const std::optional<Model> model = load(arguments, settings);
-  const Result result =
-      model ? verify_json(*model, point, begin_run(arguments, reading, line), arguments.point)
-            : unread_result(arguments.inputs.front(), settings, arguments.options);
-  line.close();
-  return deliver(result, arguments);
-}
-
-int run_check(const Arguments& arguments) {
-  std::optional<Model> model;
-  if (!arguments.model.empty()) {
-    model = Model::load(arguments.model, arguments.settings, arguments.data,
-                        reading_options(arguments.options));
   }
-  std::vector<std::optional<Checked>> outcomes(arguments.inputs.size());
-  std::mutex mutex;
-  std::size_t shown = 0;
-  int status = exit_success;
-  with_threads(arguments.options.jobs, [&] {
-    for_each_index(outcomes.size(), [&](std::size_t i) {
-      Checked outcome = check_file(arguments.inputs[i], model, arguments);
-      const std::scoped_lock lock(mutex);
-      outcomes[i] = std::move(outcome);
-      for (; shown < outcomes.size() && outcomes[shown]; ++shown) {  // in the order given
-        print(outcomes[shown]->output);
-        if (!outcomes[shown]->message.empty()) tell(outcomes[shown]->message);
-        status = std::max(status, outcomes[shown]->status);
-      }
-    });
+  return single.run(settings, [&](const Model& model) {
+    return verify_json(model, point, single.begin(), arguments.point);
   });
-  return status;
 }
 
 }  // namespace bicert::cli

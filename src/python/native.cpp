@@ -8,6 +8,7 @@
 #include "api/result_json.hpp"
 #include "bicert/bicert.hpp"
 #include "cli/program.hpp"
+#include "cli/table_output.hpp"
 #include "interruptible.hpp"
 #include "model/read/unicode.hpp"
 
@@ -16,19 +17,27 @@ namespace py = pybind11;
 namespace bicert {
 namespace {
 
-/// The JSON form, the short and the long report, the CSV form and the certificate, and the
-/// exception that stopped the run, if one did. All but the first may hold any bytes of a name.
+/// The JSON form, the short and the long report, the CSV form and the certificate.
+using Texts = std::array<std::string, 5>;
+
+Texts texts_of(Result result) {
+  return {to_json(result), to_text(result), to_text(result, true), to_csv(result),
+          std::move(result.certificate)};
+}
+
+/// All but the first may hold any bytes of a name.
+py::tuple for_python(const Texts& texts) {
+  return py::make_tuple(texts[0], py::bytes(texts[1]), py::bytes(texts[2]), py::bytes(texts[3]),
+                        py::bytes(texts[4]));
+}
+
+/// The result's texts, and the exception that stopped the run, if one did.
 template <class Work>
 py::tuple answer(const Options& options, const Callbacks& callbacks, const Work& work) {
-  std::array<std::string, 5> texts;
-  const py::object error = run_interruptibly(options, callbacks, [&](const Options& cancellable) {
-    Result result = work(cancellable);
-    texts = {to_json(result), to_text(result), to_text(result, true), to_csv(result),
-             std::move(result.certificate)};
-  });
-  return py::make_tuple(py::make_tuple(texts[0], py::bytes(texts[1]), py::bytes(texts[2]),
-                                       py::bytes(texts[3]), py::bytes(texts[4])),
-                        error);
+  Texts texts;
+  const py::object error = run_interruptibly(
+      options, callbacks, [&](const Options& cancellable) { texts = texts_of(work(cancellable)); });
+  return py::make_tuple(for_python(texts), error);
 }
 
 /// For work that has no result once it is stopped.
@@ -136,10 +145,11 @@ void bind_options(py::module_& module) {
   py::class_<Options>(module, "Options")
       .def(py::init())
       .def("set_numbers",
-           [](Options& options, const Text& lambda, const std::string& tolerance,
-              const std::string& gap) {
+           [](Options& options, const Text& lambda, const Text& tolerance, const std::string& gap,
+              const std::string& slack) {
              options.lambda = lambda;
-             options.tolerance = tolerance;
+             if (tolerance) options.tolerance = *tolerance;
+             options.slack = slack;
              options.gap = gap;
            })
       .def("set_method",
@@ -157,6 +167,9 @@ void bind_options(py::module_& module) {
       .def_readwrite("from_", &Options::from)
       .def_readwrite("shard", &Options::shard)
       .def_readwrite("shards", &Options::shards)
+      .def_readwrite("pessimistic", &Options::pessimistic)
+      .def_readwrite("start", &Options::start)
+      .def_readwrite("statistics", &Options::statistics)
       .def_readwrite("max_work", &Options::max_work);
 }
 
@@ -182,6 +195,71 @@ void bind_commands(py::module_& module) {
   module.def("version", &version);
 }
 
+std::vector<ResultTable> tables_of(const std::vector<std::string>& lines, bool is_sweep) {
+  std::vector<Result> results;
+  results.reserve(lines.size());
+  for (const std::string& line : lines) results.push_back(result_from_json(line));
+  return is_sweep ? to_tables(results) : to_tables(results.at(0));
+}
+
+void bind_sweeps_and_tables(py::module_& module) {
+  using Axes = std::vector<std::pair<std::string, std::vector<std::string>>>;
+  module.def("sweep_values", [](const std::string& text) {
+    std::vector<std::string> values;
+    for (const Number& value : sweep_axis(text).values) values.push_back(value.text());
+    return values;
+  });
+  module.def("sweep", [](const Model& model, const Axes& axes, const Options& options,
+                         const py::object& progress) {
+    std::vector<SweepAxis> grid;
+    for (const auto& [name, values] : axes) grid.push_back({name, {values.begin(), values.end()}});
+    std::vector<Texts> finished;
+    const py::object error = run_interruptibly(options, {progress}, [&](const Options& used) {
+      for (Result& result : sweep(model, grid, used))
+        finished.push_back(texts_of(std::move(result)));
+    });
+    py::list results;
+    for (const Texts& texts : finished) results.append(for_python(texts));
+    return py::make_tuple(results, error);
+  });
+  py::class_<TableCell>(module, "TableCell")
+      .def_readonly("text", &TableCell::text)
+      .def_readonly("is_number", &TableCell::is_number);
+  py::class_<ResultTable>(module, "ResultTable")
+      .def_readonly("name", &ResultTable::name)
+      .def_readonly("kind", &ResultTable::kind)
+      .def_readonly("header", &ResultTable::header)
+      .def_readonly("rows", &ResultTable::rows);
+  module.def("tables", &tables_of);
+  module.def("write_tables", [](const std::string& path, const std::vector<std::string>& lines,
+                                bool is_sweep, const std::vector<std::string>& inputs) {
+    cli::write_tables(path, tables_of(lines, is_sweep), {inputs.begin(), inputs.end()});
+  });
+}
+
+void bind_phi(py::module_& module) {
+  module.def("phi", [](const Model& model, const std::string& point, const std::string& origin,
+                       const Options& options) {
+    const Phi at = whole_or_raise(
+        options, [&](const Options& used) { return phi_json(model, point, used, origin); });
+    const auto pair = [](const Computed& number) {
+      return py::make_tuple(number.value, number.digits);
+    };
+    py::list values, gradient, entries;
+    for (const Computed& value : at.values) values.append(pair(value));
+    for (const Computed& value : at.merit_gradient) gradient.append(pair(value));
+    for (const auto& [row, column, slope] : at.jacobian) {
+      entries.append(py::make_tuple(row, column, pair(slope)));
+    }
+    return py::make_tuple(at.names, values, pair(at.merit), gradient, entries);
+  });
+  module.def("identities", [](const Model& model, const Options& options, std::size_t cases) {
+    return to_json(model.name(), whole_or_raise(options, [&](const Options& used) {
+                     return identities(model, used, cases);
+                   }));
+  });
+}
+
 }  // namespace
 }  // namespace bicert
 
@@ -192,4 +270,6 @@ PYBIND11_MODULE(_native, module) {
   bicert::bind_builders(module);
   bicert::bind_options(module);
   bicert::bind_commands(module);
+  bicert::bind_sweeps_and_tables(module);
+  bicert::bind_phi(module);
 }

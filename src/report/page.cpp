@@ -4,8 +4,10 @@
 
 #include <algorithm>
 
+#include "api/verdict_queries.hpp"
 #include "api/wording.hpp"
-#include "bicert/bicert.hpp"
+#include "report/answer_charts.hpp"
+#include "report/html.hpp"
 #include "report/result_charts.hpp"
 
 namespace bicert::report {
@@ -13,56 +15,10 @@ namespace {
 
 constexpr std::size_t most_rows = 200;
 
-constexpr std::string_view style = R"(
-body { font: 15px/1.45 system-ui, sans-serif; color: #1c2430; background: #fff; max-width: 66rem;
-       margin: 1.5rem auto; padding: 0 1rem; overflow-wrap: break-word }
-h1 { font-size: 1.6rem; margin: 0 } h2 { font-size: 1.1rem; margin: 1.5rem 0 .4rem }
-.lead { font-size: 1.1rem; margin: .1rem 0 .7rem } .statement { margin: .25rem 0 }
-.note, small, footer { color: #566070; font-size: .85rem } footer { margin-top: 2rem }
-.note { margin: .2rem 0 } .note span { margin-right: .8rem; white-space: nowrap }
-.wide, pre { overflow-x: auto } pre { background: #f4f6f8; padding: .8rem }
-table { border-collapse: collapse } th { border-bottom: 2px solid #c5ccd6 }
-th, td { text-align: left; vertical-align: top; padding: .2rem .6rem }
-td { border-bottom: 1px solid #e6e9ee; min-width: 3rem; max-width: 44rem }
-.number { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap }
-.badge { border-radius: .3rem; padding: .05rem .45rem; font-weight: 600; white-space: nowrap }
-.proved { background: #d9f2e3; color: #0b5a2d } .refuted { background: #fde1dc; color: #8f1d0b }
-.undecided { background: #fdf1cf; color: #6b4e00 }
-.charts { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(26rem, 100%), 1fr));
-          gap: .8rem 2rem; margin-top: 1.2rem }
-figure { margin: 0 } figcaption { font-weight: 600 } svg { width: 100% }
-svg text { font-size: 12px; fill: #566070 } .grid { stroke: #e6e9ee }
-.curve { fill: none; stroke-width: 2; stroke-linecap: round }
-)";
-
-/// A notebook has its own fonts and colours, and these rules must not reach past the result.
-constexpr std::string_view fragment_style = R"(
-.bicert td { text-align: left; padding: .15rem .6rem } .bicert p { margin: .3rem 0 }
-.bicert .badge { border-radius: .3rem; padding: .05rem .45rem; font-weight: 600 }
-.bicert .proved { background: #d9f2e3; color: #0b5a2d }
-.bicert .refuted { background: #fde1dc; color: #8f1d0b }
-.bicert .undecided { background: #fdf1cf; color: #6b4e00 }
-)";
-
-std::string page(const std::string& title, const std::string& body) {
-  return fmt::format(R"(<!DOCTYPE html>
-<html lang="en"><head><meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>{0}</title><style>{1}</style></head>
-<body><h1>{0}</h1>
-{2}<footer>Written by bicert {3}.</footer></body></html>
-)",
-                     escape_html(title), style, body, version());
-}
-
-std::string paragraph(const char* kind, const std::string& text) {
-  return text.empty() ? "" : fmt::format("<p class=\"{}\">{}</p>\n", kind, escape_html(text));
-}
-
-std::string badge(Status status, const std::string& label) {
-  return fmt::format(R"(<span class="badge {}">{}</span>)", name_of(status), label);
-}
+/// Further pictures are folded away, and the rest is left to the tables.
+constexpr std::size_t open_pictures = 8, most_pictures = 40;
+/// The leader's variables without a subscript that stand beside F at the top.
+constexpr std::size_t most_key_figures = 12;
 
 std::string sentences(const std::vector<Statement>& list) {
   std::string html;
@@ -75,28 +31,82 @@ std::string sentences(const std::vector<Statement>& list) {
   return html;
 }
 
-std::string answer(const Point& point, const Names& names) {
-  return paragraph("lead", in_brief(point, names)) + sentences(statements(point));
+std::string answer(const char* title, const std::optional<Point>& point, const Result& result) {
+  if (!point) return "";
+  return fmt::format("<h2>{}</h2>\n", title) + paragraph("lead", in_brief(*point, result.names)) +
+         sentences(statements(*point, result));
 }
 
-/// What the result is, and what is proved.
+/// The headline, in the colour of what is proved.
+std::string verdict_banner(const Result& result) {
+  const bool is_settled = result.proved("global_within_gap") || result.proved("infeasible") ||
+                          result.proved("unbounded");
+  const Status status = refuted(result, "bilevel_feasible") || refuted(result, "global_minimum")
+                            ? Status::refuted
+                        : is_settled ? Status::proved
+                                     : Status::undecided;
+  return paragraph(fmt::format("answer {}", name_of(status)).c_str(), headline(result));
+}
+
+/// F, its bound, and the decisions that have no picture.
+std::string key_figures(const Result& result) {
+  std::string html;
+  const auto add = [&html](const std::string& name, const std::string& value) {
+    html += fmt::format("<div><dt>{}</dt><dd>{}</dd></div>", escape_html(name), escape_html(value));
+  };
+  if (result.has_point())
+    add(result.names.F + " (the leader's objective)", objective_value(result, "F"));
+  if (has_finite_bound(result) && !result.proved("global_minimum")) {
+    add("proved bound", show_bound(result.bound, result.maximize));
+  }
+  std::size_t shown = 0;
+  for (const auto& [block, values] : {std::pair{"x", &result.x}, {"y", &result.y}}) {
+    std::vector<std::size_t> scalars;
+    for (std::size_t i = 0; i < values->size(); ++i) {
+      if (entry_name(result.names, block, i).find('[') == std::string::npos) scalars.push_back(i);
+    }
+    if ((shown += scalars.size()) > most_key_figures) break;
+    for (const std::size_t i : scalars)
+      add(entry_name(result.names, block, i), entry_value(result, block, i));
+  }
+  return html.empty() ? "" : "<dl class=\"figures\">" + html + "</dl>\n";
+}
+
+/// What is proved, and what to mind.
 std::string findings(const Result& result) {
   const std::string tie = tie_warning(result);
-  return paragraph("statement", tie.empty() ? "" : "Tie: " + tie) +
+  return (tie.empty() ? "" : sentences({{Status::undecided, "Tie", tie}})) +
          paragraph("statement", result.has_point() ? "" : result.message) +
          sentences(statements(result));
 }
 
-Table duals(const Result& result) {
-  Table table{"", "The follower's duals", {"constraint", "dual"}, {}, ""};
-  for (const std::string& name : dual_names(result, result.names)) {
-    if (table.rows.size() == most_rows) {
-      table.note = fmt::format("The first {} are shown.", most_rows);
-      break;
+/// The pictures of the indexed variables: those to show at once, and the others.
+std::pair<std::string, std::string> answer_pictures(const Result& result) {
+  std::string open, more;
+  std::size_t count = 0;
+  for (ResultTable& table : to_tables(result)) {
+    if (table.kind == "summary" || table.kind == "zero" || count == most_pictures) continue;
+    if (table.kind == "scalars") {  // too many for the top of the page: the leader's are drawn
+      std::erase_if(table.rows, [](const auto& row) { return row[1].text != "leader"; });
+      table = {"the leader's variables", "", {"name", "value"}, std::move(table.rows)};
+      for (auto& row : table.rows) row.erase(row.begin() + 1);
     }
-    table.rows.push_back({name, Cell::number(result.duals.at(name), 12)});
+    const std::string picture = picture_of(table);
+    if (picture.empty()) continue;
+    const bool is_aside = table.kind == "dual" && !result.uses_duals;
+    (++count <= open_pictures && !is_aside ? open : more) += picture;
   }
-  return table;
+  return {side_by_side(open), side_by_side(more)};
+}
+
+std::string values_table(const char* title,
+                         const std::vector<std::pair<std::string, double>>& values) {
+  Table table{"", title, {"name", "value"}, {}, ""};
+  for (std::size_t i = 0; i < std::min(values.size(), most_rows); ++i) {
+    table.rows.push_back({values[i].first, Cell::number(values[i].second, 12)});
+  }
+  if (values.size() > most_rows) table.note = fmt::format("The first {} are shown.", most_rows);
+  return values.empty() ? "" : to_html(table);
 }
 
 Table variables(const Point& point, const Names& names) {
@@ -113,8 +123,9 @@ Table variables(const Point& point, const Names& names) {
     if (values->size() > most_rows)
       table.note = fmt::format("At most {} variables of a level are shown.", most_rows);
   }
-  table.rows.push_back({names.F, "leader's objective", objective_value(point, "F"), ""});
-  table.rows.push_back({names.f, "follower's objective", objective_value(point, "f"), ""});
+  for (const auto& [name, value, owner] : objectives_of(point, names)) {
+    table.rows.push_back({name, owner, value, ""});
+  }
   return table;
 }
 
@@ -144,13 +155,14 @@ std::string verdicts(const Point& point) {
 std::string other_points(const Result& result) {
   std::string html;
   if (result.source_zero && result.source_zero->zero) {
-    html += fmt::format("<h2>At the zero that it came from (λ = {}), not at this point</h2>\n",
-                        show(result.source_zero->zero->lambda));
+    html += fmt::format(
+        "<h2>At the zero that it came from, or else the nearest (λ = {}): not at this point</h2>\n",
+        show(result.source_zero->zero->lambda));
     html += paragraph("statement", in_brief(*result.source_zero, result.names)) +
             verdicts(*result.source_zero);
   }
   if (!result.other_solutions.empty())
-    html += "<h2>Other local solutions found, not verified</h2>\n";
+    html += "<h2>Other points at which the search ended, not verified</h2>\n";
   for (const Point& other : result.other_solutions)
     html += paragraph("statement", in_brief(other, result.names));
   return html;
@@ -166,73 +178,48 @@ std::string eoc_chart(const Batch& batch) {
     for (std::size_t k = 0; k < counts.size(); ++k)
       chart.series[k].y.push_back(static_cast<double>(counts[k]));
   }
-  return "<div class=\"charts\">" + bars_to_html(chart, groups) + "</div>\n";
+  return side_by_side(bars_to_html(chart, groups));
 }
 
 }  // namespace
 
 std::string result_page(const Result& result, double seconds) {
-  std::string body = paragraph("lead", headline(result));
-  if (result.has_point()) body += paragraph("lead", in_brief(result, result.names));
-  body += findings(result);
-  if (result.better) {
-    body += "<h2>A better point</h2>\n" + answer(*result.better, result.names);
-  }
-  if (result.best_proved) {
-    body += "<h2>The best point that is proved feasible</h2>\n" +
-            answer(*result.best_proved, result.names);
-  }
-  const ResultCharts pictures = charts_of(result, seconds);
-  body += "<div class=\"charts\">\n";
-  for (const Chart& chart : pictures.charts) body += to_html(chart);
-  body += "</div>\n" +
-          paragraph("note", "The pictures are computed in floating point, and prove nothing. " +
-                                pictures.remark);
-  if (!result.verdicts.empty())
-    body += fmt::format("<h2>Verdicts{}</h2>\n", result.has_point() ? " at this point" : "") +
-            verdicts(result);
-  if (result.has_point()) body += to_html(variables(result, result.names));
-  if (!result.duals.empty()) body += to_html(duals(result));
-  body += other_points(result);
-  if (!result.model.empty())
-    body += "<h2>The model</h2>\n<pre>" + escape_html(result.model) + "</pre>\n";
-  for (const DataFile& file : result.data)
-    body += paragraph("note", "With the data of " + file.name + ".");
-  for (const auto& [name, value] : result.settings)
-    body += paragraph("note", fmt::format("With {} = {}.", name, value));
+  const auto [open, more] = answer_pictures(result);
+  const ResultCharts computed = charts_of(result, seconds);
+  const auto drawn = [](const std::vector<Chart>& charts) {
+    std::string html;
+    for (const Chart& chart : charts) html += to_html(chart);
+    if (html.empty()) return html;
+    return side_by_side(html) +
+           paragraph("note", "These pictures are computed in floating point, and prove nothing.");
+  };
+  const bool has_lambda = result.options.contains("lambda");
+  const std::string search = drawn(computed.of_the_run) + paragraph("note", computed.remark);
+
+  std::string body = verdict_banner(result) + key_figures(result) + findings(result);
   for (const std::string& notice : result.notices) body += paragraph("note", notice);
+  body += answer("A better point", result.better, result) + open + drawn(computed.of_the_answer) +
+          answer("The best point found that is proved feasible", result.best_proved, result);
+  if (has_lambda) body += search + "<h2>Verdicts at this point</h2>\n" + verdicts(result);
+  body += folded("More pictures", more);
+  if (result.has_point()) {
+    body += folded("The values",
+                   to_html(variables(result, result.names)) +
+                       values_table("Defined variables", defined_in(result, result.names)) +
+                       values_table("The follower's duals", duals_in(result, result.names)));
+  }
+  if (!has_lambda) {
+    body += folded("The verdicts, with their evidence",
+                   result.verdicts.empty() ? "" : verdicts(result));
+    body += folded("How it was found", search + other_points(result));
+  }
+  std::string source = result.model.empty() ? "" : "<pre>" + escape_html(result.model) + "</pre>\n";
+  for (const DataFile& file : result.data)
+    source += paragraph("note", "With the data of " + file.name + ".");
+  body += folded("The model", source);
+  if (!result.settings.empty()) body += paragraph("note", "With " + show(result.settings) + ".");
   return page(result.name,
               body + paragraph("note", "Status: " + result.status + ": " + result.message));
-}
-
-std::string result_fragment(const Result& result) {
-  constexpr std::size_t most_values = 20;
-  std::string rows;
-  const auto add = [&rows](const std::string& name, const char* kind, const std::string& value) {
-    rows += fmt::format("<tr><td>{}</td><td>{}</td><td>{}</td></tr>\n", escape_html(name),
-                        escape_html(value), kind);
-  };
-  const bool large = result.x.size() + result.y.size() > 2 * most_values;
-  for (const auto& [block, kind] : {std::pair{"x", "leader"}, {"y", "follower"}}) {
-    const std::vector<double>& values = *block == 'x' ? result.x : result.y;
-    std::size_t shown = 0;
-    for (std::size_t i = 0; i < values.size() && (!large || shown < most_values); ++i) {
-      if (large && values[i] == 0) continue;
-      add(entry_name(result.names, block, i), kind, entry_value(result, block, i));
-      ++shown;
-    }
-    if (shown < values.size())
-      add("...", kind, fmt::format("{} more, in .values", values.size() - shown));
-  }
-  if (result.has_point()) {
-    add(result.names.F, "leader's objective", objective_value(result, "F"));
-    add(result.names.f, "follower's objective", objective_value(result, "f"));
-  }
-  return fmt::format(
-      "<div class=\"bicert\"><style>{}</style>\n<p><b>{}</b>: "
-      "{}</p>\n<table>\n{}</table>\n{}</div>\n",
-      fragment_style, escape_html(result.name), escape_html(headline(result)), rows,
-      findings(result));
 }
 
 std::string batch_page(const std::string& title, const Batch& batch, const Published& published) {

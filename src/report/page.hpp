@@ -1,4 +1,4 @@
-// One self-contained HTML page: no script, and nothing fetched.
+// The pages of a result and of a batch.
 #pragma once
 
 #include <string>
@@ -13,8 +13,5 @@ std::string result_page(const Result& result, double seconds);
 
 /// The tables and the EOC chart.
 std::string batch_page(const std::string& title, const Batch& batch, const Published& published);
-
-/// The values and what is proved, as a piece of HTML for a notebook.
-std::string result_fragment(const Result& result);
 
 }  // namespace bicert::report

@@ -120,7 +120,7 @@ Chart history_chart(const Result& result, const std::string& note) {
 Chart reply_chart(const Result& result, Follower& follower) {
   constexpr int samples = 240;
   double reach = 1.5 * std::max(1.0, std::abs(result.x[0]));
-  Series others{"other local solutions", Style::dots, {}, {}};
+  Series others{"other points found", Style::dots, {}, {}};
   for (const Point& other : result.other_solutions) {
     if (other.x.size() != 1 || other.y.size() != 1) continue;
     reach = std::max(reach, 1.2 * std::abs(other.x[0] - result.x[0]));
@@ -128,8 +128,8 @@ Chart reply_chart(const Result& result, Follower& follower) {
     others.y.push_back(other.y[0]);
   }
   // Dots, not a line: the curve may jump, and nothing is known between two samples.
-  Series open{"best reply", Style::fine_dots, {}, {}};
-  Series closed{"best reply that breaks a leader's constraint", Style::fine_dots, {}, {}};
+  Series open{"best reply found", Style::fine_dots, {}, {}};
+  Series closed{"the same, where it breaks a leader's constraint", Style::fine_dots, {}, {}};
   for (int i = -samples / 2; i <= samples / 2; ++i) {
     const double x = result.x[0] + 2 * reach * i / samples;
     const auto reply = follower.reply({x}, result.y);
@@ -146,14 +146,14 @@ Chart reply_chart(const Result& result, Follower& follower) {
 }
 
 /// F and the follower's gap at the zeros for the paper's values of lambda.
-std::array<Chart, 2> lambda_charts(const Result& result, const solver::ZeroSystem& system,
+std::array<Chart, 2> lambda_charts(const Result& result, const Model& model,
+                                   const solver::ZeroSystem& system,
                                    const solver::ZeroOptions& options, Follower& follower) {
   Series F{"at the zero of Φ^λ", Style::line_and_dots, {}, {}};
   Series loss{"", Style::line_and_dots, {}, {}};
   for (int power = -1; power <= 7; ++power) {
     const solver::ZeroResult run = solver::find_zero(system, numeric::power(2, power), options);
-    const Point point =
-        run.status == solver::ZeroStatus::converged ? convert(system.problem(), run) : Point{};
+    const Point point = run.status == solver::ZeroStatus::converged ? convert(model, run) : Point{};
     const auto reply = point.has_point() ? follower.reply(point.x, point.y) : std::nullopt;
     F.x.push_back(power);
     F.y.push_back(point.F);
@@ -196,11 +196,23 @@ Model model_of(const Result& result) {
   return model;
 }
 
-void add_computed(std::vector<Chart>& charts, const Result& result, double seconds) {
+/// Nothing is solved again for a folded picture, unless that is quick.
+bool is_worth_computing(const Result& result) {
+  constexpr double quick_seconds = 2;
+  constexpr std::size_t few_variables = 50;
+  return result.options.contains("lambda") ||
+         (result.seconds < quick_seconds &&
+          result.names.x.size() + result.names.y.size() <= few_variables);
+}
+
+void add_computed(ResultCharts& found, const Result& result, double seconds) {
+  const bool has_reply_curve = result.x.size() == 1 && result.y.size() == 1;
+  if (!is_worth_computing(result) && !has_reply_curve) return;
+  std::vector<Chart>& charts = found.of_the_run;
   const Model model = model_of(result);
   const model::Problem& problem = model.data().problem;
   const numeric::Deadline deadline(seconds);
-  if (!result.bound.empty() && result.history.empty() && result.leaves > 0 && !result.moved) {
+  if (is_worth_computing(result) && result.history.empty() && result.leaves > 0 && !result.moved) {
     Options again = options_of(result);
     again.trace = true;
     again.certificate = false;
@@ -209,8 +221,9 @@ void add_computed(std::vector<Chart>& charts, const Result& result, double secon
                                                 "The problem was solved again for this picture; "
                                                 "solve --trace keeps the original times."));
   }
-  if (problem.has_integers() || problem.uses_duals)
-    return;  // the other pictures have no place for them
+  // The other pictures have no place for these.
+  if (problem.has_integers() || problem.uses_duals || problem.is_game() || result.pessimistic)
+    return;
   const solver::ZeroSystem system(problem);
   Follower follower(problem, deadline);
   solver::ZeroOptions options = zero_options(options_of(result), deadline.share(0.3));
@@ -227,14 +240,12 @@ void add_computed(std::vector<Chart>& charts, const Result& result, double secon
         fmt::format("Run again from the model's start at λ = {}; solve --trace keeps the original.",
                     show(lambda))));
   }
-  if (result.x.size() == 1 && result.y.size() == 1) {
-    charts.push_back(reply_chart(result, follower));
-  }
+  if (has_reply_curve) found.of_the_answer.push_back(reply_chart(result, follower));
   solver::ZeroOptions sweep;
   sweep.method = options.method;
   sweep.seed = options.seed;
   sweep.deadline = deadline;
-  for (Chart& chart : lambda_charts(result, system, sweep, follower))
+  for (Chart& chart : lambda_charts(result, model, system, sweep, follower))
     charts.push_back(std::move(chart));
 }
 
@@ -242,11 +253,11 @@ void add_computed(std::vector<Chart>& charts, const Result& result, double secon
 
 ResultCharts charts_of(const Result& result, double seconds) {
   ResultCharts found;
-  if (!result.history.empty()) found.charts.push_back(history_chart(result, ""));
-  if (!result.trace.empty()) found.charts.push_back(residual_chart(result.trace, ""));
+  if (!result.history.empty()) found.of_the_run.push_back(history_chart(result, ""));
+  if (!result.trace.empty()) found.of_the_run.push_back(residual_chart(result.trace, ""));
   const numeric::Deadline deadline(seconds);
   try {
-    guarded([&] { add_computed(found.charts, result, seconds); });
+    guarded([&] { add_computed(found, result, seconds); });
     if (deadline.expired()) found.remark = "The time limit cut the pictures short.";
   } catch (const InputError& error) {
     found.remark = fmt::format("Some pictures are missing: {}.", error.what());

@@ -10,12 +10,13 @@
 namespace bicert::report {
 
 struct ResultCharts {
-  std::vector<Chart> charts;
+  std::vector<Chart> of_the_answer, of_the_run;
   std::string remark;  ///< why some are missing
 };
 
-/// The reply curve (for one leader and one follower variable), the residual by iteration, and F and
-/// the follower's gap against lambda. It spends about `seconds` at most.
+/// Of the answer, the reply curve for one leader and one follower variable. Of the run, the best
+/// value and the bound against time, the residual by iteration, and F and the follower's gap
+/// against lambda. It spends about `seconds` at most.
 ResultCharts charts_of(const Result& result, double seconds);
 
 }  // namespace bicert::report

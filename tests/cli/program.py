@@ -2,6 +2,7 @@
 
 import json
 import os
+import random
 import resource
 import subprocess
 from pathlib import Path
@@ -32,6 +33,19 @@ IRRATIONAL = """leader: var x >= 1, <= 2; minimize F: y^3 - 6*x;
 follower: var y; minimize f: (y - x)^2;
 """
 
+# A group buys base + hour - price, so the best price is (14 + hour)/2, or the cap.
+TARIFF = """param cap default 100; set HOURS := 1..6; set GROUPS := {'homes', '=shops, inc'};
+param base {g in GROUPS} := if g = 'homes' then 10 else 14;
+var total {t in HOURS} = sum {g in GROUPS} load[g,t];
+leader:
+  var price {HOURS} >= 0, <= cap;
+  maximize profit: sum {t in HOURS} (price[t] - 2) * total[t];
+follower:
+  var load {GROUPS, HOURS};
+  maximize gain: sum {g in GROUPS, t in HOURS} (base[g] + t - price[t] - load[g,t]/2) * load[g,t];
+  subject to line {t in HOURS}: total[t] <= 100;
+"""
+
 UNBOUNDED_FOLLOWER = """leader: var x >= 0, <= 1; minimize F: x^2 + y^2;
 follower: var y; minimize f: y;
 """
@@ -42,6 +56,20 @@ def write(name, text):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(text, encoding="utf-8")
     return path
+
+
+def linear(size, seed=1):
+    """A dense linear problem, whose tree grows quickly with its size."""
+    draw = random.Random(seed)
+
+    def form():
+        return " + ".join(f"{draw.randint(-9, 9)}*{v}[{i + 1}]" for v in "xy" for i in range(size))
+
+    box = f"{{1..{size}}} >= 0, <= 10"
+    rows = "".join(f"g{j}: {form()} <= {draw.randint(20, 90)};\n" for j in range(size))
+    text = f"leader: var x {box}; minimize F: {form()};\n"
+    text += f"follower: var y {box}; minimize f: {form()};\n"
+    return write(f"linear{size}.blp", text + rows)
 
 
 def run(*arguments, status=0, file_size=None):

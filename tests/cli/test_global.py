@@ -1,7 +1,6 @@
 """Bounds, and runs that stop, go on and are shared out."""
 
 import json
-import random
 import signal
 import subprocess
 import sys
@@ -10,23 +9,9 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
-from program import PROGRAM, ROOT, result, run, status_of, write
+from program import PROGRAM, ROOT, linear, result, run, status_of, write
 
 CASES = ROOT.parent / "shared" / "data" / "cases.json"
-
-
-def linear(size, seed=1):
-    """A dense linear problem, whose tree grows quickly with its size."""
-    draw = random.Random(seed)
-
-    def form():
-        return " + ".join(f"{draw.randint(-9, 9)}*{v}[{i + 1}]" for v in "xy" for i in range(size))
-
-    box = f"{{1..{size}}} >= 0, <= 10"
-    rows = "".join(f"g{j}: {form()} <= {draw.randint(20, 90)};\n" for j in range(size))
-    text = f"leader: var x {box}; minimize F: {form()};\n"
-    text += f"follower: var y {box}; minimize f: {form()};\n"
-    return write(f"linear{size}.blp", text + rows)
 
 
 def both_accept(certificate, *required):

@@ -25,7 +25,8 @@ def blocks(page, language):
         ("experiments.md", 2),
         ("modelling.md", 1),
         ("global.md", 4),
-        ("../README.md", 2),
+        ("phi.md", 5),
+        ("../README.md", 5),
     ],
 )
 def test_examples(page, count, folder):
@@ -45,7 +46,7 @@ def test_examples(page, count, folder):
 
 def test_every_option_is_in_the_manual():
     manual = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
-    for command in ("solve", "verify", "check", "batch", "report"):
+    for command in ("solve", "verify", "check", "batch", "report", "identities"):
         for option in re.findall(r"--[a-z-]+", run(command, "--help").stdout):
             assert option in manual
 

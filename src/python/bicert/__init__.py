@@ -21,8 +21,10 @@ from ._expression import (
 )
 from ._model import LevelBuilder, Model, ModelBuilder, Names
 from ._native import InputError
+from ._phi import Identity, Phi, identities, phi
 from ._pyomo import PyomoModel, from_pyomo
-from ._result import Check, Point, Progress, Result, Verdict
+from ._result import Check, Follower, Point, Progress, Result, Tie, Verdict
+from ._sweep import sweep
 
 __version__ = _native.version()
 
@@ -30,15 +32,19 @@ __all__ = [
     "Check",
     "Constraint",
     "Expression",
+    "Follower",
+    "Identity",
     "InputError",
     "LevelBuilder",
     "Model",
     "ModelBuilder",
     "Names",
+    "Phi",
     "Point",
     "Progress",
     "PyomoModel",
     "Result",
+    "Tie",
     "Vector",
     "Verdict",
     "atan",
@@ -46,14 +52,17 @@ __all__ = [
     "cos",
     "exp",
     "from_pyomo",
+    "identities",
     "log",
     "log10",
     "maximum",
     "minimum",
+    "phi",
     "pi",
     "sin",
     "solve",
     "sqrt",
+    "sweep",
     "tan",
     "tanh",
     "verify",

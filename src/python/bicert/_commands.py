@@ -20,6 +20,7 @@ from ._numbers import Number, exact_text
 from ._result import Check, Point, Progress, Result, read_enclosure, read_exact, read_verdicts
 
 Source: TypeAlias = "str | bytes | os.PathLike[str]"
+AnyPoint: TypeAlias = "Mapping[str, Any] | Point | Source"
 OnProgress: TypeAlias = "Callable[[Progress], bool | None] | None"
 
 _POINT_FIELDS = ("x", "y", "lambda", "z", "u", "v", "w")
@@ -37,7 +38,7 @@ def _options(
     method: str = "safeguarded",
     precision: str | int = "double",
     digits: int = 30,
-    tolerance: Number | str = "1e-8",
+    tolerance: Number | str | None = None,
     radius: float = 1e-6,
     verify: bool = True,
     trace: bool = False,
@@ -47,10 +48,18 @@ def _options(
     global_: bool = False,
     local: bool = False,
     gap: Number | str = "1e-6",
+    pessimistic: bool = False,
+    slack: Number | str = 0,
+    start: AnyPoint | None = None,
+    statistics: bool = False,
 ) -> _native.Options:
     options = _native.Options()
     weight = None if lambda_ is None else exact_text(lambda_)
-    options.set_numbers(weight, exact_text(tolerance), exact_text(gap))
+    limit = None if tolerance is None else exact_text(tolerance)
+    options.set_numbers(weight, limit, exact_text(gap), exact_text(slack))
+    options.pessimistic, options.statistics = bool(pessimistic), bool(statistics)
+    if start is not None:
+        options.start = _point_and_origin(start)[0]
     options.set_method(method)
     options.precision, options.digits = str(precision), _integer("digits", digits)
     options.radius, options.verify, options.trace = float(radius), bool(verify), bool(trace)
@@ -110,6 +119,11 @@ def _point_file(point: Mapping[str, Any] | Point) -> str:
     return json.dumps(fields)
 
 
+def _point_and_origin(point: AnyPoint) -> tuple[str | bytes, str]:
+    source = _point_file(point) if isinstance(point, Mapping | Point) else point
+    return _text_and_origin(source, "point")
+
+
 def solve(
     model: Model | ModelBuilder,
     *,
@@ -117,7 +131,7 @@ def solve(
     method: Literal["safeguarded", "paper"] = "safeguarded",
     precision: Literal["double", "quad"] | int = "double",
     digits: int = 30,
-    tolerance: Number | str = "1e-8",
+    tolerance: Number | str | None = None,
     verify: bool = True,
     trace: bool = False,
     time_limit: float | None = None,
@@ -130,11 +144,17 @@ def solve(
     shard: tuple[int, int] = (1, 1),
     progress: OnProgress = None,
     checkpoint: Callable[[str], object] | None = None,
+    pessimistic: bool = False,
+    slack: Number | str = 0,
+    start: AnyPoint | None = None,
+    statistics: bool = False,
 ) -> Result:
     """Solves the bilevel problem or, with `lambda_`, finds one zero of Phi^lambda.
 
     `from_` has certificates to continue, as texts or Paths. `progress` stops the run by returning
-    False. After Ctrl-C, the KeyboardInterrupt has the result so far as `result`.
+    False. `start` is a point, as `verify` takes it. Without a `tolerance` (1e-8), more `precision`
+    goes on to its own accuracy. After Ctrl-C, the KeyboardInterrupt has the result so far as
+    `result`.
     """
     options = _options(
         lambda_=lambda_,
@@ -150,6 +170,10 @@ def solve(
         global_=global_,
         local=local,
         gap=gap,
+        pessimistic=pessimistic,
+        slack=slack,
+        start=start,
+        statistics=statistics,
     )
     sources = [from_] if isinstance(from_, str | bytes | os.PathLike) else from_
     options.from_ = [_text_and_origin(source, "certificate")[0] for source in sources]
@@ -159,10 +183,10 @@ def solve(
 
 def verify(
     model: Model | ModelBuilder,
-    point: Mapping[str, Any] | Point | Source,
+    point: AnyPoint,
     *,
     digits: int = 30,
-    tolerance: Number | str = "1e-8",
+    tolerance: Number | str | None = None,
     radius: float = 1e-6,
     time_limit: float | None = None,
     seed: int = 0,
@@ -170,6 +194,8 @@ def verify(
     global_: bool = False,
     gap: Number | str = "1e-6",
     progress: OnProgress = None,
+    pessimistic: bool = False,
+    slack: Number | str = 0,
 ) -> Result:
     """The verdicts on a point: a mapping by name or with "x" and "y", a result, JSON or a Path."""
     options = _options(
@@ -181,9 +207,10 @@ def verify(
         jobs=jobs,
         global_=global_,
         gap=gap,
+        pessimistic=pessimistic,
+        slack=slack,
     )
-    source = _point_file(point) if isinstance(point, Mapping | Point) else point
-    text, origin = _text_and_origin(source, "point")
+    text, origin = _point_and_origin(point)
     return _finished(
         *_native.verify(_native_model(model), text, origin, options, _listener(progress))
     )
@@ -223,4 +250,11 @@ def check(
         lambda_=read_exact(data.get("lambda")),
         tolerance=read_exact(data.get("tolerance")),
         report=report.decode(errors="replace"),
+        pessimistic=data.get("pessimistic", False),
+        slack=read_exact(data.get("slack")),
+        out_of_time=data.get("out_of_time", False),
+        duals={
+            name: (Decimal(low), Decimal(high))
+            for name, (low, high) in data.get("duals", {}).items()
+        },
     )

@@ -2,6 +2,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeAlias, final
 
 _Texts: TypeAlias = tuple[str, bytes, bytes, bytes, bytes]
+_Computed: TypeAlias = tuple[float, str]
 _Progress: TypeAlias = Callable[[str, float, float | None, float | None, float | None], bool]
 
 class InputError(ValueError): ...
@@ -76,7 +77,12 @@ class Options:
     shard: int
     shards: int
     max_work: float
-    def set_numbers(self, lambda_: str | None, tolerance: str, gap: str, /) -> None: ...
+    pessimistic: bool
+    start: str | bytes
+    statistics: bool
+    def set_numbers(
+        self, lambda_: str | None, tolerance: str | None, gap: str, slack: str, /
+    ) -> None: ...
     def set_method(self, name: str, /) -> None: ...
 
 def solve(
@@ -92,5 +98,34 @@ def verify(
 def check(
     text: str | bytes, origin: str, model: Model | None, options: Options, /
 ) -> tuple[str, bytes]: ...
+def sweep_values(text: str, /) -> list[str]: ...
+def sweep(
+    model: Model,
+    axes: Sequence[tuple[str, list[str]]],
+    options: Options,
+    progress: _Progress | None,
+    /,
+) -> tuple[list[_Texts], BaseException | None]: ...
+
+@final
+class TableCell:
+    text: str
+    is_number: bool
+
+@final
+class ResultTable:
+    name: str
+    kind: str
+    header: list[str]
+    rows: list[list[TableCell]]
+
+def tables(lines: list[str], is_sweep: bool, /) -> list[ResultTable]: ...
+def write_tables(path: bytes, lines: list[str], is_sweep: bool, inputs: list[bytes], /) -> None: ...
+def phi(
+    model: Model, point: str | bytes, origin: str, options: Options, /
+) -> tuple[
+    list[str], list[_Computed], _Computed, list[_Computed], list[tuple[int, int, _Computed]]
+]: ...
+def identities(model: Model, options: Options, cases: int, /) -> str: ...
 def run_program(arguments: list[bytes], /) -> int: ...
 def version() -> str: ...

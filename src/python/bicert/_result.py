@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import html
 import json
+import math
+import os
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
@@ -12,7 +14,9 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _tables
 from ._model import Names
+from ._spelling import ByName
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,23 @@ class Progress:
     best: float | None = None
     bound: float | None = None
     gap: float | None = None
+
+
+@dataclass(frozen=True)
+class Follower:
+    """One of several followers, with its objective in the sense written."""
+
+    name: str
+    f: float | None
+
+
+@dataclass(frozen=True)
+class Tie:
+    """The leader's objective at another best reply, which `is_worst` says is proved the worst."""
+
+    F: float
+    is_worst: bool
+    breaks_rows: bool
 
 
 def read_names(data: dict[str, Any]) -> Names:
@@ -78,6 +99,10 @@ def _float(value: float | None) -> float | None:
     return None if value is None else float(value)
 
 
+def _by_name(values: dict[str, float | None] | None) -> dict[str, float]:
+    return ByName((name, math.nan if t is None else float(t)) for name, t in (values or {}).items())
+
+
 def _fraction(text: str) -> Fraction:
     # Through Decimal, because int() refuses more than 4300 digits.
     numerator, _, denominator = text.partition("/")
@@ -95,7 +120,10 @@ class Point:
         self.z, self.u = _array(data.get("z")), _array(data.get("u"))
         self.v, self.w = _array(data.get("v")), _array(data.get("w"))
         self.enclosure = read_enclosure(data)
-        self.duals = {name: float(value) for name, value in (data.get("duals") or {}).items()}
+        self.duals, self.defined = _by_name(data.get("duals")), _by_name(data.get("defined"))
+        self.followers = [
+            Follower(each["name"], _float(each["f"])) for each in data.get("followers", [])
+        ]
         self.exact: dict[str, list[Fraction]] = {
             key: [_fraction(text) for text in texts] for key, texts in data.get("exact", {}).items()
         }
@@ -107,7 +135,7 @@ class Point:
         """x and y by the names of their variables."""
         if self.x is None or self.y is None:
             return {}
-        return dict(zip(self.names.x + self.names.y, map(float, [*self.x, *self.y]), strict=True))
+        return ByName(zip(self.names.x + self.names.y, map(float, [*self.x, *self.y]), strict=True))
 
     def proved(self, key: str) -> bool:
         """False also when the verdict is absent."""
@@ -150,6 +178,49 @@ class Result(Point):
             for key in ("source_zero", "best_proved", "better")
         )
         self.other_solutions = [Point(p, self.names) for p in data.get("other_solutions", [])]
+        self.settings: dict[str, str] = data.get("set", {})
+        self.pessimistic, self.slack = bool(data.get("pessimistic")), read_exact(data.get("slack"))
+        self.conflict: list[str] = data.get("conflict", [])
+        self.no_reply, self.ray = bool(data.get("no_reply")), _by_name(data.get("ray"))
+        self.tie = Tie(**data["tie"]) if "tie" in data else None
+        self.may_not_be_attained = bool(data.get("may_not_be_attained"))
+        self.end: str | None = data.get("end")
+        self.obstacles: list[str] = data.get("obstacles", [])
+        self.statistics: list[dict[str, Any]] = data.get("statistics", [])
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A result that an earlier release pickled gains the fields of this one."""
+        Result.__init__(self, state["_json"], b"", b"", b"", b"")
+        renewed = ("source_zero", "best_proved", "better", "other_solutions", "duals")
+        vars(self).update({key: value for key, value in state.items() if key not in renewed})
+
+    def tables(self) -> dict[str, Any]:
+        """A DataFrame for each name, with a column for each subscript, and a "summary"."""
+        return _tables.frames([self._json], is_sweep=False)
+
+    def series(self, name: str) -> Any:
+        """A variable, a defined one or "ROW.dual" as a Series, indexed by its subscripts."""
+        return _tables.series(self._json, name)
+
+    def frame(self, name: str) -> Any:
+        """The same as a DataFrame, whose columns are the last subscript if there are several."""
+        series = self.series(name)
+        return _tables.unstacked(series) if series.index.nlevels > 1 else series.to_frame()
+
+    def __getitem__(self, name: str) -> Any:
+        """A float for the name of one number, such as "price" or "order[Kiosk]"; else a Series."""
+        objectives = {self.names.F: self.F, self.names.f: self.f}
+        for numbers in (self.values, self.defined, objectives):
+            if name in numbers:
+                return numbers[name]
+        row = name.removesuffix(".dual")
+        return self.duals[row] if row in self.duals else self.series(name)
+
+    __iter__ = None  # `__getitem__` alone would make it pass for a sequence
+
+    def write_tables(self, path: str | os.PathLike[str]) -> None:
+        """The tables as CSV files in that folder or, if it ends in .xlsx, as a workbook."""
+        _tables.write(path, [self._json], is_sweep=False)
 
     def to_json(self) -> str:
         """The line that `bicert solve --json` prints, with every field and every digit."""
@@ -159,7 +230,7 @@ class Result(Point):
         return self._long_report if verbose else self._report
 
     def to_csv(self) -> str:
-        """The point, the objectives and the duals, with the columns name, kind and value."""
+        """Every value of the result, with the columns name, kind and value."""
         return self._csv
 
     def __str__(self) -> str:
@@ -196,6 +267,10 @@ class Check:
     lambda_: Fraction | float | None = None
     tolerance: Fraction | float | None = None
     report: str = field(default="", repr=False)
+    pessimistic: bool = False
+    slack: Fraction | float | None = None
+    out_of_time: bool = False  # then it is neither accepted nor rejected
+    duals: dict[str, tuple[Decimal, Decimal]] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
         return self.accepted

@@ -165,7 +165,7 @@ class Sweep {
   static std::string explain(ZeroStatus status, const Attempt& best) {
     if (status == ZeroStatus::converged) return "the residual is within the tolerance";
     const std::string residual = "the residual " + numeric::to_decimal(best.residual, 3);
-    if (status == ZeroStatus::time_limit) return "time ran out at " + residual;
+    if (status == ZeroStatus::time_limit) return "it stopped at " + residual;
     if (status == ZeroStatus::iteration_limit) return "the iteration limit came at " + residual;
     if (best.at_rounding_level) {
       return "rounding errors in " + name_of(best.precision) + " are as large as " + residual +

@@ -109,4 +109,36 @@ TEST(Library, JsonReadsBack) {
   }
 }
 
+TEST(Library, SweepsAndTabulates) {
+  const Model model = Model::parse(
+      "param a := 1; leader: var x {1..2}; minimize F: sum {i in 1..2} (x[i] - a*i)^2 + y;"
+      "follower: var y; minimize f: (y - a)^2;");
+  const std::vector<Result> results = bicert::sweep(model, {bicert::sweep_axis("a=1:2:0.5")});
+  ASSERT_EQ(results.size(), 3U);
+  EXPECT_EQ(results[1].F, 1.5);
+  const std::vector<bicert::ResultTable> tables = bicert::to_tables(results);
+  EXPECT_EQ(to_csv(tables.at(1)), "a,index,x\n1,1,1\n1,2,2\n1.5,1,1.5\n1.5,2,3\n2,1,2\n2,2,4\n");
+  EXPECT_TRUE(bicert::to_workbook(tables).starts_with("PK"));
+}
+
+TEST(Library, EvaluatesPhiInAnyPrecision) {
+  Options options;
+  options.lambda = "1/3";
+  options.precision = "40";
+  // The last row is -2 lambda (x + z - 1).
+  const bicert::Phi at = bicert::phi(penalty(), {.x = {1}, .y = {0}, .z = {1}}, options);
+  EXPECT_TRUE(at.values.at(2).digits.starts_with("-0." + std::string(39, '6')));
+  EXPECT_EQ(at.jacobian.size(), 7U);
+  EXPECT_DOUBLE_EQ(at.jacobian.back().slope.value, -2.0 / 3);
+}
+
+TEST(Library, AToleranceCountsAsGivenEvenAtItsDefaultValue) {
+  Options options;
+  options.lambda = 3;
+  options.precision = "60";
+  EXPECT_GE(bicert::solve(penalty(), options).decimals.at("x").at(0).size(), 60U);
+  options.tolerance = "1e-8";
+  EXPECT_FALSE(bicert::solve(penalty(), options).decimals.contains("x"));
+}
+
 }  // namespace

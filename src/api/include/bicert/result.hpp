@@ -57,7 +57,6 @@ struct Zero {
 struct FollowerValue {
   std::string name;
   double f = std::numeric_limits<double>::quiet_NaN();  ///< in the sense written
-  std::string objective{};                              ///< the name of f
 };
 
 /// A point and what is known about it. The maps of numbers have the keys "x" and "y", and at a
@@ -186,14 +185,14 @@ struct Result : Point {
 
 /// One line of JSON, in format 1, without a line end. It leaves out the certificate.
 std::string to_json(const Result& result);
-/// Reads it back, with numbers rounded to doubles. `origin` names it in messages. Throws
-/// InputError.
+/// Reads it back. `origin` names it in messages. Throws InputError.
 Result result_from_json(std::string_view text, const std::string& origin = "result");
 /// The report for a person that the program prints: at most 25 lines, and the trace if it has one.
 std::string to_text(const Result& result);
 /// With `verbose`, the long report: the enclosure, and every verdict with its evidence.
 std::string to_text(const Result& result, bool verbose);
-/// The point, the objectives and the duals as CSV, with the columns name, kind and value.
+/// The point, the objectives, the duals and the defined variables as CSV, with the columns name,
+/// kind and value. A run with lambda, or in more than double precision, adds z, u, v and w.
 std::string to_csv(const Result& result);
 
 struct Check {

@@ -1,0 +1,90 @@
+"""What the program says of several followers, of ties, and of the pessimistic leader."""
+
+import csv
+import json
+from fractions import Fraction
+
+import pytest
+from program import result, run, write
+
+# Each firm sells (9 - own)/3, so own = 9/2 is best.
+RIVALS = """leader: var own >= 0, <= 9; maximize profit: (9 - own - a - b)*own;
+follower east: var a >= 0, <= 9; maximize gain: (9 - own - a - b)*a;
+follower west: var b >= 0, <= 9; maximize gain: (9 - own - a - b)*b;
+"""
+# The follower is indifferent. The optimist has 3 at x = 1, and the pessimist 1 there.
+TIE = """leader: var x >= 0, <= 1; maximize profit: x + 2*y;
+follower: var y >= 0, <= 1; var t >= 0, <= 1; minimize f: t;
+"""
+# The driver takes the road below a toll of 3, and at 3 may leave it.
+TOLL = """leader: var toll >= 0, <= 5; maximize revenue: toll*road;
+follower: var road >= 0, <= 1; minimize cost: toll*road + 3*(1 - road);
+"""
+
+
+def words_of(*arguments, status=0):
+    return " ".join(run(*arguments, status=status).stdout.split())
+
+
+def test_each_follower_has_its_objective():
+    words = ["verify", write("m.blp", RIVALS), "--point"]
+    words.append(write("p.json", '{"own": 4.5, "a": 1.5, "b": 1.5}'))
+    answer = result(*words, "--require", "bilevel_feasible")
+    assert answer["f"] is None and answer["y"] == [1.5, 1.5]
+    assert answer["followers"] == [{"name": "east", "f": 2.25}, {"name": "west", "f": 2.25}]
+    shown = words_of(*words)
+    assert (
+        "west.gain = 2.25 (the objective of west)" in shown and "no follower has a better" in shown
+    )
+    assert ["east.gain", "follower's objective", "2.25"] in csv.reader(
+        run(*words, "--csv").stdout.splitlines()
+    )
+    stored = write("r.json", json.dumps(answer))
+    assert words_of("report", stored) == shown
+    run("report", stored, "--html", "page.html")
+
+
+def test_a_refutation_names_the_follower_and_its_better_reply():
+    point = write("p.json", '{"own": 1, "a": 3, "b": 2}')
+    shown = words_of("verify", write("m.blp", RIVALS), "--point", point)
+    assert "NOT feasible" in shown and "of the follower west: b = " in shown
+    reply = shown.split("west: b = ")[1].removeprefix("about ").split()[0].rstrip(".")
+    assert 2 < Fraction(reply) < 3  # where (5 - b)*b exceeds 6
+
+
+@pytest.mark.parametrize(
+    "text, more, name",
+    [
+        (RIVALS, ["--lambda", 1], "east and west"),
+        (TIE.replace("var t", "var t integer,"), ["--lambda", 1], "integer variable t"),
+        (RIVALS, ["--pessimistic"], "follower"),
+        (TIE, ["--pessimistic", "--lambda", 1], "optimistic"),
+        (TIE, ["--slack", 1], "--pessimistic"),
+        (TIE, ["--pessimistic", "--slack", -1], "at least 0"),
+    ],
+)
+def test_what_cannot_be_done_is_refused_by_name(text, more, name):
+    assert name in run("solve", write("m.blp", text), *more, status=2).stderr
+
+
+def test_lambda_takes_followers_that_do_not_interact():
+    text = """leader: var x; minimize F: (x - 1)^2;
+        follower one: var a; minimize p: (a - x)^2;
+        follower two: var b; maximize q: 3 - (b + x)^2;"""
+    answer = result("solve", write("m.blp", text), "--lambda", 2, "--certificate", "c.json")
+    assert answer["y"] == [1, -1] and [each["f"] for each in answer["followers"]] == [0, 3]
+    run("check", "c.json", "--require", "stationary")
+
+
+def test_a_tie_has_its_price_and_its_remedy():
+    first, *_ = run("solve", write("m.blp", TIE)).stdout.splitlines()
+    assert first.endswith("(optimistic)")
+    assert "At the worst tied reply, profit = 1. --pessimistic" in words_of("solve", "m.blp")
+    assert result("solve", "m.blp")["tie"] == {"F": 1, "is_worst": True, "breaks_rows": False}
+
+
+def test_an_optimum_that_is_not_attained():
+    shown = words_of("solve", write("m.blp", TOLL), "--pessimistic", "--global")
+    assert "may not be attained" in shown and "toll = 2.99999" in shown
+    assert "the global optimum" not in shown
+    assert "attained" not in words_of("solve", "m.blp")

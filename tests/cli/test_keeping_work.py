@@ -1,0 +1,119 @@
+"""No proof is lost: not to a weaker one, a signal, a broken output or a time limit."""
+
+import fcntl
+import json
+import os
+import signal
+import subprocess
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+from program import PROGRAM, SUPPLY, linear, result, run, write
+
+
+def bound_in(certificate):
+    return Fraction(result("check", certificate)["bound"])
+
+
+@pytest.mark.parametrize(
+    "weaker, loss",
+    [
+        (["solve", "supply.blp", "--local"], "a better bound"),
+        (["solve", "supply.blp", "--lambda", 2], "a better bound"),
+        (["verify", "supply.blp", "--point", "p.json", "--global"], "better"),
+        (["solve", "commented.blp", "--local"], "a better bound"),
+    ],
+)
+def test_a_stronger_certificate_is_kept(weaker, loss):
+    write("p.json", '{"price": 12, "order": 4}')
+    write("commented.blp", "# The same problem.\n" + SUPPLY)
+    run("solve", "supply.blp", "--certificate", "c.json")
+    strong = Path("c.json").read_bytes()
+    notice = run(*weaker, "--certificate", "c.json").stderr
+    assert loss in notice and "c.old.json" in notice
+    assert Path("c.old.json").read_bytes() == strong != Path("c.json").read_bytes()
+
+    # A stronger one replaces it in silence, and a file that was kept is never written over.
+    assert run("solve", "supply.blp", "--certificate", "c.json").stderr == ""
+    assert "c.old2.json" in run(*weaker, "--certificate", "c.json").stderr
+    run("check", "c.old.json", "c.old2.json", "--require", "global_minimum")
+
+
+@pytest.mark.parametrize(
+    "then",
+    [["supply.blp"], ["supply.blp", "--set", "capacity=1", "--local"], ["penalty.blp", "--local"]],
+)
+def test_an_equal_certificate_and_one_of_another_model_are_replaced(then):
+    run("solve", "supply.blp", "--certificate", "c.json")
+    assert run("solve", *then, "--certificate", "c.json").stderr == ""
+    assert list(Path().glob("*.json")) == [Path("c.json")]
+
+
+@pytest.mark.parametrize("old", [b"", b'{"tree": "', b"\0\xff\0\0\1", b'{"format": 2, "a": }}'])
+def test_what_is_no_certificate_is_replaced(old):
+    Path("c.json").write_bytes(old)
+    assert run("solve", "supply.blp", "--certificate", "c.json").stderr == ""
+    run("check", "c.json")
+
+
+def test_a_batch_keeps_stronger_certificates():
+    run("batch", "supply.blp", "--certificate", "proofs")
+    assert "kept" in run("batch", "supply.blp", "--certificate", "proofs", "--local").stderr
+    run("check", "proofs/supply.old.json", "--require", "global_minimum")
+
+
+def start(*words, **how):
+    command = [PROGRAM, "solve", linear(60), "--global", "--certificate", "c.json", *words]
+    return subprocess.Popen(command, stderr=subprocess.PIPE, text=True, **how)
+
+
+def wait_for_a_gap(process):
+    while "gap" not in (line := process.stderr.readline()) or "gap none" in line:
+        assert line
+    return line
+
+
+@pytest.mark.parametrize("number", [signal.SIGHUP, signal.SIGTERM])
+def test_a_signal_saves_the_bound_that_the_progress_showed(number):
+    with start("--progress", "--json", stdout=subprocess.PIPE) as process:
+        shown = float(wait_for_a_gap(process).split("bound ")[1].split(",")[0])
+        process.send_signal(number)
+        answer = json.loads(process.communicate()[0])
+    assert process.returncode == 128 + number and answer["interrupted"]
+    assert "time limit" not in answer["message"] + json.dumps(answer["verdicts"])
+    assert bound_in("c.json") >= shown - 1e-6 * abs(shown)
+
+
+def test_nohup_is_respected():
+    def ignore():
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
+
+    with start("--progress", stdout=subprocess.DEVNULL, preexec_fn=ignore) as process:
+        wait_for_a_gap(process)
+        process.send_signal(signal.SIGHUP)
+        wait_for_a_gap(process)
+        process.send_signal(signal.SIGTERM)
+        process.communicate()
+    assert process.returncode == 128 + signal.SIGTERM
+
+
+@pytest.mark.parametrize("output", [">/dev/full", ">&-", ">&- 2>&-", "no reader"])
+def test_the_certificate_is_written_without_standard_output(output):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = f'exec "{PROGRAM}" solve supply.blp --certificate c.json --tables t '
+    command += "" if output == "no reader" else output
+    done = subprocess.run(command, shell=True, stdout=writer, stderr=subprocess.PIPE, text=True)
+    os.close(writer)
+    assert done.returncode == 2 and ("standard output" in done.stderr or "2>" in output)
+    run("check", "c.json", "--require", "global_minimum")
+    assert Path("t/price.csv").read_text() == "price\n11\n"
+
+
+def test_the_draft_of_a_dead_run_is_cleared_and_that_of_a_live_one_is_not():
+    dead, live, other = (write(f".bicert-{end}", "half") for end in ("11-1", "12-1", "notes"))
+    with live.open("a") as held:
+        fcntl.flock(held, fcntl.LOCK_EX)
+        run("solve", "supply.blp", "--certificate", "c.json")
+    assert not dead.exists() and sorted(Path().glob(".bicert-*")) == [live, other]
