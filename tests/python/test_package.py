@@ -33,7 +33,7 @@ def test_the_manuals_examples(capsys):
     pytest.importorskip("pyomo")
     text = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
     examples = re.findall(r"^```python\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
-    assert len(examples) == 4
+    assert len(examples) == 5
     for example in examples:
         exec(example, {})
     assert "price" in capsys.readouterr().out
