@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "numeric/invariant.hpp"
+
 namespace bicert::model {
 namespace {
 
@@ -116,29 +118,46 @@ std::vector<Partial> gradient(Graph& graph, Expr e) {
   return partials;
 }
 
+Expr rebuild(const Graph& source, Expr e, Graph& target, const std::function<Expr(Expr)>& image) {
+  const auto constant = [&](Expr a) {
+    return &source == &target ? a : target.rational(source.value(a));
+  };
+  switch (source.kind(e)) {
+    case Kind::sum: {
+      std::vector<Term> terms(source.terms(e).begin(), source.terms(e).end());
+      for (Term& term : terms) term = {constant(term.coefficient), image(term.value)};
+      return target.sum(std::move(terms));
+    }
+    case Kind::integer_power:
+      return target.integer_power(image(source.left(e)), source.exponent(e));
+    case Kind::unary:
+      return target.apply(source.unary(e), image(source.left(e)));
+    case Kind::binary: {
+      const Expr left = image(source.left(e));
+      return target.apply(source.binary(e), left, image(source.right(e)));
+    }
+    case Kind::rational:
+      return constant(e);
+    case Kind::variable:
+    case Kind::pi:
+      break;
+  }
+  numeric::require(source.kind(e) == Kind::pi, "a variable is not rebuilt");
+  return target.pi();
+}
+
 std::vector<Expr> substitute(Graph& graph, std::span<const Expr> roots,
                              const std::function<Expr(std::size_t)>& replacement) {
   const std::vector<Expr> nodes =
       graph.reachable(roots, [&](Expr a) { return graph.is_constant(a); });
   std::vector<Expr> images;
   images.reserve(nodes.size());
-  const auto image = [&](Expr e) {
+  const std::function<Expr(Expr)> image = [&](Expr e) {
     return graph.is_constant(e) ? e : images[position_in(nodes, e)];
   };
   for (const Expr e : nodes) {
-    if (graph.kind(e) == Kind::variable) {
-      images.push_back(replacement(graph.variable_index(e)));
-    } else if (graph.kind(e) == Kind::sum) {
-      std::vector<Term> terms(graph.terms(e).begin(), graph.terms(e).end());
-      for (Term& term : terms) term.value = image(term.value);
-      images.push_back(graph.sum(std::move(terms)));
-    } else if (graph.kind(e) == Kind::integer_power) {
-      images.push_back(graph.integer_power(image(graph.left(e)), graph.exponent(e)));
-    } else if (graph.kind(e) == Kind::unary) {
-      images.push_back(graph.apply(graph.unary(e), image(graph.left(e))));
-    } else {
-      images.push_back(graph.apply(graph.binary(e), image(graph.left(e)), image(graph.right(e))));
-    }
+    images.push_back(graph.kind(e) == Kind::variable ? replacement(graph.variable_index(e))
+                                                     : rebuild(graph, e, graph, image));
   }
   std::vector<Expr> results;
   results.reserve(roots.size());

@@ -19,6 +19,10 @@ struct Partial {
 /// wherever `e` is smooth. Apply it again for higher orders.
 std::vector<Partial> gradient(Graph& graph, Expr e);
 
+/// The node `e` of `source`, which is no variable, in `target` with `image(a)` for each operand a.
+/// The two graphs may be one.
+Expr rebuild(const Graph& source, Expr e, Graph& target, const std::function<Expr(Expr)>& image);
+
 /// The roots with variable i replaced by `replacement(i)`. An integer power stays one, and no other
 /// power becomes one, so the domain is kept.
 std::vector<Expr> substitute(Graph& graph, std::span<const Expr> roots,

@@ -20,4 +20,12 @@ struct Candidate {
   std::optional<Certified> certified{};
 };
 
+/// The same doubles, exactly.
+inline model::Point as_rationals(const Candidate& point) {
+  return {{point.x.begin(), point.x.end()},
+          {point.y.begin(), point.y.end()},
+          std::nullopt,
+          {point.multipliers.begin(), point.multipliers.end()}};
+}
+
 }  // namespace bicert::solver

@@ -59,14 +59,10 @@ void narrow_gap(Follower& follower, const Reply& reply, Verdict& verdict) {
   ExactPoint& point = follower.point;
   const std::vector<Expr> functions = point.equations.follower_at(reply);
   if (!point.value(functions[0]).is_smooth()) return;
-  Box box = follower.box;
-  std::vector<Interval> ranges = follower.ranges;
-  ranges.emplace_back(-numeric::infinity,
-                      point.value(follower.moved(follower.objective, reply)).to_interval().upper());
-  BoxProgram program(point, follower.functions(), follower.in_y);
+  const std::optional<Box> level_set = follower.no_worse_than(reply);
   const Anchor anchor{reply, guess_weights(follower, reply), false};
-  if (!contract_fully(program, box, ranges) || !is_minimizer_by_convexity(follower, anchor, box))
-    return;
+  if (!level_set || !is_minimizer_by_convexity(follower, anchor, *level_set)) return;
+  const Box& box = *level_set;
 
   const Columns columns = Columns::of(reply.variables, box.size());
   Row residual = gradient(point.equations, point.values(), functions[0], columns);

@@ -22,6 +22,48 @@ struct Penalty {
   double cap;
 };
 
+bool has_convex_lagrangian(Follower& follower, const Anchor& anchor, Expr objective,
+                           Values& on_box) {
+  Convexity convexity(follower.point, on_box, follower.in_y);
+  for (std::size_t j = 0; j < follower.rows.size(); ++j) {
+    const Real& weight = anchor.weights[j];
+    if (!weight.is_nonpositive() && !convexity.is_convex(follower.rows[j])) return false;
+    if (!weight.is_nonnegative() && !convexity.is_concave(follower.rows[j])) return false;
+  }
+  return !anchor.degenerate && convexity.is_convex(objective);
+}
+
+/// The objective with a bound in place of each variable that occurs in no other row, that is on
+/// that bound at the anchor, and that the objective pushes towards it on the whole box.
+Expr on_best_face(Follower& follower, const Anchor& anchor, Values& on_box) {
+  ExactPoint& point = follower.point;
+  Graph& graph = point.graph;
+  const std::size_t first = follower.in_y.first;
+  if (!on_box(follower.objective).is_smooth()) return follower.objective;
+  std::vector<bool> is_tied(follower.box.size());
+  for (const std::size_t j : follower.binding) {
+    std::vector<std::size_t> variables = graph.variables(follower.rows[j]);
+    std::erase_if(variables, [&](std::size_t i) { return i < first; });
+    if (variables.size() == 1 && graph.degree(follower.rows[j]) == 1) continue;
+    for (const std::size_t i : variables) is_tied[i - first] = true;
+  }
+  std::vector<std::optional<Expr>> bounds(follower.box.size());
+  for (const auto& [i, partial] : point.equations.partials(follower.objective)) {
+    if (i < first || is_tied[i - first]) continue;
+    const std::size_t k = i - first;
+    const Real& slope = on_box(partial);
+    if (!slope.is_nonnegative() && !slope.is_nonpositive()) continue;
+    for (const Expr bound :
+         slope.is_nonnegative() ? follower.lower_bounds[k] : follower.upper_bounds[k]) {
+      if (point.value(graph.subtract(graph.variable(anchor.reply.variables + k), bound)).is_zero())
+        bounds[k] = bound;
+    }
+  }
+  return model::substitute(graph, {&follower.objective, 1}, [&](std::size_t i) {
+    return (i < first ? std::nullopt : bounds[i - first]).value_or(graph.variable(i));
+  })[0];
+}
+
 }  // namespace
 
 // The Lagrangian plus such squares is lowest at the anchor.
@@ -96,13 +138,17 @@ std::vector<bool> variables_in_play(Follower& follower, const Anchor& anchor) {
 bool is_minimizer_by_convexity(Follower& follower, const Anchor& anchor, const Box& box) {
   Variation on_box(follower.point, follower.in_y.first,
                    as_reals(hull_with_anchor(follower, anchor, box)));
-  Convexity convexity(follower.point, on_box.values, follower.in_y);
-  for (std::size_t j = 0; j < follower.rows.size(); ++j) {
-    const Real& weight = anchor.weights[j];
-    if (!weight.is_nonpositive() && !convexity.is_convex(follower.rows[j])) return false;
-    if (!weight.is_nonnegative() && !convexity.is_concave(follower.rows[j])) return false;
-  }
-  return !anchor.degenerate && convexity.is_convex(follower.objective);
+  return has_convex_lagrangian(follower, anchor, follower.objective, on_box.values);
+}
+
+bool is_minimizer_on_face(Follower& follower, const Anchor& anchor) {
+  ExactPoint& point = follower.point;
+  const std::optional<Box> level_set = follower.no_worse_than(anchor.reply);
+  if (anchor.degenerate || !level_set) return false;
+  Variation on_box(point, follower.in_y.first,
+                   as_reals(hull_with_anchor(follower, anchor, *level_set)));
+  return has_convex_lagrangian(follower, anchor, on_best_face(follower, anchor, on_box.values),
+                               on_box.values);
 }
 
 }  // namespace bicert::verifier

@@ -19,6 +19,10 @@ struct Anchor {
 /// Whether the Lagrangian is convex on `box` term by term. The box holds the anchor.
 bool is_minimizer_by_convexity(Follower& follower, const Anchor& anchor, const Box& box);
 
+/// The same on the part of the follower's box that is no worse than the anchor, and with each
+/// variable at its bound that the objective only pushes there.
+bool is_minimizer_on_face(Follower& follower, const Anchor& anchor);
+
 /// Whether no feasible point of `part` has a lower objective than the anchor; with `strict`,
 /// whether every other one has a higher objective.
 bool excludes(Follower& follower, const Anchor& anchor, const Box& part, bool strict,

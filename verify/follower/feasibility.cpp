@@ -89,7 +89,11 @@ Verdict decide_best_reply(ExactPoint& point, const Reply& reply, SearchLog& log)
     if (own && is_minimizer_by_convexity(follower, *own, follower.box)) {
       return proved("the follower is convex at this x, and y is one of its KKT points");
     }
-  } while (follower.tighten());
+  } while (!point.deadline.expired() && follower.tighten());
+  if (point.deadline.expired()) return undecided("the time limit was reached");
+  if (own && is_minimizer_on_face(follower, *own)) {
+    return proved("y is a KKT point, and the follower is convex wherever a better reply could lie");
+  }
   if (own) anchors.push_back(std::move(*own));
   for (const Reply& rival : rivals) {
     if (auto anchor = anchor_at(point, rival)) anchors.push_back(std::move(*anchor));

@@ -57,6 +57,14 @@ bool Follower::tighten() {
   return true;
 }
 
+std::optional<Box> Follower::no_worse_than(const Reply& reply) {
+  Box part = box;
+  std::vector<Interval> limits = ranges;
+  limits.emplace_back(-infinity, point.value(moved(objective, reply)).to_interval().upper());
+  BoxProgram program(point, functions(), in_y);
+  return contract_fully(program, part, limits) ? std::optional(std::move(part)) : std::nullopt;
+}
+
 std::vector<Expr> Follower::functions() const {
   std::vector<Expr> all;
   all.reserve(binding.size() + 1);
@@ -184,7 +192,13 @@ bool is_convex_follower_nearby(ExactPoint& point) {
   std::fill(box.begin() + static_cast<long>(layout.n), box.end(), Interval::whole());
   Dependence in_both(point.graph, 0, box.size());
   BoxProgram program(point, rows, in_both);
-  if (!contract_fully(program, box, ranges)) return false;
+  return contract_fully(program, box, ranges) && is_convex_follower_on(point, box);
+}
+
+bool is_convex_follower_on(ExactPoint& point, const Box& box) {
+  const Layout& layout = point.layout;
+  const std::vector<Expr>& functions = point.equations.follower_at(layout.at_y());
+  const std::vector<Expr> rows(functions.begin() + 1, functions.end());
   Variation on_box(point, 0, as_reals(box));
   Dependence in_y(point.graph, layout.y, layout.m);
   Convexity convexity(point, on_box.values, in_y);

@@ -31,6 +31,10 @@ class Follower {
   /// also notes the exact bounds. False if none is left.
   bool tighten();
 
+  /// A part of `box` that holds every feasible y which is no worse than the reply; nothing if
+  /// there is none.
+  std::optional<Box> no_worse_than(const Reply& reply);
+
   /// The binding rows, followed by the objective.
   std::vector<Expr> functions() const;
   /// An expression in y, moved to another reply.
@@ -63,5 +67,7 @@ Box neighbourhood(ExactPoint& point);
 /// the feasible set: at the exact x, or for every x near it.
 Verdict decide_convex_follower(Follower& follower);
 bool is_convex_follower_nearby(ExactPoint& point);
+/// The same on that box of x and y.
+bool is_convex_follower_on(ExactPoint& point, const Box& box);
 
 }  // namespace bicert::verifier

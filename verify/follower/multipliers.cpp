@@ -60,6 +60,32 @@ class AtReply {
     return verdict;
   }
 
+  /// A row that is not proved inactive may take a weight, so that no completion is missed.
+  bool has_no_completion(const std::vector<bool>& open) {
+    const Expr objective = point_.equations.follower_at(reply_)[0];
+    bool smooth = is_smooth(objective);
+    std::vector<Expr> terms{objective};
+    numeric::ConeProblem cone{{point_.layout.m, {}}, {}, {}};
+    for (const PlacedRow& row : rows_) {
+      const Expr weight = point_.graph.variable(*reply_.multipliers + row.index);
+      if (open[row.index] ? point_.value(row.value).is_negative() : point_.value(weight).is_zero())
+        continue;
+      smooth = smooth && is_smooth(row.value);
+      if (open[row.index]) {
+        cone.vectors.rows.push_back(gradient_of(row.value));
+        cone.free.push_back(row.equality);
+      } else if (!row.equality && complementary(row, point_.value(weight)).refuted()) {
+        return true;
+      } else {
+        terms.push_back(point_.graph.multiply(weight, row.value));
+      }
+    }
+    if (!smooth) return false;
+    cone.constant = gradient_of(point_.graph.sum(terms));
+    Budget budget = point_.budget();
+    return solve_in_cone(cone, budget).impossible();
+  }
+
   /// `constant` is the gradient that the rows must balance. With `normalized`, inequalities alone
   /// take part and their weights sum to 1.
   std::optional<FollowerMultipliers> by_simplex(Row constant, bool normalized) {
@@ -152,6 +178,10 @@ std::optional<FollowerMultipliers> find_multipliers(ExactPoint& point, const Rep
 
 Verdict decide_own_multipliers(ExactPoint& point) {
   return AtReply(point, point.layout.at_y()).decide_own();
+}
+
+bool has_no_completion(ExactPoint& point, const std::vector<bool>& open) {
+  return AtReply(point, point.layout.at_y()).has_no_completion(open);
 }
 
 std::optional<FollowerMultipliers> find_degenerate_multipliers(ExactPoint& point,

@@ -23,6 +23,9 @@ std::optional<FollowerMultipliers> find_multipliers(ExactPoint& point, const Rep
 /// feasible. proofs/duals.md
 Verdict decide_own_multipliers(ExactPoint& point);
 
+/// True only if no values of the `open` ones make them KKT multipliers.
+bool has_no_completion(ExactPoint& point, const std::vector<bool>& open);
+
 /// Weights, not all zero, with which the y-gradient of weights' g alone is exactly zero.
 std::optional<FollowerMultipliers> find_degenerate_multipliers(ExactPoint& point,
                                                                const Reply& reply);

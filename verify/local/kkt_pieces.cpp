@@ -40,6 +40,7 @@ class PieceSearch {
       : point_(point),
         active_(std::move(active)),
         relaxation_(point, point.problem.uses_duals ? 0 : active_.size()),
+        glance_work_(work),
         budget_(work, point.deadline),
         multipliers_(point, active_, weights_on(active_, found), unique, budget_),
         primal_(primal_size(point)),
@@ -64,7 +65,7 @@ class PieceSearch {
     is_wide_ = std::ranges::count(root, Choice::relaxed) > few_relaxed_rows;
     const bool is_long = !unique_ && root.size() > few_dependent_rows;
     if (!is_wide_ && !is_long) return std::nullopt;
-    Budget budget(piece_work, point_.deadline);
+    Budget budget(glance_work_, point_.deadline);
     Variation lifted(point_, point_.layout.size(), *known_);
     const Piece piece = piece_of(root, *known_, lifted.values);
     const Kind kind = examine_as_quadratic(piece, budget);
@@ -270,6 +271,7 @@ class PieceSearch {
   ExactPoint& point_;
   std::vector<PlacedRow> active_;
   Relaxation relaxation_;
+  long glance_work_;
   Budget budget_;
   MultiplierSet multipliers_;
   std::size_t primal_;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <map>
 
+#include "model/calculus.hpp"
+
 namespace bicert::verifier {
 
 std::vector<std::pair<model::Expr, Rational>> linear_form(const model::Graph& graph,
@@ -60,33 +62,12 @@ model::Expr Combinations::image(model::Expr e) {
 }
 
 model::Expr Combinations::image_of_node(model::Expr e) {
-  switch (graph_.kind(e)) {
-    case model::Kind::variable: {
-      const Coordinate& own = coordinates_.at(graph_.variable_index(e));
-      if (own.kind != Coordinate::Kind::multiple)
-        return reduced_.variable(graph_.variable_index(e));
-      return reduced_.multiply(reduced_.rational(own.value), reduced_.variable(own.of));
-    }
-    case model::Kind::sum: {
-      std::vector<model::Term> terms;
-      for (const auto& [coefficient, term] : graph_.terms(e)) {
-        terms.push_back({reduced_.rational(graph_.value(coefficient)), images_.at(term)});
-      }
-      return reduced_.sum(std::move(terms));
-    }
-    case model::Kind::integer_power:
-      return reduced_.integer_power(images_.at(graph_.left(e)), graph_.exponent(e));
-    case model::Kind::unary:
-      return reduced_.apply(graph_.unary(e), images_.at(graph_.left(e)));
-    case model::Kind::binary:
-      return reduced_.apply(graph_.binary(e), images_.at(graph_.left(e)),
-                            images_.at(graph_.right(e)));
-    case model::Kind::rational:
-      return reduced_.rational(graph_.value(e));
-    case model::Kind::pi:
-      break;
+  if (graph_.kind(e) != model::Kind::variable) {
+    return model::rebuild(graph_, e, reduced_, [&](model::Expr a) { return images_.at(a); });
   }
-  return reduced_.pi();
+  const Coordinate& own = coordinates_.at(graph_.variable_index(e));
+  if (own.kind != Coordinate::Kind::multiple) return reduced_.variable(graph_.variable_index(e));
+  return reduced_.multiply(reduced_.rational(own.value), reduced_.variable(own.of));
 }
 
 numeric::Row Combinations::row_of(model::Expr e) {

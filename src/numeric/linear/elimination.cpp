@@ -159,6 +159,10 @@ Elimination::Elimination(Matrix matrix, Budget& budget, std::span<const double> 
   });
 }
 
+bool Elimination::is_consistent() const {
+  return exact_ && std::ranges::all_of(other_rows(), [&](std::size_t i) { return row(i).empty(); });
+}
+
 std::vector<std::size_t> Elimination::other_rows() const {
   std::vector<std::size_t> rows;
   for (std::size_t i = 0; i < used_.size(); ++i) {
@@ -289,10 +293,7 @@ std::optional<std::vector<Rational>> solve_exactly(Matrix equations, std::vector
   }
   values.emplace_back(-1);
   const Elimination elimination(std::move(equations), budget, sizes);
-  const auto vanishes = [&](std::size_t i) { return elimination.row(i).empty(); };
-  if (!elimination.rank_is_exact() || !std::ranges::all_of(elimination.other_rows(), vanishes)) {
-    return std::nullopt;
-  }
+  if (!elimination.is_consistent()) return std::nullopt;
   elimination.complete(values);
   for (std::size_t j = 0; j < given.size(); ++j) {
     if (!values[j].is_exact()) return std::nullopt;

@@ -21,6 +21,8 @@ class Elimination {
   std::size_t rank() const { return pivots_.size(); }
   /// Whether it is exactly that: every other row became exactly zero.
   bool rank_is_exact() const { return exact_; }
+  /// Whether the rank is exact, and the right-hand sides of the other rows became zero too.
+  bool is_consistent() const;
   bool has_independent_rows() const { return rank() == matrix_.rows.size(); }
 
   /// The rows that gave no pivot.

@@ -36,7 +36,8 @@ Certified certify_sum(const model::Problem& problem, const model::Point& point, 
   options.replies = make_reply_finder(sum, 0, options.deadline);
   if (!is_given) options.radius = 0;
   Certified result = certify_given(sum, point, options);
-  if (!is_given && merit_of(result) < 2) result = certify_solution(sum, point, options);
+  if (!is_given && merit_of(result) < Merit::feasible)
+    result = certify_solution(sum, point, options);
   verifier::Verdict& feasible = result.findings.verdicts.at("bilevel_feasible");
   if (feasible.refuted() && feasible.evidence.gain) {  // only the game knows the deviator's name
     feasible =
@@ -74,13 +75,13 @@ class DiscreteCertifier {
     const bool is_open = rows_hold(whole_);
     if (is_open && meets_kkt_conditions(whole_)) {
       Certified result = judged(rational_witness(whole_));
-      if (merit_of(result) != 1) return result;
+      if (merit_of(result) != Merit::undecided) return result;
       best_ = std::move(result);
     }
     refine(own_reach, !options_.feasibility_only);
     if (!best_ || (is_open && !is_proved())) keep(judged(rational_witness(whole_)));
     Certified result = std::move(best_).value_or(Certified());
-    if (merit_of(result) == 0) {
+    if (merit_of(result) == Merit::infeasible) {
       withdraw_verdicts(result,
                         options_.deadline.expired()
                             ? "the time limit was reached"
@@ -93,7 +94,7 @@ class DiscreteCertifier {
     std::vector<Rational> point = whole_;
     std::ranges::copy(start_, point.begin());
     Certified unmoved = judged(rational_witness(point));
-    if (merit_of(unmoved) >= 2) return unmoved;
+    if (merit_of(unmoved) >= Merit::feasible) return unmoved;
     most_move_ = options_.radius;
     const Witness rounded = rational_witness(whole_);
     if (point != whole_ && distance_to(start_, rounded) <= most_move_ && rows_hold(whole_) &&
@@ -115,7 +116,7 @@ class DiscreteCertifier {
   }
 
  private:
-  bool is_proved() const { return best_ && merit_of(*best_) >= 2; }
+  bool is_proved() const { return best_ && merit_of(*best_) >= Merit::feasible; }
 
   void keep(Certified result) {
     if (!best_ || merit_of(result) > merit_of(*best_)) best_ = std::move(result);

@@ -27,7 +27,7 @@ constexpr int most_nudges = 12;
 constexpr double first_look_share = 0.3, run_share = 0.9;
 
 bool is_feasible(const Certified& point) {
-  return merit_of(point) >= 2 && point.findings.objective;
+  return merit_of(point) >= Merit::feasible && point.findings.objective;
 }
 
 double value_of(const Certified& point) {
@@ -96,7 +96,8 @@ class PessimisticRun {
 
   void offer(const Certified& point) {
     if (!is_feasible(point)) {
-      if (merit_of(point) == 1 && !point.point.y.empty() && !unproved_) unproved_ = point;
+      if (merit_of(point) == Merit::undecided && !point.point.y.empty() && !unproved_)
+        unproved_ = point;
       return;
     }
     if (best_ && !(*best_->findings.objective - *point.findings.objective).is_positive()) return;

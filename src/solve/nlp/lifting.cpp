@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <unordered_set>
 
+#include "model/calculus.hpp"
 #include "numeric/interval.hpp"
 
 namespace bicert::solver::search {
@@ -220,21 +221,8 @@ class Lifter {
   }
 
   Expr with_new_operands(Expr e) {
-    switch (graph_.kind(e)) {
-      case Kind::sum: {
-        std::vector<model::Term> terms(graph_.terms(e).begin(), graph_.terms(e).end());
-        for (model::Term& term : terms) term.value = image(term.value);
-        return graph_.sum(std::move(terms));
-      }
-      case Kind::integer_power:
-        return graph_.integer_power(image(graph_.left(e)), graph_.exponent(e));
-      case Kind::unary:
-        return graph_.apply(graph_.unary(e), image(graph_.left(e)));
-      case Kind::binary:
-        return graph_.apply(graph_.binary(e), image(graph_.left(e)), image(graph_.right(e)));
-      default:
-        return e;
-    }
+    if (graph_.kind(e) == Kind::variable) return e;
+    return model::rebuild(graph_, e, graph_, [&](Expr a) { return image(a); });
   }
 
   Graph& graph_;

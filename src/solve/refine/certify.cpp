@@ -1,11 +1,13 @@
 #include "solve/refine/certify.hpp"
 
 #include "numeric/environment.hpp"
+#include "solve/refine/affine_point.hpp"
 #include "solve/refine/duals.hpp"
 #include "solve/refine/exact_solution.hpp"
 #include "solve/refine/exact_zero.hpp"
 #include "solve/refine/lifted.hpp"
 #include "solve/refine/outcome.hpp"
+#include "solve/refine/precise_point.hpp"
 #include "solve/refine/tolerances.hpp"
 #include "verify/judge.hpp"
 #include "verify/rewrite/integers.hpp"
@@ -43,8 +45,7 @@ bool has_small_residual(const model::Problem& problem, const model::Point& point
                         const CertifyOptions& options) {
   Draft draft = as_given(problem, point, polish_options(options, 0));
   draft.witness.printed = coordinates_of(point);
-  draft.witness.tolerance =
-      std::max(Rational(2 * options.tolerance), numeric::fraction(1, 10'000'000));
+  draft.witness.tolerance = std::max(Rational(2 * options.tolerance), Rational(accuracy_of::usual));
   return !decide_residual(*draft.catalogue, draft.witness, options.deadline).refuted();
 }
 
@@ -111,44 +112,51 @@ model::Point with_whole_numbers(const model::Problem& problem, model::Point poin
   return point;
 }
 
-/// A refutation that multipliers of our own guess have caused says nothing about the given point.
-void doubt_guessed_multipliers(Certified& result) {
-  verifier::Verdicts& verdicts = result.findings.verdicts;
-  if (verdicts.at("bilevel_feasible").proved() && !verdicts.at("unique_reply").proved()) {
-    for (const char* key : {"local_minimum", "strict_local_minimum"}) {
-      if (!verdicts.at(key).refuted()) continue;
-      verdicts[key] = verifier::undecided(
-          "the point came without duals; it is no minimum with those found, and there may be "
-          "others");
-    }
+/// The point as it is, when there is no time for even one pass of the verifier.
+Certified unjudged(const model::Problem& problem, const model::Point& point) {
+  Certified result;
+  result.point = point;
+  result.witness.shape.follower = problem.uses_duals;
+  for (Rational& value : coordinates_of(point)) {
+    result.witness.coordinates.push_back({Draft::Kind::rational, std::move(value), 0});
   }
-  if (!verdicts.at("bilevel_feasible").evidence.rests_on_duals) return;
-  for (const char* key : {"bilevel_feasible", "local_minimum", "strict_local_minimum"}) {
-    verdicts[key] = verifier::undecided(
-        "the point came without duals, and none were found that make it feasible");
-  }
+  verifier::list_verdicts(problem, result.witness.shape, {}, "the time limit was reached",
+                          result.findings);
+  verifier::add_enclosure(problem, result.witness, std::numeric_limits<double>::max_digits10,
+                          result.findings);
+  return result;
 }
 
 Certified settle_solution(const model::Problem& problem, const model::Point& start,
                           const CertifyOptions& options) {
   const model::Point primal{start.x, start.y, std::nullopt, start.multipliers};
-  const Rivals rivals = rivals_at(problem, primal, options);
   std::optional<Certified> best;
+  if (options.precise_reply) best = find_precise_point(problem, primal, options);
+  if (best) return *best;
+  const Rivals rivals = rivals_at(problem, primal, options);
   if (rivals.clearly_better() == nullptr) {
-    best = find_exact_solution(problem, primal, rivals, solver_reach, options);
+    std::optional<Certified> precise;
+    best = find_exact_solution(problem, primal, rivals, solver_reach, options, [&] {
+      if (!options.precise_reply) precise = find_precise_point(problem, primal, options);
+      return precise && precise->moved > solver_reach;
+    });
+    if (precise && (!best || merit_of(*best) < merit_of(*precise))) return *precise;
   }
-  if (!best || (merit_of(*best) == 0 && !best->better_reply)) {
+  if (!best && options.lifting == nullptr && options.deadline.expired())
+    return unjudged(problem, primal);
+  if (!best || (merit_of(*best) == Merit::infeasible && !best->better_reply)) {
     best = judge_draft(with_rivals(problem, in_doubles(primal), rivals, options), primal, options);
-    if (merit_of(*best) == 0) withdraw_verdicts(*best, why_no_point("feasible point", options));
+    if (merit_of(*best) == Merit::infeasible)
+      withdraw_verdicts(*best, why_no_point("feasible point", options));
   }
-  if (merit_of(*best) == 2 && !best->witness.shape.leader) {
+  if (merit_of(*best) == Merit::feasible && !best->witness.shape.leader) {
     // The point may be a feasible neighbour of the minimizer that was meant.
     for (const char* key : {"local_minimum", "strict_local_minimum"}) {
       verifier::Verdict& verdict = best->findings.verdicts.at(key);
       if (verdict.refuted()) verdict = verifier::undecided(why_no_point("minimizer", options));
     }
   }
-  if (start.zero && merit_of(*best) > 0) {
+  if (start.zero && merit_of(*best) > Merit::infeasible) {
     if (auto zero = as_zero(problem, start, *best, options)) return *zero;
   }
   return *best;
@@ -168,10 +176,35 @@ Certified settle_given(const model::Problem& problem, const model::Point& given,
   }
   const Rivals rivals = rivals_at(problem, given, options);
   Certified unmoved = judge_draft(with_rivals(problem, given, rivals, options), given, options);
-  if (merit_of(unmoved) >= 2 || options.radius <= 0) return unmoved;
-  const std::optional<Certified> moved =
+  if (merit_of(unmoved) >= Merit::feasible || options.radius <= 0) return unmoved;
+  std::optional<Certified> moved =
       find_exact_solution(problem, given, rivals, options.radius, within_radius(options));
-  return moved && merit_of(*moved) > merit_of(unmoved) ? *moved : unmoved;
+  if (!moved || merit_of(*moved) <= merit_of(unmoved)) return unmoved;
+  const std::size_t primal = problem.n() + problem.m();
+  if (merit_of(unmoved) == Merit::undecided &&
+      distance_to(values_in(unmoved.witness, 0, primal), moved->witness) > 0) {
+    moved->doubts.local = moved->doubts.global =
+        "the given point may be feasible as it is, and only a point next to it is refuted";
+  }
+  return *moved;
+}
+
+/// The point of a problem whose integers are held, by the cheapest way that proves enough.
+Certified settle_held(const model::Problem& problem, const model::Point& start,
+                      const CertifyOptions& options) {
+  std::optional<Certified> affine =
+      start.zero ? std::nullopt : find_affine_point(problem, start, options);
+  if (affine) {
+    const bool is_small = problem.n() + problem.m() <= max_small_point;
+    const verifier::Verdict& local = affine->findings.verdicts.at("local_minimum");
+    if (options.brief || options.feasibility_only || options.deadline.expired() ||
+        merit_of(*affine) == Merit::strict_minimum || (!is_small && !local.undecided())) {
+      return std::move(*affine);
+    }
+  }
+  Certified general = settle_with_kinks(
+      problem, with_needed_multipliers(problem, start, options.deadline), options, settle_solution);
+  return affine && merit_of(*affine) > merit_of(general) ? std::move(*affine) : std::move(general);
 }
 
 }  // namespace
@@ -195,12 +228,12 @@ Certified certify_zero(const model::Problem& problem, const model::Point& zero,
 Certified certify_solution(const model::Problem& problem, const model::Point& start,
                            const CertifyOptions& options) {
   const numeric::DefaultEnvironment environment;
-  const model::Point point = with_needed_multipliers(problem, start, options.deadline);
-  if (!problem.has_integers()) return settle_with_kinks(problem, point, options, settle_solution);
-  const model::Point whole = with_whole_numbers(problem, point);
-  Certified result = settle_with_kinks(verifier::with_integers_at(problem, whole.x), whole, options,
-                                       settle_solution);
-  result.moved = distance_to(coordinates_of(point), result.witness);
+  if (!problem.has_integers()) return settle_held(problem, start, options);
+  const model::Point whole = with_whole_numbers(problem, start);
+  CertifyOptions held = options;
+  held.original = &problem;
+  Certified result = settle_held(verifier::with_integers_at(problem, whole.x), whole, held);
+  result.moved = std::max(result.moved, distance_to(start.x, result.witness));
   return result;
 }
 
@@ -208,26 +241,38 @@ Certified certify_given(const model::Problem& problem, const model::Point& given
                         const CertifyOptions& options) {
   const numeric::DefaultEnvironment environment;
   model::Point point = with_needed_multipliers(problem, given, options.deadline);
+  if (point.zero) return settle_given(problem, point, options);
+  const std::vector<bool> open = open_multipliers(problem, given);
+  if (given.multipliers.size() == open.size()) fit_bounds(problem, open, point, options.deadline);
   const model::Point whole = with_whole_numbers(problem, point);
   const std::optional<model::Problem> held =
       problem.has_integers() ? std::optional(verifier::with_integers_at(problem, whole.x))
                              : std::nullopt;
-  const bool guessed = point.multipliers.size() != given.multipliers.size() && problem.uses_duals;
-  if (point.zero) return settle_given(problem, point, options);
-  if (!held && !guessed) return settle_with_kinks(problem, point, options, settle_given);
 
-  // Multipliers that were not given are no part of the point that must stay within the radius.
-  std::vector<Rational> from = coordinates_of(point);
-  if (guessed) from.resize(problem.n() + problem.m());
-  CertifyOptions wider = options;
-  if (guessed) wider.radius = std::max(options.radius, guess_reach);
-  Certified result = settle_with_kinks(held ? *held : problem, whole, wider, settle_given);
-  if (distance_to(from, result.witness) > options.radius) {
-    if (guessed) point.multipliers = result.point.multipliers;
+  // Guessed multipliers are no part of the point that must stay within the radius.
+  const std::vector<Rational> from = coordinates_of(point);
+  std::vector<bool> ignored(problem.n() + problem.m());
+  ignored.insert(ignored.end(), open.begin(), open.end());
+  const auto settle_within = [&](double radius) {
+    CertifyOptions own = options;
+    own.radius = radius;
+    own.original = &problem;
+    return settle_with_kinks(held ? *held : problem, whole, own, settle_given);
+  };
+  Certified result = settle_within(options.radius);
+  if (merit_of(result) < Merit::feasible && options.radius < guess_reach &&
+      std::ranges::find(open, true) != open.end()) {
+    Certified wider = settle_within(guess_reach);
+    if (distance_to(from, wider.witness, ignored) <= options.radius) result = std::move(wider);
+  }
+  if (distance_to(from, result.witness, ignored) > options.radius) {
     result = judge_as_it_is(problem, point, false, options);
   }
-  result.moved = distance_to(from, result.witness);
-  if (guessed) doubt_guessed_multipliers(result);
+  result.moved = distance_to(from, result.witness, ignored);
+  const verifier::Doubts doubts =
+      doubts_about(problem, result.witness, result.findings, open, options.deadline);
+  if (!doubts.feasibility.empty() || result.doubts.local.empty()) result.doubts = doubts;
+  withdraw_refutations(result.doubts, result.findings.verdicts);
   return result;
 }
 

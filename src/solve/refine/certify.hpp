@@ -9,8 +9,13 @@
 #include "model/problem.hpp"
 #include "numeric/deadline.hpp"
 #include "solve/follower/local/reply_finder.hpp"
+#include "verify/point/guesses.hpp"
 #include "verify/verdict.hpp"
 #include "verify/witness.hpp"
+
+namespace bicert::verifier {
+struct Lifting;
+}
 
 namespace bicert::solver {
 
@@ -25,6 +30,12 @@ struct CertifyOptions {
   bool long_print = false;
   bool brief = false;             ///< little work for the local verdicts
   bool feasibility_only = false;  ///< for a point that must be proved in a hurry
+  /// Doubles are known to miss the follower's reply, so it is found in higher precision at once.
+  bool precise_reply = false;
+  /// Refinement sets these while it works on a rewritten problem. The verifier always gets the
+  /// original one, and does the rewriting again itself.
+  const model::Problem* original = nullptr;
+  const verifier::Lifting* lifting = nullptr;
 };
 
 struct Certified {
@@ -37,6 +48,9 @@ struct Certified {
   double moved = 0;  ///< a proved upper bound on the move of an entry t, relative to max(1, |t|)
   /// When `bilevel_feasible` is refuted by a reply: that reply.
   std::optional<std::vector<double>> better_reply;
+  /// After `certify_given`. The findings are withdrawn already; verdicts that are added later must
+  /// pass through `withdraw_refutations` too.
+  verifier::Doubts doubts{};
 };
 
 /// Every verdict at the exact zero of Phi^lambda next to `zero`, which has its multipliers. If no

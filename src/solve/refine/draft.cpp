@@ -25,15 +25,17 @@ void Draft::resolve_multiples() {
   }
 }
 
-Rational Draft::value(std::size_t coordinate) const {
+Rational value_in(const verifier::Witness& witness, std::size_t coordinate) {
   const verifier::Coordinate& own = witness.coordinates[coordinate];
-  return own.kind == Kind::multiple ? own.value * witness.coordinates[own.of].value : own.value;
+  return own.kind == Draft::Kind::multiple ? own.value * witness.coordinates[own.of].value
+                                           : own.value;
 }
 
-std::vector<Rational> Draft::values(std::size_t first, std::size_t count) const {
+std::vector<Rational> values_in(const verifier::Witness& witness, std::size_t first,
+                                std::size_t count) {
   std::vector<Rational> result;
   result.reserve(count);
-  for (std::size_t i = first; i < first + count; ++i) result.push_back(value(i));
+  for (std::size_t i = first; i < first + count; ++i) result.push_back(value_in(witness, i));
   return result;
 }
 

@@ -9,12 +9,18 @@
 #include "model/problem.hpp"
 #include "model/tape.hpp"
 #include "numeric/linear/pivoting.hpp"
+#include "numeric/real.hpp"
 #include "verify/point/equations.hpp"
 #include "verify/witness.hpp"
 
 namespace bicert::solver {
 
 using numeric::Rational;
+
+/// The value of a coordinate of any kind; of an unknown, the centre of its box.
+Rational value_in(const verifier::Witness& witness, std::size_t coordinate);
+std::vector<Rational> values_in(const verifier::Witness& witness, std::size_t first,
+                                std::size_t count);
 
 class Draft {
  public:
@@ -34,9 +40,10 @@ class Draft {
   void set(std::size_t first, Kind kind, const std::vector<Rational>& values);
   /// Makes each multiple of a rational a rational, and of a multiple one of the unknown.
   void resolve_multiples();
-  /// The value of a coordinate of any kind.
-  Rational value(std::size_t coordinate) const;
-  std::vector<Rational> values(std::size_t first, std::size_t count) const;
+  Rational value(std::size_t coordinate) const { return value_in(witness, coordinate); }
+  std::vector<Rational> values(std::size_t first, std::size_t count) const {
+    return values_in(witness, first, count);
+  }
   std::vector<double> doubles() const;
 
   void require(const std::string& family, std::size_t index);
@@ -72,6 +79,11 @@ class Linearization {
   std::vector<Slope> slopes_;
   model::Tape tape_;
 };
+
+/// A rational exactly, and the midpoint of an interval.
+inline Rational centre_of(const numeric::Real& value) {
+  return value.is_exact() ? value.exact() : value.midpoint().lower().value_or(0);
+}
 
 std::vector<double> to_doubles(const std::vector<Rational>& values);
 

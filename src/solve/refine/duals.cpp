@@ -1,15 +1,33 @@
 #include "solve/refine/duals.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
-#include "model/tape.hpp"
 #include "solve/lp/linear_program.hpp"
 #include "verify/follower/feasibility.hpp"
 #include "verify/follower/multipliers.hpp"
+#include "verify/rewrite/kinks.hpp"
 
 namespace bicert::solver {
 namespace {
+
+constexpr int max_pivots = 100'000;
+/// A slope is a difference of large terms, so doubles may leave no digit of a multiplier right.
+constexpr int fitting_bits = 192;
+/// A row counts as active within this distance, as it does in other solvers' points.
+constexpr double near_bound = 1e-6;
+
+verifier::Values values_at(const model::Graph& graph, const model::Point& point,
+                           std::span<const Rational> multipliers,
+                           const numeric::Deadline& deadline) {
+  std::vector<numeric::Real> at;
+  for (const std::span<const Rational> block :
+       {std::span(point.x), std::span(point.y), multipliers}) {
+    for (const Rational& entry : block) at.emplace_back(entry, fitting_bits);
+  }
+  return verifier::Values::at(graph, fitting_bits, std::move(at), deadline);
+}
 
 /// A function and its slopes in the multipliers.
 struct InMultipliers {
@@ -18,27 +36,59 @@ struct InMultipliers {
 };
 
 std::vector<InMultipliers> linear_in_multipliers(verifier::Equations& catalogue,
-                                                 std::vector<model::Expr> outputs,
-                                                 const std::vector<double>& at) {
-  const std::size_t count = outputs.size();
-  std::vector<std::pair<std::size_t, int>> places;
-  for (std::size_t k = 0; k < count; ++k) {
-    for (const auto& [i, partial] : catalogue.partials(outputs[k])) {
+                                                 const std::vector<model::Expr>& functions,
+                                                 verifier::Values& values) {
+  const auto finite = [&](model::Expr e) {
+    const double value = values(e).approximate();
+    return std::isfinite(value) ? value : 0;
+  };
+  std::vector<InMultipliers> result;
+  result.reserve(functions.size());
+  for (const model::Expr e : functions) {
+    result.push_back({finite(e), {}});
+    for (const auto& [i, partial] : catalogue.partials(e)) {
       if (i < catalogue.layout.omega) continue;
-      places.emplace_back(k, static_cast<int>(i - catalogue.layout.omega));
-      outputs.push_back(partial);
+      result.back().slopes.push_back(
+          {static_cast<int>(i - catalogue.layout.omega), finite(partial)});
     }
   }
-  const model::Tape tape(catalogue.graph, outputs);
-  model::Evaluator<double> values(tape);
-  values.run(at.data());
-  const auto finite = [&](std::size_t k) { return std::isfinite(values[k]) ? values[k] : 0; };
-  std::vector<InMultipliers> result;
-  for (std::size_t k = 0; k < count; ++k) result.push_back({finite(k), {}});
-  for (std::size_t k = 0; k < places.size(); ++k) {
-    result[places[k].first].slopes.push_back({places[k].second, finite(count + k)});
-  }
   return result;
+}
+
+/// The vertex that F's slopes prefer. If F is curved in the multipliers, also those at which one
+/// of them is extreme: the best of all.
+std::vector<Rational> best_vertex(lp::LinearProgram& program, verifier::Equations& catalogue,
+                                  const InMultipliers& objective, const model::Point& point,
+                                  const numeric::Deadline& deadline) {
+  constexpr std::size_t max_extremes = 16;  // each is a linear program
+  const model::Expr leader = catalogue.problem.leader.objective;
+  std::vector<Rational> best(program.solution().begin(), program.solution().end());
+  const auto value_at = [&](const std::vector<Rational>& weights) {
+    return values_at(catalogue.graph, point, weights, deadline)(leader).approximate();
+  };
+  double least = value_at(best);
+  const auto try_costs = [&](std::span<const lp::Entry> costs) {
+    for (const auto& [j, slope] : costs) program.set_cost(j, slope);
+    if (program.solve_primal(max_pivots, deadline) == lp::Outcome::optimal) {
+      std::vector<Rational> weights(program.solution().begin(), program.solution().end());
+      if (const double value = value_at(weights); value < least || std::isnan(least)) {
+        least = value;
+        best = std::move(weights);
+      }
+    }
+    for (const lp::Entry& entry : costs) program.set_cost(entry.column, 0);
+  };
+  try_costs(objective.slopes);
+  verifier::Dependence in_multipliers(catalogue.graph, catalogue.layout.omega, catalogue.layout.q);
+  std::size_t extremes = 0;
+  for (const auto& [i, partial] : catalogue.partials(leader)) {
+    if (i < catalogue.layout.omega || !in_multipliers(partial) || ++extremes > max_extremes)
+      continue;
+    for (const double sign : {1.0, -1.0}) {
+      try_costs(std::array{lp::Entry{static_cast<int>(i - catalogue.layout.omega), sign}});
+    }
+  }
+  return best;
 }
 
 /// Moves a negative weight of an opposite pair of rows to the other row.
@@ -71,21 +121,22 @@ void insert_multipliers(Draft& draft) {
 std::vector<Rational> favourite_multipliers(const model::Problem& problem,
                                             const model::Point& point,
                                             const numeric::Deadline& deadline) {
-  constexpr int max_pivots = 100'000;
   verifier::Equations catalogue(problem, {std::nullopt, true, false, 0});
-  std::vector<double> at = to_doubles(point.x);
-  for (const Rational& entry : point.y) at.push_back(numeric::to_double(entry));
-  at.resize(catalogue.layout.size());
+  verifier::Values at =
+      values_at(catalogue.graph, point, std::vector<Rational>(problem.q()), deadline);
   const auto rows = linear_in_multipliers(catalogue, catalogue.family("g"), at);
   const auto slopes = linear_in_multipliers(catalogue, catalogue.family("follower"), at);
   const auto own_rows = linear_in_multipliers(catalogue, catalogue.family("G"), at);
   const auto objective = linear_in_multipliers(catalogue, {problem.leader.objective}, at);
 
+  // A point is off its active rows by more than its slopes are off.
+  constexpr double active_factor = 100, least_activity = 1e-9;
   for (const double tolerance : {0.0, 1e-8, 1e-5}) {  // from exact data to six printed digits
     lp::LinearProgram program(static_cast<int>(problem.q()));
     for (std::size_t j = 0; j < problem.q(); ++j) {
       const bool equality = problem.g()[j].equality;
-      const bool active = equality || rows[j].value >= -100 * tolerance - 1e-9;
+      const bool active =
+          equality || rows[j].value >= -std::max(least_activity, active_factor * tolerance);
       program.set_bounds(static_cast<int>(j), equality ? -INFINITY : 0, active ? INFINITY : 0);
     }
     std::vector<lp::Row> conditions;
@@ -99,14 +150,44 @@ std::vector<Rational> favourite_multipliers(const model::Problem& problem,
     for (std::size_t i = 0; i < problem.p(); ++i) add(own_rows[i], problem.leader.rows[i].equality);
     program.add_rows(conditions);
     if (program.solve(max_pivots, deadline) != lp::Outcome::optimal) continue;
-    std::vector<Rational> weights(program.solution().begin(), program.solution().end());
-    for (const auto& [j, slope] : objective[0].slopes) program.set_cost(j, slope);
-    if (program.solve_primal(max_pivots, deadline) == lp::Outcome::optimal) {
-      weights.assign(program.solution().begin(), program.solution().end());
-    }
-    return weights;
+    return best_vertex(program, catalogue, objective[0], point, deadline);
   }
   return std::vector<Rational>(problem.q());
+}
+
+std::vector<bool> open_multipliers(const model::Problem& problem, const model::Point& given) {
+  std::vector<bool> open(problem.uses_duals ? problem.q() : 0, true);
+  if (open.empty() || given.multipliers.size() != open.size()) return open;
+  std::vector<model::Expr> seen = verifier::functions_of(problem.leader);
+  for (const model::Dual& dual : problem.duals) seen.push_back(dual.value);
+  const std::size_t first = problem.n() + problem.m();
+  for (const model::Expr e : problem.graph.reachable(seen)) {
+    if (problem.graph.kind(e) != model::Kind::variable) continue;
+    if (const std::size_t i = problem.graph.variable_index(e); i >= first) open[i - first] = false;
+  }
+  return open;
+}
+
+void fit_bounds(const model::Problem& problem, const std::vector<bool>& open, model::Point& point,
+                const numeric::Deadline& deadline) {
+  if (std::ranges::find(open, true) == open.end()) return;
+  for (std::size_t j = 0; j < open.size(); ++j) {
+    if (open[j]) point.multipliers[j] = 0;
+  }
+  verifier::Equations catalogue(problem, {std::nullopt, true, false, 0});
+  verifier::Values at = values_at(catalogue.graph, point, point.multipliers, deadline);
+  std::vector<bool> balanced(problem.m());
+  for (std::size_t j = 0; j < open.size(); ++j) {
+    const model::Row& row = problem.g()[j];
+    if (!open[j] || !(at(row.value).approximate() >= -near_bound)) continue;
+    const std::vector<model::Partial>& own = catalogue.partials(row.value);
+    if (own.empty() || own.back().variable < problem.n()) continue;
+    const std::size_t k = own.back().variable - problem.n();
+    const numeric::Real weight = -(at(catalogue.family("follower")[k]) / at(own.back().value));
+    if (balanced[k] || !(row.equality ? weight.is_nonzero() : weight.is_positive())) continue;
+    balanced[k] = true;
+    point.multipliers[j] = centre_of(weight);
+  }
 }
 
 std::vector<Rational> complete_multipliers(Draft& draft, const numeric::Deadline& deadline) {
@@ -127,7 +208,7 @@ std::vector<Rational> complete_multipliers(Draft& draft, const numeric::Deadline
     if (!found) return {};
     for (const numeric::Real& weight : found->weights) {
       exact &= weight.is_exact();
-      weights.push_back(weight.is_exact() ? weight.exact() : weight.midpoint().lower().value_or(0));
+      weights.push_back(centre_of(weight));
     }
   }
   if (!problem.uses_duals) turn_opposite_rows(problem, weights);

@@ -40,6 +40,10 @@ Draft without_idle_rows(Draft draft, bool keep_leader_rows) {
 /// allowance.
 constexpr std::size_t max_candidates = 12;
 constexpr int max_open_searches = 2;
+/// Up to these many digits, a small point that stays in doubt is polished again with more.
+constexpr int max_escalated_digits = 100;
+/// Candidates that agree to so many digits, a few less than the least box has, are one point.
+constexpr int distinct_digits = 28;
 
 class SolutionSearch {
  public:
@@ -52,14 +56,17 @@ class SolutionSearch {
         polish_(polish_options(options, reach)),
         options_(options) {}
 
-  std::optional<Certified> run() {
+  std::optional<Certified> run(const std::function<bool()>& gives_up) {
     try_simple_point(accuracy_of::usual);
+    attempt(options_.feasibility_only ? Plan::reply : Plan::stationary,
+            rivals_.ties(accuracy_of::usual), accuracy_of::usual);
+    if (gives_up && (!best_ || merit_of(*best_) == Merit::infeasible) && gives_up()) return best_;
     try_plans();
-    if (!best_ || merit_of(*best_) < 3) try_simple_point(accuracy_of::degenerate);
-    const bool small = point_.size() <= 100 && polish_.digits <= 100;
+    if (!best_ || merit_of(*best_) < Merit::minimum) try_simple_point(accuracy_of::degenerate);
+    const bool small = point_.size() <= max_small_point && polish_.digits <= max_escalated_digits;
     if (!is_over() && small && irrational_doubt_ &&
         !options_.feasibility_only) {  // perhaps rationals too long to recognize
-      polish_.digits *= 4;
+      polish_.digits *= escalation;
       tried_.clear();
       try_plan(Plan::stationary);
     }
@@ -68,7 +75,8 @@ class SolutionSearch {
 
  private:
   bool is_over() const {
-    return (best_ && merit_of(*best_) >= (options_.feasibility_only ? 2 : 3)) ||
+    return (best_ &&
+            merit_of(*best_) >= (options_.feasibility_only ? Merit::feasible : Merit::minimum)) ||
            open_searches_ >= max_open_searches || out_of_pieces_ ||
            judged_.size() >= max_candidates || options_.deadline.expired();
   }
@@ -88,7 +96,7 @@ class SolutionSearch {
     for (const Plan plan :
          {Plan::stationary, Plan::constraints_alone, Plan::reply, Plan::active_rows}) {
       if (plan < Plan::reply && options_.feasibility_only) continue;
-      if (plan >= Plan::reply && best_ && merit_of(*best_) >= 2) return;
+      if (plan >= Plan::reply && best_ && merit_of(*best_) >= Merit::feasible) return;
       try_plan(plan);
     }
   }
@@ -103,7 +111,8 @@ class SolutionSearch {
   }
 
   void attempt(Plan plan, const Replies& ties, double tolerance) {
-    if (is_over()) return;
+    if (is_over() || !attempts_.emplace(plan, ties.size(), tolerance, polish_.digits).second)
+      return;
     const std::optional<Draft> draft =
         draft_solution(problem_, point_, ties, plan, tolerance, options_.deadline);
     if (!draft) return;
@@ -111,7 +120,7 @@ class SolutionSearch {
     if (plan != Plan::stationary && plan != Plan::reply) return;
     // Rows that are only almost active contradict the others once there are enough digits.
     for (const bool keep_leader_rows : {true, false}) {
-      if (best_ && merit_of(*best_) >= 2 && best_->witness.shape.leader) return;
+      if (best_ && merit_of(*best_) >= Merit::feasible && best_->witness.shape.leader) return;
       offer(without_idle_rows(*draft, keep_leader_rows));
     }
   }
@@ -133,7 +142,7 @@ class SolutionSearch {
                           ? ""
                           : std::to_string(unknowns.size()) + "/" + std::to_string(polish_.digits);
     for (const Rational& value : candidate.values(0, point_.size()))
-      key += " " + numeric::to_decimal(value, 28);
+      key += " " + numeric::to_decimal(value, distinct_digits);
     if (distance_to(point_, candidate.witness) > polish_.reach) return false;
     if (!judged_.insert(key).second) return is_over();
     Certified result = judge_draft(rivals_.added_to(candidate, polish_), start_, options_);
@@ -153,6 +162,7 @@ class SolutionSearch {
   PolishOptions polish_;
   const CertifyOptions& options_;
   std::vector<std::pair<std::vector<verifier::EquationName>, std::vector<std::size_t>>> tried_;
+  std::set<std::tuple<Plan, std::size_t, double, int>> attempts_;
   std::set<std::string> judged_;
   std::optional<Certified> best_;
   int open_searches_ = 0;       // runs of branch and bound that ended undecided
@@ -179,15 +189,17 @@ Rivals rivals_at(const model::Problem& problem, const model::Point& point,
 
 std::optional<Certified> find_exact_solution(const model::Problem& problem,
                                              const model::Point& start, const Rivals& rivals,
-                                             double reach, const CertifyOptions& options) {
-  return SolutionSearch(problem, start, rivals, reach, options).run();
+                                             double reach, const CertifyOptions& options,
+                                             const std::function<bool()>& gives_up) {
+  return SolutionSearch(problem, start, rivals, reach, options).run(gives_up);
 }
 
-int merit_of(const Certified& certified) {
+Merit merit_of(const Certified& certified) {
   const Status feasible = status_of(certified, "bilevel_feasible");
-  if (feasible != Status::proved) return feasible == Status::refuted ? 0 : 1;
-  if (status_of(certified, "strict_local_minimum") == Status::proved) return 4;
-  return status_of(certified, "local_minimum") == Status::proved ? 3 : 2;
+  if (feasible != Status::proved)
+    return feasible == Status::refuted ? Merit::infeasible : Merit::undecided;
+  if (status_of(certified, "strict_local_minimum") == Status::proved) return Merit::strict_minimum;
+  return status_of(certified, "local_minimum") == Status::proved ? Merit::minimum : Merit::feasible;
 }
 
 }  // namespace bicert::solver

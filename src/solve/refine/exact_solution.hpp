@@ -13,12 +13,16 @@ Rivals rivals_at(const model::Problem& problem, const model::Point& point,
                  const CertifyOptions& options);
 
 /// Of the exact points found within `reach` of `start`, the one of which most is proved. `start`
-/// has no multipliers.
+/// has no multipliers. `gives_up` is asked once, if the likeliest guess gives no point that may be
+/// feasible.
 std::optional<Certified> find_exact_solution(const model::Problem& problem,
                                              const model::Point& start, const Rivals& rivals,
-                                             double reach, const CertifyOptions& options);
+                                             double reach, const CertifyOptions& options,
+                                             const std::function<bool()>& gives_up = {});
 
-/// 0 if infeasible, 1 if undecided, 2 if feasible, 3 if a local minimizer, 4 if a strict one.
-int merit_of(const Certified& certified);
+/// How much is proved of a point, from the least to the most.
+enum class Merit : std::uint8_t { infeasible, undecided, feasible, minimum, strict_minimum };
+
+Merit merit_of(const Certified& certified);
 
 }  // namespace bicert::solver

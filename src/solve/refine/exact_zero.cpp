@@ -11,8 +11,11 @@
 namespace bicert::solver {
 namespace {
 
-/// Up to this many coordinates, what stays undecided is tried again with four times the digits.
+/// Up to this many coordinates and digits, what stays undecided is tried again with more digits.
 constexpr std::size_t max_escalated_size = 300;
+constexpr int max_zero_digits = 500;
+/// A wrong sign changes the index sets; more changes than these in a row are a cycle.
+constexpr int max_sign_repairs = 4;
 
 class ZeroSearch {
  public:
@@ -27,7 +30,8 @@ class ZeroSearch {
   std::optional<Draft> run() {
     for (const double tolerance : accuracy_of::zero) {
       std::vector<Rational> from = zeta_;
-      for (int round = 0; round < 4 && !found_ && !options_.deadline.expired(); ++round) {
+      for (int round = 0; round < max_sign_repairs && !found_ && !options_.deadline.expired();
+           ++round) {
         last_.reset();
         attempt(draft_zero(blank_, from, round == 0 ? tolerance : 0));
         if (!last_) break;
@@ -90,9 +94,10 @@ std::optional<Certified> find_exact_zero(const model::Problem& problem, const mo
       if (!best || open_conditions(result) < open_conditions(*best)) best = std::move(result);
       if (open_conditions(*best) == 0 || draft->unknowns().empty()) break;
     }
-    if (last || !search.came_close() || zeta.size() > max_escalated_size || polish.digits > 500)
+    if (last || !search.came_close() || zeta.size() > max_escalated_size ||
+        polish.digits > max_zero_digits)
       break;
-    polish.digits *= 4;
+    polish.digits *= escalation;
   }
   return best;
 }

@@ -33,18 +33,11 @@ class LiftedSearch {
     if (options_.replies) {
       options.replies = [this](const auto& x, const auto& y) { return replies(x, y); };
     }
+    if (options.original == nullptr) options.original = &problem_;
+    options.lifting = &lifting_;
     Certified result = settle(lifting_.problem, lifted(start), options);
+    if (result.findings.enclosure.empty()) return std::nullopt;
     result.witness = witness_through(lifting_, std::move(result.witness));
-    const verifier::Request request{{}, options.digits + 5, true, options.deadline};
-    verifier::Judgement judgement = verifier::judge(problem_, result.witness, request);
-    if (!judgement.fault.empty()) return std::nullopt;
-    for (auto& [key, verdict] : judgement.findings.verdicts) {  // what was withdrawn stays so
-      const auto inner = result.findings.verdicts.find(key);
-      if (inner == result.findings.verdicts.end() || !inner->second.undecided()) continue;
-      if (verdict.refuted()) verdict = inner->second;
-    }
-    result.findings = std::move(judgement.findings);
-    result.witness.searches = result.findings.searches;
     result.point.x.resize(problem_.n());
     result.point.y.resize(problem_.m());
     if (!result.point.multipliers.empty()) result.point.multipliers.resize(problem_.q());
@@ -68,8 +61,7 @@ class LiftedSearch {
     verifier::Values values = values_at(problem_.graph, coordinates_of(point));
     for (const verifier::Lifting::Added& added : lifting_.added) {
       const numeric::Real& value = values(added.kink);
-      (added.variable < lifting_.problem.n() ? point.x : point.y)
-          .push_back(value.is_exact() ? value.exact() : value.midpoint().lower().value_or(0));
+      (added.variable < lifting_.problem.n() ? point.x : point.y).push_back(centre_of(value));
     }
     return point;
   }
@@ -106,14 +98,14 @@ Certified settle_with_kinks(const model::Problem& problem, const model::Point& s
   const auto rank = [&](const Certified& c) { return std::pair(merit_of(c), is_decided(c)); };
   const bool lift_first = search.is_near_kink(primal);
   std::optional<Certified> lifted = lift_first ? search.run(primal, settle) : std::nullopt;
-  if (lifted && merit_of(*lifted) >= 2 && is_decided(*lifted)) return *lifted;
+  if (lifted && merit_of(*lifted) >= Merit::feasible && is_decided(*lifted)) return *lifted;
   Certified plain = settle(problem, start, options);
   if (!lift_first && !is_decided(plain)) lifted = search.run(primal, settle);
   if (!lifted) return plain;
-  if (merit_of(*lifted) == 0 && merit_of(plain) == 1) return *lifted;
-  return merit_of(plain) != 0 && rank(*lifted) > rank(plain) ? *lifted
-         : merit_of(plain) == 0 && merit_of(*lifted) >= 2    ? *lifted
-                                                             : plain;
+  if (merit_of(*lifted) == Merit::infeasible && merit_of(plain) == Merit::undecided) return *lifted;
+  return merit_of(plain) != Merit::infeasible && rank(*lifted) > rank(plain)            ? *lifted
+         : merit_of(plain) == Merit::infeasible && merit_of(*lifted) >= Merit::feasible ? *lifted
+                                                                                        : plain;
 }
 
 }  // namespace bicert::solver

@@ -7,10 +7,17 @@
 #include "solve/refine/tolerances.hpp"
 #include "verify/judge.hpp"
 #include "verify/point/krawczyk.hpp"
+#include "verify/rewrite/lifted_point.hpp"
 #include "verify/zero/residual.hpp"
 
 namespace bicert::solver {
 namespace {
+
+/// The enclosure's ends have so many digits more than are asked, so that those are right.
+constexpr int guard_digits = 5;
+/// A box has at least these digits, and so many more than the residual's tolerance has, up to a
+/// limit.
+constexpr int least_digits = 30, tolerance_margin = 10, max_tolerance_digits = 10'000;
 
 /// Prints doubles or the digits asked for, unless the residual needs more to meet the tolerance.
 void choose_printed_point(Draft& draft, const CertifyOptions& options) {
@@ -80,13 +87,18 @@ PolishOptions polish_options(const CertifyOptions& options, double reach) {
   const auto tolerance_digits =
       static_cast<int>(mpz_sizeinbase(options.tolerance.get_den_mpz_t(), 10)) -
       static_cast<int>(mpz_sizeinbase(options.tolerance.get_num_mpz_t(), 10));
-  return {std::max({options.digits, 30, std::min(tolerance_digits, 10'000) + 10}), reach,
-          options.deadline};
+  return {std::max({options.digits, least_digits,
+                    std::min(tolerance_digits, max_tolerance_digits) + tolerance_margin}),
+          reach, options.deadline};
 }
 
-double distance_to(const std::vector<Rational>& from, const verifier::Witness& witness) {
+double distance_to(const std::vector<Rational>& from, const verifier::Witness& witness,
+                   const std::vector<bool>& ignored) {
   Rational largest = 0;
   for (std::size_t i = 0; i < from.size(); ++i) {
+    if (i < ignored.size() && ignored[i]) continue;
+    const verifier::Coordinate& own = witness.coordinates[i];
+    if (own.kind == Draft::Kind::rational && own.value == from[i]) continue;
     const auto [low, high] = verifier::bounds_of(witness, i);
     const Rational change = std::max(Rational(high - from[i]), Rational(from[i] - low));
     largest = std::max(largest, Rational(change / std::max(Rational(1), Rational(abs(from[i])))));
@@ -96,32 +108,46 @@ double distance_to(const std::vector<Rational>& from, const verifier::Witness& w
 
 Certified judge_draft(Draft draft, const model::Point& start, const CertifyOptions& options) {
   std::vector<Rational> multipliers = complete_multipliers(draft, options.deadline);
-  const verifier::Layout& layout = draft.layout();
-  if (layout.shape.lambda) choose_printed_point(draft, options);
+  if (draft.layout().shape.lambda) choose_printed_point(draft, options);
+  Certified result =
+      judge_witness(draft.catalogue->problem, std::move(draft.witness), start, options);
+  result.point.multipliers = std::move(multipliers);
+  return result;
+}
+
+Certified judge_witness(const model::Problem& problem, verifier::Witness witness,
+                        const model::Point& start, const CertifyOptions& options) {
   verifier::Request request;
-  request.digits = options.digits + 5;
+  request.digits = options.digits + guard_digits;
   request.deadline = options.deadline;
   request.brief = options.brief;
   if (options.feasibility_only) request.keys = {"bilevel_feasible"};
+  const model::Problem& original = options.original != nullptr ? *options.original : problem;
   Certified result;
-  result.findings = verifier::judge(draft.catalogue->problem, draft.witness, request).findings;
+  result.findings =
+      options.lifting != nullptr
+          ? judge(original, witness_through(*options.lifting, witness), request).findings
+          : judge(original, witness, request).findings;
   for (const char* key : {"local_minimum", "strict_local_minimum", "unique_reply"}) {
-    result.findings.verdicts.try_emplace(key, verifier::undecided("the time limit was reached"));
+    result.findings.verdicts.try_emplace(key, verifier::undecided("only feasibility was examined"));
   }
-  result.point = {draft.values(0, layout.n), draft.values(layout.y, layout.m), std::nullopt,
-                  std::move(multipliers)};
-  if (layout.shape.lambda) {
-    result.point.zero = {*layout.shape.lambda, draft.values(layout.z, layout.m),
-                         draft.values(layout.u, layout.p), draft.values(layout.v, layout.q),
-                         draft.values(layout.w, layout.q)};
-  }
+  const verifier::Layout layout(problem, witness.shape);
+  const auto block = [&](std::size_t first, std::size_t count) {
+    return values_in(witness, first, count);
+  };
+  result.point = {block(0, layout.n), block(layout.y, layout.m), std::nullopt,
+                  block(layout.omega, layout.shape.follower ? layout.q : 0)};
   std::vector<Rational> from = coordinates_of(start);
-  if (!layout.shape.lambda) from.resize(layout.n + layout.m + start.multipliers.size());
-  result.moved = distance_to(from, draft.witness);
+  if (layout.shape.lambda) {
+    result.point.zero = {*layout.shape.lambda, block(layout.z, layout.m), block(layout.u, layout.p),
+                         block(layout.v, layout.q), block(layout.w, layout.q)};
+  } else {
+    from.resize(layout.n + layout.m + start.multipliers.size());
+    result.shown = inside_domains(problem, to_doubles(block(0, layout.n + layout.m)));
+  }
+  result.moved = distance_to(from, witness);
   result.better_reply = reply_in(result.findings.verdicts.at("bilevel_feasible"));
-  if (!layout.shape.lambda)
-    result.shown = inside_domains(draft.catalogue->problem, draft.doubles());
-  result.witness = std::move(draft.witness);
+  result.witness = std::move(witness);
   result.witness.searches = result.findings.searches;
   return result;
 }

@@ -19,10 +19,16 @@ PolishOptions polish_options(const CertifyOptions& options, double reach);
 
 /// A proved upper bound on the largest change of an entry t of `from`, relative to max(1, |t|), on
 /// the way to the witness's first coordinates. It is 0 only if they are equal.
-double distance_to(const std::vector<Rational>& from, const verifier::Witness& witness);
+double distance_to(const std::vector<Rational>& from, const verifier::Witness& witness,
+                   const std::vector<bool>& ignored = {});
 
 /// The verdicts on a square draft that began at `start`.
 Certified judge_draft(Draft draft, const model::Point& start, const CertifyOptions& options);
+
+/// The same for a witness that has all the multipliers it is to have. This is the one place where
+/// a `Certified` gets its verdicts.
+Certified judge_witness(const model::Problem& problem, verifier::Witness witness,
+                        const model::Point& start, const CertifyOptions& options);
 
 /// One verdict only.
 verifier::Verdict judge_key(const Draft& draft, const std::string& key, bool thorough,

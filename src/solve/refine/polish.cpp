@@ -26,6 +26,26 @@ constexpr std::size_t max_multiprecision_size = 80;
 /// Pivots for x wait for all others if it has at most so many entries; more would fill the factors.
 constexpr std::size_t max_late_columns = 400;
 
+/// A box is narrower than the digits asked, its centre is far more exact than that, and rounding
+/// is far below the centre's error: each leaves Krawczyk's test room for a large condition number.
+constexpr int box_guard_digits = 3, polish_guard_digits = 15, guard_bits = 90,
+              ill_conditioned_bits = 400;
+/// A factorization in double gains at least so many bits a step, once the first steps are over.
+constexpr long least_iterations = 150, least_bits_per_step = 8;
+// Sizes of steps, as log2 of the relative change.
+constexpr long settled_step = -50;  ///< below it the Jacobian no longer changes in double
+constexpr long diverging_step = 4;
+constexpr long fast_gain = 6;        ///< a step that shrinks by less is slow, as at a multiple root
+constexpr long moving_range = 12;    ///< an unknown within it of the largest step still moves
+constexpr long least_snap = -60;     ///< continued fractions are told no less than a double's error
+constexpr long residual_slack = 24;  ///< by which a dropped equation may miss the goal
+/// So many slow steps in a row lead to a snap, and a multiple root is about so many steps away.
+constexpr int first_patience = 8, later_patience = 24, max_snaps = 4;
+constexpr double steps_to_root = 64;
+/// An open unknown that is no evident fraction moves by this share of its reach.
+constexpr double fraction_share = 1e-5;
+constexpr long full_step_work = 20'000'000;
+
 /// About log2 |value|.
 long exponent_of(const Rational& value) {
   if (value == 0) return no_size;
@@ -37,8 +57,6 @@ Rational shifted(const Rational& value, long exponent) {
   return exponent >= 0 ? Rational(value << exponent) : Rational(value >> -exponent);
 }
 
-Rational centre_of(const Real& value) { return value.midpoint().lower().value_or(0); }
-
 class Polisher {
  public:
   Polisher(Draft& draft, Reading reading, const PolishOptions& options)
@@ -46,7 +64,8 @@ class Polisher {
         reading_(reading),
         options_(options),
         equations_(draft.expressions(draft.witness.equations)),
-        bits_(working_bits(options.digits) + (reading == Reading::ill_conditioned ? 400 : 0)),
+        bits_(working_bits(options.digits) +
+              (reading == Reading::ill_conditioned ? ill_conditioned_bits : 0)),
         goal_(-static_cast<long>(bits_per_digit * (polished_digits(options.digits) + 2))) {}
 
   std::optional<verifier::Witness> run() {
@@ -58,12 +77,14 @@ class Polisher {
     long previous = -no_size;
     int slow = 0;
     int snaps = 0;
-    for (int iteration = 0; iteration < 150 - goal_ / 8 && !options_.deadline.expired();
+    for (int iteration = 0;
+         iteration < least_iterations - goal_ / least_bits_per_step && !options_.deadline.expired();
          ++iteration) {
       if (!evaluate()) return std::nullopt;
       const std::size_t before = columns_.size();
-      if (!(reading_ == Reading::ill_conditioned ? step_in_full()
-                                                 : step_in_double(previous > -50 || slow > 0))) {
+      if (!(reading_ == Reading::ill_conditioned
+                ? step_in_full()
+                : step_in_double(previous > settled_step || slow > 0))) {
         return std::nullopt;
       }
       if (columns_.size() < before) {
@@ -72,11 +93,11 @@ class Polisher {
       }
       const long size = take_step();
       if (size < goal_) return is_consistent() ? std::optional(finish()) : std::nullopt;
-      if (size > 4 && iteration > 0) return std::nullopt;
-      slow = size > previous - 6 ? slow + 1 : 0;
+      if (size > diverging_step && iteration > 0) return std::nullopt;
+      slow = size > previous - fast_gain ? slow + 1 : 0;
       previous = size;
-      if (slow < (snaps == 0 ? 8 : 24)) continue;
-      if (++snaps > 4 || (!snap_moving_unknowns(size) && snaps > 1)) return std::nullopt;
+      if (slow < (snaps == 0 ? first_patience : later_patience)) continue;
+      if (++snaps > max_snaps || (!snap_moving_unknowns(size) && snaps > 1)) return std::nullopt;
       slow = 1;
     }
     return std::nullopt;
@@ -113,7 +134,7 @@ class Polisher {
     residual_.clear();
     for (const model::Expr e : equations_) {
       if (!(*values_)(e).is_defined() || !(*values_)(e).to_interval().is_bounded()) return false;
-      residual_.push_back(centre_of((*values_)(e)));
+      residual_.push_back(centre_of((*values_)(e).midpoint()));
     }
     return true;
   }
@@ -200,7 +221,7 @@ class Polisher {
       }
       numeric::append(system.rows[row], count, Real(Rational(-residual_[row]), bits_).midpoint());
     }
-    numeric::Budget budget(20'000'000, options_.deadline);
+    numeric::Budget budget(full_step_work, options_.deadline);
     const numeric::Elimination elimination(std::move(system), budget);
     if (elimination.rank() < count) return false;
     const std::vector<std::size_t> dropped = elimination.other_rows();
@@ -210,7 +231,7 @@ class Polisher {
     }
     step_.assign(count, 0);
     for (const auto& [column, value] : elimination.solution(count))
-      step_[column] = centre_of(value);
+      step_[column] = centre_of(value.midpoint());
     row_scales_.assign(equations_.size(), 1);
     return true;
   }
@@ -229,7 +250,7 @@ class Polisher {
       const Rational value = draft_.value(columns_[j]);
       // Many fractions with different denominators would make the other unknowns very long ones.
       const Rational plain = columns_.size() <= max_small_system
-                                 ? simplest_near(value, reach * 1e-5)
+                                 ? simplest_near(value, reach * fraction_share)
                                  : Rational(numeric::to_double(value));
       fix(columns_[j], evident_rational(value, reach).value_or(plain));
     }
@@ -240,10 +261,10 @@ class Polisher {
   /// At a multiple root the steps shrink by a fixed factor. Such roots are nearly always rational.
   bool snap_moving_unknowns(long size) {
     const std::size_t before = columns_.size();
-    const double reach =
-        std::min(options_.reach, std::ldexp(64.0, static_cast<int>(std::max(size, -60L))));
+    const double reach = std::min(
+        options_.reach, std::ldexp(steps_to_root, static_cast<int>(std::max(size, least_snap))));
     for (std::size_t j = 0; j < columns_.size(); ++j) {
-      if (exponent_of(step_[j]) < size - 12) continue;
+      if (exponent_of(step_[j]) < size - moving_range) continue;
       if (const auto guess = evident_rational(draft_.value(columns_[j]), reach))
         fix(columns_[j], *guess);
     }
@@ -257,14 +278,15 @@ class Polisher {
     for (std::size_t j = 0; j < columns_.size(); ++j) {
       Rational& value = draft_.witness.coordinates[columns_[j]].value;
       size = std::max(size, exponent_of(step_[j]) - std::max(0L, exponent_of(value)));
-      value = centre_of(Real(Rational(value + step_[j]), bits_));
+      value = centre_of(Real(Rational(value + step_[j]), bits_).midpoint());
     }
     return size;
   }
 
   bool is_consistent() const {
     for (std::size_t row = 0; row < residual_.size(); ++row) {
-      if (exponent_of(residual_[row]) > goal_ + 24 + std::ilogb(std::max(1.0, row_scales_[row])))
+      if (exponent_of(residual_[row]) >
+          goal_ + residual_slack + std::ilogb(std::max(1.0, row_scales_[row])))
         return false;
     }
     return true;
@@ -281,7 +303,8 @@ class Polisher {
       const std::string text = numeric::to_decimal(value, polished_digits(options_.digits));
       value = exponent_of(value) < goal_ ? 0 : numeric::parse_rational(text).value_or(value);
     }
-    witness.radius = columns_.empty() ? 0 : numeric::power(10, -(options_.digits + 3));
+    witness.radius =
+        columns_.empty() ? 0 : numeric::power(10, -(options_.digits + box_guard_digits));
     witness.bits = bits_;
     return witness;
   }
@@ -304,10 +327,10 @@ class Polisher {
 
 }  // namespace
 
-int polished_digits(int digits) { return digits + 15; }
+int polished_digits(int digits) { return digits + polish_guard_digits; }
 
 int working_bits(int digits) {
-  return static_cast<int>(bits_per_digit * polished_digits(digits)) + 90;
+  return static_cast<int>(bits_per_digit * polished_digits(digits)) + guard_bits;
 }
 
 std::optional<verifier::Witness> polish(Draft& draft, Reading reading,

@@ -52,8 +52,10 @@ bool fix_once(Draft& draft, numeric::Budget& budget) {
   }
   const numeric::Elimination whole(system, budget);
   if (affine.empty() || !whole.has_independent_rows() || budget.exhausted()) return false;
+  const std::optional<numeric::Matrix> directions = whole.null_space(budget);
+  if (!directions) return false;
   std::vector<bool> open(size);
-  for (const numeric::Row& direction : whole.null_space().rows) {
+  for (const numeric::Row& direction : directions->rows) {
     for (const numeric::Entry& entry : direction) open[entry.column] = true;
   }
   // The equations that stay are those that still have a pivot among the open unknowns.
@@ -76,9 +78,13 @@ bool fix_once(Draft& draft, numeric::Budget& budget) {
     own = {Draft::Kind::rational, multiple ? Rational(own.value * exact) : exact, 0};
   }
   draft.witness.coordinates = std::move(coordinates);
-  for (auto k = spent.rbegin(); k != spent.rend(); ++k) {
-    draft.witness.equations.erase(draft.witness.equations.begin() + static_cast<long>(affine[*k]));
+  std::vector<bool> is_spent(equations.size());
+  for (const std::size_t k : spent) is_spent[affine[k]] = true;
+  std::vector<verifier::EquationName> kept;
+  for (std::size_t k = 0; k < equations.size(); ++k) {
+    if (!is_spent[k]) kept.push_back(std::move(draft.witness.equations[k]));
   }
+  draft.witness.equations = std::move(kept);
   if (draft.witness.equations.empty()) draft.witness.radius = 0;
   return true;
 }

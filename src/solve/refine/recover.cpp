@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
+#include <utility>
 
 namespace bicert::solver {
 
@@ -29,6 +31,24 @@ std::optional<Rational> evident_rational(const Rational& value, double reach) {
       found = guess;
   }
   return found;
+}
+
+Rational plain_fraction(double value) {
+  constexpr double max_denominator = 1e4, max_size = 1e11, rounding = 1e-12;
+  if (!(std::abs(value) < max_size)) return std::isfinite(value) ? value : 0;
+  const double reach = rounding * std::max(1.0, std::abs(value));
+  double before = 0;
+  double denominator = 1;
+  for (double rest = std::abs(value); denominator <= max_denominator;) {
+    const double numerator = std::round(value * denominator);
+    if (std::abs(numerator - value * denominator) <= reach * denominator) {
+      return numeric::fraction(static_cast<long>(numerator), static_cast<long>(denominator));
+    }
+    rest = 1 / (rest - std::floor(rest));
+    before = std::exchange(denominator, std::floor(rest) * denominator + before);
+  }
+  const double scale = std::pow(10.0, std::ceil(-std::log10(reach)));
+  return numeric::fraction(std::lround(value * scale), std::lround(scale));
 }
 
 bool simplify(Draft& draft, int digits) {

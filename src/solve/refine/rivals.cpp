@@ -12,8 +12,12 @@
 namespace bicert::solver {
 namespace {
 
+/// Each rival adds its own unknowns to the square system.
 constexpr std::size_t max_rivals = 8;
-constexpr double near_tie = 1e-4;
+/// Relative to f: a degenerate tie is off by up to the first, and rounding by up to the second.
+constexpr double near_tie = accuracy_of::degenerate, least_gain = 1e-9;
+/// Polishing with a rival must leave the point where it was, to the digits of its box.
+constexpr double same_point = 1e-25;
 
 bool is_near(const std::vector<double>& z, const double* other) {
   return std::equal(z.begin(), z.end(), other, [](double a, double b) {
@@ -58,7 +62,7 @@ Rivals::Rivals(const model::Problem& problem, const std::vector<Rational>& point
     const double excess = (objective(z.data()) - own) / scale;
     const auto finite = [](double entry) { return std::isfinite(entry); };
     if (!(excess <= near_tie) || !std::ranges::all_of(z, finite)) continue;
-    if (excess > -1e-9 && is_near(z, y)) continue;
+    if (excess > -least_gain && is_near(z, y)) continue;
     if (has_z && is_kkt_point && is_near(z, y + m)) continue;
     if (!rivals_.empty() && excess > rivals_[0].excess + near_tie) break;
     rivals_.push_back({std::move(z), excess});
@@ -95,8 +99,8 @@ Draft Rivals::added_to(Draft draft, const PolishOptions& options) const {
     draft_reply(larger, t, rival.z,
                 accuracy_of::usual);  // without multipliers, its active rows still count
     const bool exact = offer_candidates(larger, options, [&](const Draft& candidate) {
-      verifier::ExactPoint trial(draft.catalogue->problem, candidate.witness);
-      if (!trial.fault().empty() || distance(point, candidate) > 1e-25) return false;
+      verifier::ExactPoint trial(draft.catalogue->problem, candidate.witness, options.deadline);
+      if (!trial.fault().empty() || distance(point, candidate) > same_point) return false;
       draft = candidate;
       return true;
     });

@@ -2,6 +2,16 @@
 #pragma once
 
 #include <array>
+#include <cstddef>
+
+namespace bicert::solver {
+
+/// Up to this many coordinates a second try at a point, by any means, takes milliseconds.
+inline constexpr std::size_t max_small_point = 100;
+/// What stays undecided is tried again with this many times the digits.
+inline constexpr int escalation = 4;
+
+}  // namespace bicert::solver
 
 namespace bicert::solver::accuracy_of {
 

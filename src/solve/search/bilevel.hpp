@@ -28,7 +28,7 @@ struct BilevelOptions {
 enum class BilevelStatus {
   converged,       ///< the search ended with a point
   no_point_found,  ///< it ended without one; `diagnosis` gives the likely cause
-  unbounded,       ///< F fell without bound along feasible points; there may be a point too
+  unbounded,       ///< F seemed to fall without bound; only the verdict `unbounded` proves it
   time_limit,      ///< it was cut short; there may be a point, the best so far
 };
 

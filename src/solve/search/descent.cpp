@@ -31,6 +31,14 @@ Reply Explorer::reply_on(const Piece& piece) {
   return reply;
 }
 
+void Explorer::note_far_end(const Piece& piece, Task& task) {
+  if (!landscape_.convex) return;
+  Reply& end = task.found.obstacles.far_ends.emplace_back(reply_on(piece));
+  for (std::size_t j = 0; j < landscape_.q; ++j) {
+    if (end.active[j] && end.multipliers[j] == 0) end.multipliers[j] = rounding;
+  }
+}
+
 /// When the follower's set moves with x, a cut is only a first-order model of the rival's value.
 /// Moves the rivals to the x reached; returns whether a stale one was in the way.
 bool Explorer::follow_rivals(std::vector<Reply>& rivals, const Reply& reached, Task& task) {
@@ -73,6 +81,7 @@ void Explorer::descend(Piece piece, std::vector<Reply> rivals, Task& task) {
     }
     if (!has_point(ending) && ending != Ending::unbounded) return;
     const Reply reached = reply_on(piece);
+    if (ending == Ending::unbounded) note_far_end(piece, task);
     if (task.known.has_local_solution_at(reached.point, piece.value) ||
         task.found.has_local_solution_at(reached.point, piece.value)) {
       return;
@@ -124,7 +133,9 @@ void Explorer::descend_relaxed(Piece piece, const Indices& held, Task& task) {
     Piece next = piece;
     next.unknowns = unknowns;
     next.held = fixed;
-    if (!has_point(pieces_.walk(next, {}, task.budget))) {
+    const Ending ending = pieces_.walk(next, {}, task.budget);
+    if (ending == Ending::unbounded) note_far_end(next, task);
+    if (!has_point(ending)) {
       // The value just fixed may lie on another piece.
       std::optional<Reply> reply = follower_.local_reply(
           {unknowns.data(), unknowns.data() + landscape_.n + landscape_.m}, task.budget);
@@ -143,6 +154,12 @@ void Explorer::descend_relaxed(Piece piece, const Indices& held, Task& task) {
   const Replies replies = ask_follower(unknowns, {}, Effort::quick, task);
   offer_best_replies(replies, task);
   if (!replies.found.empty()) descend(Piece::of(replies.found[0]), {}, task);
+}
+
+std::optional<PoolEntry> Explorer::solve_piece(const Reply& reply, Task& task) {
+  Piece piece = Piece::of(reply);
+  if (!has_point(pieces_.solve(piece, {}, task.budget))) return {};
+  return PoolEntry{reply_on(piece), piece.value, 0, task.origin};
 }
 
 void Explorer::descend_from(const Reply& reply, Task& task) {

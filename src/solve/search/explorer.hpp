@@ -46,6 +46,9 @@ class Explorer {
   /// better reply becomes a cut, and the walk is repeated.
   void descend(Piece piece, std::vector<Reply> rivals, Task& task);
 
+  /// The lowest point of the reply's own piece. It leaves nothing in the pool.
+  std::optional<PoolEntry> solve_piece(const Reply& reply, Task& task);
+
   /// Looks for lower points around a candidate at which the descent stopped: on the pieces that
   /// differ from its own in one row or by a pivot, and among Fritz John points.
   void explore(const PoolEntry& candidate, Task& task);
@@ -76,6 +79,7 @@ class Explorer {
 
   bool is_on_a_cliff(const PoolEntry& candidate, Task& task);
   Reply reply_on(const Piece& piece);
+  void note_far_end(const Piece& piece, Task& task);
   bool follow_rivals(std::vector<Reply>& rivals, const Reply& reached, Task& task);
   void add_rival(std::vector<Reply>& rivals, Reply rival);
 

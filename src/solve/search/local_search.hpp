@@ -1,11 +1,13 @@
 // The search for good feasible points, as an object that a branch and bound can feed and consult.
 #pragma once
 
+#include <atomic>
 #include <functional>
 #include <memory>
 #include <mutex>
 #include <span>
 
+#include "model/tape.hpp"
 #include "solve/search/bilevel.hpp"
 
 namespace bicert::solver {
@@ -29,8 +31,8 @@ enum class Breadth : std::uint8_t {
 /// The outcome of an offer that is not recorded yet.
 struct Trial {
   std::optional<Candidate> best;
-  double work = 0;  ///< counted, in units of a nanosecond or two
-  std::shared_ptr<const search::Pool> found;
+  double work = 0;                            ///< counted, in units of a nanosecond or two
+  std::shared_ptr<const search::Pool> found;  ///< null for a point that is taken as it is
 };
 
 /// The const members may run side by side, but not beside the others. Every result depends only on
@@ -39,7 +41,8 @@ class LocalSearch {
  public:
   using Values = std::span<const double>;
 
-  /// Compiles nothing yet. The problem must outlive the object.
+  /// Compiles nothing yet, and does not while it only gets points as they are, with multipliers,
+  /// and is asked to prove them. The problem must outlive the object.
   LocalSearch(const model::Problem& problem, BilevelOptions options);
   ~LocalSearch();
 
@@ -84,10 +87,22 @@ class LocalSearch {
  private:
   struct State;
   State& state() const;
+  /// The state, with the offered point in its pool.
+  State& merged_state();
+  Trial take_as_it_is(Values x, Values y, Values w) const;
+  std::optional<Candidate> prove(Candidate point, const numeric::Deadline& deadline, bool brief,
+                                 bool feasibility_only) const;
+  std::optional<BilevelResult> finish_offered(bool brief);
+  bool add_ray(BilevelResult& result) const;
+  BilevelResult finish_search(bool brief);
 
   const model::Problem& problem_;
   BilevelOptions options_;
-  mutable std::once_flag compiled_;
+  std::optional<Candidate> offered_;     // the best point that came as it is, and is in no pool yet
+  std::optional<BilevelResult> result_;  // of the last `finish`, while no better point has come
+  mutable std::once_flag compiled_, taped_;
+  mutable std::atomic<bool> is_compiled_ = false;
+  mutable model::Tape functions_;  // F, f and G
   mutable std::unique_ptr<State> state_;
 };
 

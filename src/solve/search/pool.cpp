@@ -44,6 +44,13 @@ void Pool::merge(Pool other) {
   obstacles.replies += more.replies;
   obstacles.without_multipliers += more.without_multipliers;
   for (const auto& [row, count] : more.broken) obstacles.broken[row] += count;
+  constexpr std::size_t max_far_ends = 4;  // each costs some exact linear programs
+  for (const Reply& end : more.far_ends) {
+    const auto is_same = [&](const Reply& known) { return known.active == end.active; };
+    if (obstacles.far_ends.size() < max_far_ends &&
+        std::ranges::none_of(obstacles.far_ends, is_same))
+      obstacles.far_ends.push_back(end);
+  }
   obstacles.rows_hold_somewhere = obstacles.rows_hold_somewhere || more.rows_hold_somewhere;
   obstacles.unbounded_leader = obstacles.unbounded_leader || more.unbounded_leader;
 }

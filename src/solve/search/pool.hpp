@@ -36,6 +36,8 @@ struct Obstacles {
   std::map<std::size_t, std::size_t> broken;  ///< for a leader's row, how many of them break it
   bool rows_hold_somewhere = false;           ///< G and g together, with any y
   bool unbounded_leader = false;
+  /// A few ends of descents that went out of all bounds, with a multiplier on each tight row.
+  std::vector<Reply> far_ends;
 };
 
 /// Values of F closer than this are not worth telling apart.
@@ -43,6 +45,12 @@ inline double value_tolerance(double value) { return tolerance * std::abs(value)
 
 /// A fall of F that is worth another round of work.
 inline double clear_gain(double value) { return tolerance_ratio * value_tolerance(value); }
+
+/// Whether F at an exact point is so far above its value in double that the doubles were at no
+/// true reply.
+inline bool is_misled(double claimed, double exact) {
+  return exact > claimed + vicinity * std::max(1.0, std::abs(claimed));
+}
 
 inline bool is_huge(const Vector& point) {
   constexpr double huge = 1e8;  // its square leaves no digit for a term of size 1

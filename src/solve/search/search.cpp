@@ -282,11 +282,25 @@ void Search::remove(const PoolEntry& candidate) {
   });
 }
 
+bool Search::was_rejected(const Vector& point) const {
+  return std::ranges::any_of(rejected_,
+                             [&](const Vector& v) { return distance(v, point) <= resolution; });
+}
+
 void Search::drop_rejected() {
-  std::erase_if(pool_.ranked(), [&](const PoolEntry& c) {
-    return std::ranges::any_of(
-        rejected_, [&](const Vector& v) { return distance(v, c.point()) <= resolution; });
+  std::erase_if(pool_.ranked(), [&](const PoolEntry& c) { return was_rejected(c.point()); });
+}
+
+void Search::drop_below(double value) {
+  std::erase_if(pool_.ranked(), [&](const PoolEntry& c) { return c.value < value; });
+}
+
+std::optional<PoolEntry> Search::solve_piece(const Reply& reply) {
+  std::optional<PoolEntry> lowest;
+  make_moves(1, exploring_work, [&](std::size_t, Explorer& explorer, Task& task) {
+    lowest = explorer.solve_piece(reply, task);
   });
+  return lowest;
 }
 
 void Search::confirm_best() {

@@ -40,6 +40,12 @@ class Search {
   /// Drops a candidate that a proof refuted. With the follower's better reply, descends again.
   void reject(const PoolEntry& candidate, const std::optional<Vector>& better_reply);
 
+  bool was_rejected(const Vector& point) const;
+  /// Drops the entries below that value, which have proved to be an artefact of rounding.
+  void drop_below(double value);
+  /// The lowest point of the piece on which the reply lies, with no switch to another piece.
+  std::optional<PoolEntry> solve_piece(const Reply& reply);
+
   /// Whether a second look finds neither a better reply nor a lower point nearby.
   bool is_local_solution(const PoolEntry& candidate);
 

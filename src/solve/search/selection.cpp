@@ -13,7 +13,15 @@ constexpr int max_refutations = 20;
 /// How many more proofs are tried among equally good points, and then among worse ones.
 constexpr int max_ties = 3;
 constexpr int max_fallbacks = 2;
-constexpr std::size_t max_others = 5;
+constexpr std::size_t max_others = 5, max_probed_others = 4 * max_others;
+/// Each round of a descent by proved replies takes a proof.
+constexpr int max_precise_rounds = 4;
+/// A fallback lies at least this share of F above the last point that failed, whose neighbours
+/// would fail likewise.
+constexpr double fallback_distance = 0.1;
+/// A point is nudged into its domain by up to 2^-30 of an entry, which takes a pass for each entry.
+constexpr int least_nudge_exponent = -52, last_nudge_exponent = -30;
+constexpr std::size_t max_nudged_size = 1000;
 /// Rounding is taken off a point that is a fraction with at most this denominator.
 constexpr int tidy_denominator = 100;
 /// A degenerate solution is only found to about this reach, which suits only simpler fractions.
@@ -58,7 +66,8 @@ std::optional<Candidate> Selection::solution_at(Vector point, const Vector& mult
 /// A solution on the edge of a root's domain may have been rounded to just outside it.
 std::optional<Candidate> Selection::solution_near(const Vector& point, const Vector& multipliers) {
   if (auto solution = solution_at(point, multipliers)) return solution;
-  for (int exponent = -52; exponent <= -30 && point.size() <= 1000; ++exponent) {
+  for (int exponent = least_nudge_exponent;
+       exponent <= last_nudge_exponent && point.size() <= max_nudged_size; ++exponent) {
     for (std::size_t k = 2 * point.size(); k-- > 0;) {
       Vector moved = point;
       moved[k / 2] +=
@@ -89,8 +98,7 @@ std::optional<Selection::Answer> Selection::prove(const PoolEntry& candidate) {
                 candidate.origin};
   if (!certify_ || deadline_.expired()) return answer;
 
-  model::Point start = exact(solution->x, solution->y);
-  start.multipliers.assign(solution->multipliers.begin(), solution->multipliers.end());
+  model::Point start = as_rationals(*solution);
   if (answer.zero && answer.zero->zero.point) start.zero = answer.zero->zero.point->zero;
   Certified certified = certify_solution(problem_, start, *certify_);
   const verifier::Status feasible = status_of(certified, "bilevel_feasible");
@@ -115,6 +123,7 @@ std::optional<Selection::Answer> Selection::prove(const PoolEntry& candidate) {
   if (auto moved = solution_near(rounded(certified.point), multipliers)) {
     answer.solution = std::move(*moved);
   }
+  answer.misled = answer.proof != Proof::none && is_misled(solution->value, answer.solution.value);
   answer.solution.certified = std::move(certified);
   proved_.emplace_back(candidate, answer);
   return answer;
@@ -123,7 +132,7 @@ std::optional<Selection::Answer> Selection::prove(const PoolEntry& candidate) {
 /// Whether another point as good is not worth a proof: all is proved, or the work did not suffice.
 bool Selection::is_final(const Answer& answer) {
   const std::optional<Certified>& certified = answer.solution.certified;
-  return answer.proof == Proof::local ||
+  return answer.proof == Proof::local || answer.misled ||
          (certified && ran_out_of_pieces(certified->findings.verdicts.at("local_minimum")));
 }
 
@@ -188,14 +197,43 @@ bool Selection::follow_descent(const Answer& answer) {
   return false;
 }
 
+/// The walk between pieces takes a multiplier that doubles cannot see for zero, and so leaves the
+/// true replies. Here each piece is that of a proved reply, and only its own minimum is sought.
+Selection::Answer Selection::descend_precisely(Answer answer) {
+  const SmoothForm& form = landscape_.form;
+  for (int round = 0; round < max_precise_rounds && certify_ && answer.solution.certified;
+       ++round) {
+    certify_->precise_reply = true;
+    Vector weights;
+    for (const numeric::Rational& w : answer.solution.certified->point.multipliers) {
+      weights.push_back(sgn(w) * std::max(std::abs(w.get_d()), std::numeric_limits<double>::min()));
+    }
+    Reply reply{form.lift(joined(answer.solution)), form.lift_multipliers(weights),
+                std::vector<bool>(landscape_.q, true)};
+    const std::optional<PoolEntry> lowest =
+        reply.multipliers.size() == landscape_.q ? search_.solve_piece(reply) : std::nullopt;
+    const double goal = answer.solution.value - tie_width(answer.solution.value);
+    std::optional<Answer> lower = lowest && lowest->value < goal ? prove(*lowest) : std::nullopt;
+    if (!lower || lower->proof == Proof::none || !(lower->solution.value < goal)) break;
+    answer = std::move(*lower);
+  }
+  if (!precise_ || answer.solution.value < precise_->solution.value) precise_ = std::move(answer);
+  const Candidate& best = precise_->solution;
+  search_.drop_below(best.value - tie_width(best.value));
+  return *precise_;
+}
+
 std::optional<Selection::Answer> Selection::best_answer() {
   std::optional<Answer> best;
   for (int attempt = 0; attempt < max_refutations && !best; ++attempt) {
     const std::vector<PoolEntry> candidates = search_.candidates();
-    if (candidates.empty()) return {};
+    if (candidates.empty()) return precise_;
     tried_.clear();
     best = judge(candidates[0]);
   }
+  if (best && best->proof != Proof::none && (best->misled || precise_))
+    return descend_precisely(std::move(*best));
+  if (precise_) return precise_;
   for (int attempt = 0; attempt < max_refutations && best && follow_descent(*best); ++attempt) {
     const std::vector<PoolEntry> candidates = search_.candidates();
     std::optional<Answer> lower = candidates.empty() ? std::nullopt : judge(candidates[0]);
@@ -248,7 +286,7 @@ std::vector<Candidate> Selection::other_solutions(const Candidate& best) {
       continue;
     }
     listed.push_back(point);
-    if (listed.size() > 4 * max_others) break;
+    if (listed.size() > max_probed_others) break;
     if (!search_.is_local_solution(candidate)) continue;
     if (auto solution = solution_of(candidate)) others.push_back(std::move(*solution));
   }
@@ -267,12 +305,12 @@ void Selection::fill(BilevelResult& result, bool brief) {
     const std::optional<PoolEntry> worse = next_candidate(floor, INFINITY);
     if (!worse) break;
     tried_.push_back(worse->point());
-    floor = worse->value + 0.1 * (std::abs(worse->value) + worse->value - value);  // well away
+    floor = worse->value + fallback_distance * (std::abs(worse->value) + worse->value - value);
     std::optional<Answer> answer = prove(*worse);
     if (answer && answer->proof != Proof::none) result.best_proved = std::move(answer->solution);
   }
   result.origin = origin_of(*best);
-  result.others = other_solutions(best->solution);
+  if (!precise_ && !deadline_.expired()) result.others = other_solutions(best->solution);
   result.solution = std::move(best->solution);
 }
 

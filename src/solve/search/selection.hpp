@@ -22,6 +22,7 @@ class Selection {
     Proof proof = Proof::none;
     std::optional<SweepRun> zero;  // at the solution
     std::optional<std::size_t> origin;
+    bool misled = false;  // the proved reply is far from the one in double
   };
 
   std::optional<Candidate> solution_at(Vector point, const Vector& multipliers);
@@ -32,6 +33,7 @@ class Selection {
   std::optional<Answer> judge(const PoolEntry& candidate);
   std::optional<PoolEntry> next_candidate(double above, double below);
   bool follow_descent(const Answer& answer);
+  Answer descend_precisely(Answer answer);
   std::optional<Answer> best_answer();
   std::optional<Origin> origin_of(const Answer& answer) const;
   std::vector<Candidate> other_solutions(const Candidate& best);
@@ -45,6 +47,7 @@ class Selection {
   model::Tape objectives_;
   model::Evaluator<double> values_;
   std::vector<Vector> tried_;
+  std::optional<Answer> precise_;  // the best one since doubles have proved misleading
   std::vector<std::pair<PoolEntry, Answer>> proved_;  // so that no proof is repeated
 };
 
