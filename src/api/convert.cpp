@@ -107,19 +107,17 @@ void set_residual(Point& point, const Rational& residual) {
   }
 }
 
-Point convert(const Model& model, const model::Point& at) {
-  Point point = from_blocks(at, blocks_of(at), 0);
-  set_objectives(point, model, at, 0);
-  return point;
-}
-
 Point convert(const Model& model, const solver::ZeroResult& run) {
   if (!run.point) return {};
   const model::Problem& problem = model.data().problem;
   const bool is_double = run.precision.kind == solver::Precision::Kind::binary64;
   Point point =
       from_blocks(*run.point, blocks_of(*run.point), is_double ? 0 : run.precision.digits + 2);
-  set_objectives(point, model, *run.point, is_double ? 0 : run.precision.digits);
+  if (is_double) {
+    set_objectives(point, model);
+  } else {
+    set_objectives(point, model, *run.point, run.precision.digits);
+  }
   set_residual(point, run.residual);
   if (run.point->zero) set_duals(point, problem, run.point->zero->w);
   return point;

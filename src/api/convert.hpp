@@ -9,8 +9,6 @@ Verdicts convert(const verifier::Verdicts& verdicts);
 
 /// An iterate that nothing was proved about, with the digits of its arithmetic.
 Point convert(const Model& model, const solver::ZeroResult& run);
-/// A point in doubles that nothing was proved about.
-Point convert(const Model& model, const model::Point& at);
 
 /// An exact point with its objectives, enclosure and verdicts. With `digits`, the numbers have that
 /// many, and otherwise those of a double.

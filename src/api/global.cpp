@@ -33,6 +33,10 @@ std::string bound_text(const verifier::Bound& minimized, bool maximize, bool is_
                              maximize ? numeric::Rounding::up : numeric::Rounding::down);
 }
 
+double nearest_double(const numeric::Real& value) {
+  return value.is_exact() ? numeric::to_double(value.exact()) : value.approximate();
+}
+
 }  // namespace
 
 solver::BilevelOptions bilevel_options(const Options& options, const numeric::Deadline& deadline) {
@@ -69,13 +73,21 @@ std::optional<numeric::Rational> slack_for(const Model& model, const Options& op
   return slack;
 }
 
+void add_ray(Result& result, const solver::Certified* point, const solver::GlobalResult& global) {
+  if (!result.proved("unbounded")) return;
+  const bool is_global = point == nullptr || global.verdicts.contains("unbounded");
+  const verifier::Verdicts& verdicts = is_global ? global.verdicts : point->findings.verdicts;
+  for (const auto& [name, slope] : verdicts.at("unbounded").evidence.direction) {
+    result.ray[name] = nearest_double(slope);
+  }
+}
+
 void add_tie(Result& result, const model::Problem& problem, const solver::Certified& point,
              const numeric::Deadline& deadline) {
   if (!has_tie(result) || !result.proved("bilevel_feasible") || deadline.expired()) return;
   if (const auto worst = solver::worst_tied_reply(problem, point, deadline)) {
-    const double F =
-        worst->F.is_exact() ? numeric::to_double(worst->F.exact()) : worst->F.approximate();
-    result.tie = {as_written(problem.leader, F), worst->is_worst, worst->breaks_rows};
+    result.tie = {as_written(problem.leader, nearest_double(worst->F)), worst->is_worst,
+                  worst->breaks_rows};
   }
 }
 

@@ -17,6 +17,9 @@ solver::GlobalOptions global_options(const Model& model, const Options& options,
 /// cannot take.
 std::optional<numeric::Rational> slack_for(const Model& model, const Options& options);
 
+/// Sets `ray`, if the point's verdicts or the global ones prove `unbounded`.
+void add_ray(Result& result, const solver::Certified* point, const solver::GlobalResult& global);
+
 /// Sets `tie`, if the result has one at that point and its cost is quickly proved.
 void add_tie(Result& result, const model::Problem& problem, const solver::Certified& point,
              const numeric::Deadline& deadline);

@@ -99,7 +99,7 @@ std::string tie_warning(const Result& result) {
   }
   const bool can_be_asked =
       !result.uses_duals && result.followers.empty() && !result.options.contains("lambda");
-  return text + (can_be_asked ? " --pessimistic finds what the leader can count on." : "");
+  return text + (can_be_asked ? " --pessimistic solves for what the leader can count on." : "");
 }
 
 }  // namespace bicert

@@ -116,21 +116,18 @@ Shown shown_of(const std::optional<Range>& range, bool negate, int digits) {
           is_long ? numeric::to_decimal(value, std::max(digits, double_digits)) : ""};
 }
 
-/// Sets all that the point has of F, f, the followers' objectives and the defined variables.
-void set_values(Point& point, const Model& model, const std::vector<Range>& centre,
-                const std::vector<Range>& box, int digits) {
-  const model::Problem& problem = model.data().problem;
+/// The defined variables, then the objective of each level.
+model::Tape tape_of_values(const Model& model) {
   std::vector<model::Expr> outputs = model.data().defined;
-  const std::size_t defined = outputs.size();
-  for (const model::Level* level : problem.levels()) outputs.push_back(level->objective);
-  const model::Tape tape(problem.graph, outputs);
-  Ranges ranges = tight_ranges_over(tape, box.empty() ? centre : box, digits);
-  // At the edge of a domain the box reaches past it.
-  if (!box.empty() && box != centre && std::ranges::count(ranges, std::optional<Range>()) > 0) {
-    const Ranges at_centre = tight_ranges_over(tape, centre, digits);
-    for (std::size_t k = 0; k < ranges.size(); ++k)
-      ranges[k] = ranges[k] ? ranges[k] : at_centre[k];
-  }
+  for (const model::Level* level : model.data().problem.levels())
+    outputs.push_back(level->objective);
+  return {model.data().problem.graph, outputs};
+}
+
+/// Sets the defined variables, F, and f or the followers' objectives from the ranges of that tape.
+void set_values(Point& point, const Model& model, const Ranges& ranges, int digits) {
+  const model::Problem& problem = model.data().problem;
+  const std::size_t defined = model.data().defined.size();
   for (std::size_t k = 0; k < defined; ++k) {
     point.defined[model.names().defined[k]] = shown_of(ranges[k], false, 0).value;
   }
@@ -190,11 +187,41 @@ void set_objectives(Point& point, const Model& model, const solver::Certified& c
     box = centre;
     for (std::size_t i = 0; i < enclosed; ++i) box[i] = verifier::bounds_of(certified.witness, i);
   }
-  set_values(point, model, centre, box, digits);
+  const model::Tape tape = tape_of_values(model);
+  Ranges ranges = tight_ranges_over(tape, box.empty() ? centre : box, digits);
+  // At the edge of a domain the box reaches past it.
+  if (!box.empty() && box != centre && std::ranges::count(ranges, std::optional<Range>()) > 0) {
+    const Ranges at_centre = tight_ranges_over(tape, centre, digits);
+    for (std::size_t k = 0; k < ranges.size(); ++k)
+      ranges[k] = ranges[k] ? ranges[k] : at_centre[k];
+  }
+  set_values(point, model, ranges, digits);
+}
+
+void set_objectives(Point& point, const Model& model) {
+  const model::Problem& problem = model.data().problem;
+  std::vector<double> variables = point.x;
+  variables.insert(variables.end(), point.y.begin(), point.y.end());
+  if (point.zero) variables.insert(variables.end(), point.zero->w.begin(), point.zero->w.end());
+  variables.resize(problem.n() + problem.m() + problem.q(), std::nan(""));
+  const model::Tape tape = tape_of_values(model);
+  model::Evaluator<double> values(tape);
+  values.run(variables.data());
+  Ranges ranges(tape.outputs().size());
+  for (std::size_t k = 0; k < ranges.size(); ++k) {
+    if (std::isfinite(values[k])) ranges[k] = Range{values[k], values[k]};
+  }
+  set_values(point, model, ranges, 0);
 }
 
 void set_objectives(Point& point, const Model& model, const model::Point& at, int digits) {
-  set_values(point, model, degenerate_box(at, at.zero ? at.zero->w : at.multipliers), {}, digits);
+  const model::Tape tape = tape_of_values(model);
+  // A run that the clock stopped has no time for another pass in its precision.
+  constexpr std::size_t max_work = 20 * max_retry_work;
+  if (tape.instructions().size() * (first_bits + 4 * digits) > max_work)
+    return set_objectives(point, model);
+  const std::vector<Range> box = degenerate_box(at, at.zero ? at.zero->w : at.multipliers);
+  set_values(point, model, tight_ranges_over(tape, box, digits), digits);
 }
 
 void set_duals(Point& point, const model::Problem& problem,

@@ -5,11 +5,13 @@
 
 namespace bicert {
 
-/// Sets F and f, or each follower's objective, in the sense written, and the defined variables. With
-/// `digits`, F and f also get up to that many.
+/// Sets F and f, or each follower's objective, in the sense written, and the defined variables.
+/// With `digits`, F and f also get up to that many.
 void set_objectives(Point& point, const Model& model, const solver::Certified& certified,
                     int digits);
-/// The same at a point that nothing is proved of.
+/// The same in doubles, from the numbers that the point has.
+void set_objectives(Point& point, const Model& model);
+/// The same at an iterate of more than double precision.
 void set_objectives(Point& point, const Model& model, const model::Point& at, int digits);
 
 /// Sets `duals` from the follower's multipliers, if there is one for each row.

@@ -1,5 +1,6 @@
 #include "api/json_writer.hpp"
 #include "api/result_json.hpp"
+#include "api/verdict_queries.hpp"
 #include "bicert/result.hpp"
 
 namespace bicert {
@@ -176,7 +177,7 @@ void write_bound(JsonWriter& json, const Result& result) {
 
 /// Why there is no optimum, or why the leader cannot count on it.
 void write_causes(JsonWriter& json, const Result& result) {
-  if (!result.conflict.empty()) {
+  if (has_conflict(result)) {
     json.field("conflict", result.conflict);
     json.flag("no_reply", result.no_reply);
   }

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "api/text.hpp"
+#include "api/verdict_queries.hpp"
 #include "api/wording.hpp"
 
 namespace bicert {
@@ -56,7 +57,10 @@ std::vector<Block> blocks_in(const Point& point, const Result& result, bool with
     const std::vector<double>& values = leader ? point.x : point.y;
     for (std::size_t i = 0; i < values.size(); ++i) {
       add(values[i], [&] {
-        return Entry{printable(entry_name(result.names, key, i)), entry_value(point, key, i)};
+        std::string value = entry_value(point, key, i);
+        // In columns there is no room for the fraction after a decimal.
+        if (!with_zeros) value.resize(std::min(value.size(), value.find(" (")));
+        return Entry{printable(entry_name(result.names, key, i)), value};
       });
     }
   }
@@ -206,8 +210,8 @@ std::string words_of(const Result& result, std::size_t lines) {
     advice += (advice.empty() ? "" : "; ") + statement.advice;
   }
   text += other_point("A better point, proved feasible: ", result.better, result.names, lines);
-  text += other_point("The best point found that is proved feasible: ", result.best_proved, result.names,
-                      lines);
+  text += other_point("The best point found that is proved feasible: ", result.best_proved,
+                      result.names, lines);
   text += conditions_of(result);
   if (!advice.empty()) text += clipped(wrapped("Try: ", advice + ".", 2), lines);
   if (!result.has_point()) return text;
@@ -224,7 +228,7 @@ std::string first_lines(const Result& result) {
 
 std::string short_report(const Result& result) {
   std::string top = first_lines(result);
-  if (!result.has_point()) {
+  if (!result.has_point() && !has_conflict(result)) {
     constexpr std::size_t most_status_lines = 12;
     top +=
         clipped(wrapped("Status: ", result.status + ": " + result.message, 2), most_status_lines);
@@ -233,8 +237,9 @@ std::string short_report(const Result& result) {
     return screen_lines - std::min(screen_lines, line_count(top) + line_count(words));
   };
   const std::size_t needed =
-      result.has_point() ? std::max(least_point_lines, line_count(summary_of(result, result, 0))) : 0;
-  std::size_t sentence_lines = 3;
+      result.has_point() ? std::max(least_point_lines, line_count(summary_of(result, result, 0)))
+                         : 0;
+  std::size_t sentence_lines = result.has_point() ? 3 : 6;
   std::string words = words_of(result, sentence_lines);
   while (sentence_lines > 1 && room(words) < needed) {
     words = words_of(result, --sentence_lines);

@@ -4,8 +4,11 @@
 #include "api/certificates.hpp"
 #include "api/convert.hpp"
 #include "api/global.hpp"
+#include "api/objectives.hpp"
+#include "api/text.hpp"
 #include "api/verdict_queries.hpp"
 #include "model/read/point_file.hpp"
+#include "solve/diagnose/conflict.hpp"
 #include "solve/game/pessimistic.hpp"
 
 namespace bicert {
@@ -13,9 +16,12 @@ namespace {
 
 Point point_of(const Model& model, const solver::Candidate& candidate) {
   if (candidate.certified) return convert(model, *candidate.certified);
-  return convert(model, model::Point{{candidate.x.begin(), candidate.x.end()},
-                                     {candidate.y.begin(), candidate.y.end()},
-                                     std::nullopt});
+  Point point;
+  point.x = candidate.x;
+  point.y = candidate.y;
+  set_objectives(point, model);
+  point.F = as_written(model.data().problem.leader, candidate.value);  // it may use the duals
+  return point;
 }
 
 const solver::Certified* exact_point_of(const solver::BilevelResult& found) {
@@ -80,6 +86,33 @@ void settle_status(Result& result, const solver::BilevelResult& found,
   }
 }
 
+std::string described(const solver::Conflict& conflict, bool uses_duals) {
+  constexpr std::size_t most_names = 24;
+  const std::string rows = listed(conflict.rows, most_names);
+  if (!conflict.at_best_reply) {
+    return (conflict.crossed.empty() ? "these rows and bounds cannot hold together: " + rows
+                                     : "these bounds cross: " + conflict.crossed) +
+           (conflict.no_reply ? "; so the follower has no feasible reply" : "");
+  }
+  if (!conflict.no_reply) return "no best reply of the follower satisfies the leader's " + rows;
+  return fmt::format("the follower has no best reply{} at any x{}", uses_duals ? " with duals" : "",
+                     rows.empty() ? "" : " that satisfies " + rows);
+}
+
+/// For a model that is proved infeasible: what clashes. That replaces the search's guess, unless
+/// the proof leaves open why the follower has no best reply.
+void add_conflict(Result& result, const model::Problem& problem,
+                  const solver::BilevelOptions& options, const std::string& guess) {
+  const std::optional<solver::Conflict> conflict = solver::find_conflict(problem, options);
+  if (!conflict) return;
+  result.conflict = conflict->rows;
+  result.no_reply = conflict->no_reply;
+  result.message = described(*conflict, problem.uses_duals);
+  if (conflict->at_best_reply && conflict->no_reply && !guess.empty()) {
+    result.message.append(before_a_guess).append(guess);
+  }
+}
+
 /// The same problem, whose variables start at that point.
 model::Problem started_at(model::Problem problem, const model::Point& start) {
   std::size_t i = 0;
@@ -126,7 +159,11 @@ Result solve_problem(const Model& model, const Options& options,
   Result result = blank_result(model, options);
   add_points(result, model, found, options);
   add_global(result, model, global, options);
+  add_ray(result, exact_point_of(found), global);
   settle_status(result, found, supervisor);
+  if (result.proved("infeasible"))
+    add_conflict(result, problem, bilevel,
+                 found.status == solver::BilevelStatus::time_limit ? "" : found.diagnosis);
   add_history(result, problem, global, options);
   if (const auto* point = exact_point_of(found))
     add_tie(result, problem, *point, supervisor.deadline());

@@ -117,6 +117,7 @@ std::string advice_on_bound(const Result& result) {
                        has_finite_bound(result) ? "tighter" : "finite");
   }
   if (result.status == "time_limit" && !is_stuck(result)) {
+    if (option_of(result, "global") != "true") return "--global, with more time";
     return result.leaves > 0 && !result.moved
                ? "more time; --from continues a run that wrote a --certificate"
                : "more time";
@@ -203,12 +204,10 @@ std::vector<Statement> statements_without_point(const Result& result) {
   std::vector<Statement> list;
   if (result.proved("infeasible")) {
     list.push_back({Status::proved, "Proved", "the problem has no feasible point."});
-    if (result.conflict.empty()) return list;
-    list.push_back({Status::proved, "Proved",
-                    fmt::format("{}: {}.",
-                                result.no_reply ? "these leave the follower without a reply"
-                                                : "these cannot hold together at a best reply",
-                                listed(result.conflict, 2 * most_names))});
+    if (!has_conflict(result)) return list;
+    const std::size_t guess = result.message.find(before_a_guess);
+    list.push_back({Status::proved, "Proved", result.message.substr(0, guess) + "."});
+    if (guess != std::string::npos) note(list, result.message.substr(guess + 2) + ".");
     return list;
   }
   state_bound(list, result);

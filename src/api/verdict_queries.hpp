@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <string>
+#include <string_view>
 
 #include "bicert/result.hpp"
 
@@ -39,6 +40,13 @@ inline bool gap_is_wide_for_its_scale(const Result& result) {
 /// Whether the search had that impression, and no proof decides it either way.
 inline bool may_be_unbounded(const Result& result) {
   return result.status == "unbounded" && !result.proved("unbounded") && !has_finite_bound(result);
+}
+
+inline constexpr std::string_view before_a_guess = "; the likely cause: ";
+
+/// Then the result's message is proved too, up to `before_a_guess`.
+inline bool has_conflict(const Result& result) {
+  return !result.conflict.empty() || result.no_reply;
 }
 
 inline bool has_tie(const Result& result) {

@@ -17,6 +17,13 @@ namespace {
 /// pixel.
 constexpr std::size_t most_bars = 24, most_dots = 48, most_map_rows = 100, most_map_columns = 400;
 
+/// The first `count` cells as one.
+TableCell label_of_row(const std::vector<TableCell>& row, std::size_t count) {
+  TableCell label = row[0];
+  for (std::size_t k = 1; k < count; ++k) label = {label.text + ", " + row[k].text};
+  return label;
+}
+
 std::string curve_of(const ResultTable& table, const std::string& title) {
   std::map<double, double> sorted;
   for (const auto& row : table.rows) sorted.emplace(number_in(row[0]), number_in(row[1]));
@@ -52,7 +59,7 @@ std::string bars_of(const ResultTable& table, const std::string& title) {
   std::vector<std::string> names;
   std::vector<double> values;
   for (const std::size_t i : order) {
-    names.push_back(table.rows[i][0].text);
+    names.push_back(label_of_row(table.rows[i], table.header.size() - 1).text);
     values.push_back(all[i]);
   }
   return named_bars_to_html(title, names, values, note);
@@ -84,6 +91,18 @@ class Side {
   std::map<std::string, std::size_t> places_;
 };
 
+/// Whether it has a few entries that would leave most of a map empty, as the arcs of a network do.
+bool is_sparse(const ResultTable& table) {
+  if (table.rows.size() > most_bars) return false;
+  const std::size_t last = table.header.size() - 2;
+  Side down, across;
+  for (const auto& row : table.rows) {
+    down.add(label_of_row(row, last));
+    across.add(row[last]);
+  }
+  return 2 * table.rows.size() <= down.size() * across.size();
+}
+
 /// The last subscript against all the others. The side with more members runs across.
 std::string heat_map_of(const ResultTable& table, const std::string& title) {
   const std::size_t last = table.header.size() - 2;
@@ -92,8 +111,7 @@ std::string heat_map_of(const ResultTable& table, const std::string& title) {
   std::vector<std::pair<TableCell, TableCell>> places;
   Side down, across;
   for (const auto& row : table.rows) {
-    TableCell front = row[0];
-    for (std::size_t k = 1; k < last; ++k) front = {front.text + ", " + row[k].text};
+    TableCell front = label_of_row(row, last);
     down.add(front);
     across.add(row[last]);
     places.emplace_back(std::move(front), row[last]);
@@ -130,7 +148,8 @@ std::string picture_of(const ResultTable& table) {
   const bool is_decision = table.kind == "leader" || table.kind == "follower";
   const std::string title =
       is_decision ? fmt::format("{} (the {}'s)", table.name, table.kind) : table.name;
-  if (table.header.size() > 2) return heat_map_of(table, title);
+  if (table.header.size() > 2)
+    return is_sparse(table) ? bars_of(table, title) : heat_map_of(table, title);
   // A few numbers are more likely labels than a scale.
   constexpr std::size_t fewest_on_a_curve = 6;
   const bool is_curve =

@@ -76,7 +76,7 @@ std::string key_figures(const Result& result) {
 std::string findings(const Result& result) {
   const std::string tie = tie_warning(result);
   return (tie.empty() ? "" : sentences({{Status::undecided, "Tie", tie}})) +
-         paragraph("statement", result.has_point() ? "" : result.message) +
+         paragraph("statement", result.has_point() || has_conflict(result) ? "" : result.message) +
          sentences(statements(result));
 }
 

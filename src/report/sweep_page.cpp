@@ -193,10 +193,8 @@ std::string sweep_page(const std::vector<Result>& sweep) {
   std::string failures;
   for (const Result& result : sweep) {
     if (result.status == "converged") continue;
-    const std::string cause = result.conflict.empty()
-                                  ? result.message
-                                  : "in conflict: " + listed(result.conflict, most_curves);
-    failures += paragraph("note", fmt::format("With {}: {}", show(result.settings), cause));
+    failures +=
+        paragraph("note", fmt::format("With {}: {}", show(result.settings), result.message));
   }
   const std::string& model = sweep.front().model;
   return page(

@@ -3,13 +3,14 @@
 import fcntl
 import json
 import os
+import re
 import signal
 import subprocess
 from fractions import Fraction
 from pathlib import Path
 
 import pytest
-from program import PROGRAM, SUPPLY, linear, result, run, write
+from program import PROGRAM, ROOT, SUPPLY, linear, result, run, write
 
 
 def bound_in(certificate):
@@ -117,3 +118,25 @@ def test_the_draft_of_a_dead_run_is_cleared_and_that_of_a_live_one_is_not():
         fcntl.flock(held, fcntl.LOCK_EX)
         run("solve", "supply.blp", "--certificate", "c.json")
     assert not dead.exists() and sorted(Path().glob(".bicert-*")) == [live, other]
+
+
+def test_a_tree_with_other_steps_at_its_root_is_continued():
+    stored = ROOT / "tests" / "cli" / "second-release"
+    certificate = json.loads((stored / "certificates" / "wide-gap.json").read_text())
+    tree = certificate["tree"]
+    first = next(k for k, step in enumerate(tree) if step.startswith(("lower", "upper")))
+    tree.insert(first, tree[first])
+    reached = bound_in(write("k.json", json.dumps(certificate)))
+    answer = result("solve", stored / "linear.blp", "--global", "--gap", 100, "--from", "k.json")
+    assert Fraction(answer["bound"]) >= reached
+
+
+def test_a_time_limit_returns_the_bound_that_the_progress_showed():
+    with start("--progress", "--json", "--time-limit", "2.5", stdout=subprocess.PIPE) as process:
+        output, progress = process.communicate()
+    shown = [float(text) for text in re.findall(r"bound (-?[\d.e+]+),", progress)]
+    returned = json.loads(output)["bound"]
+    if not shown:
+        pytest.skip("this machine showed no bound within the limit")
+    assert Fraction(returned) >= shown[-1] - 1e-6 * abs(shown[-1])
+    assert bound_in("c.json") >= shown[-1] - 1e-6 * abs(shown[-1])

@@ -74,3 +74,26 @@ def test_the_page_opens_with_the_answer(more):
     )
     assert "<title>=shops, inc, 6: " in top  # a cell of the heat map
     assert ("against λ" in top) == bool(more) and "against λ" in Page("page.html").text
+
+
+@pytest.mark.parametrize(
+    "leader, follower, conflict, no_reply, sentence",
+    [
+        ("var t >= 5, <= 3;", "", {"t.lower", "t.upper"}, False, "bounds cross: t >= 5 and t <= 3"),
+        ("", "a: y >= x + 1; b: y <= x;", {"a", "b"}, True, "the follower has no feasible reply"),
+        ("high: y >= 2;", "", {"high", "x.upper"}, False, "no best reply of the follower"),
+    ],
+)
+def test_an_infeasible_model_names_its_conflict(leader, follower, conflict, no_reply, sentence):
+    text = f"leader: var x >= 0, <= 1; minimize F: x; {leader}"
+    text += f"follower: var y; minimize f: (y - x)^2; {follower}"
+    assert sentence in report(text, status=1)
+    answer = result("solve", "m.blp", status=1)
+    assert (set(answer["conflict"]), answer["no_reply"]) == (conflict, no_reply)
+
+
+def test_an_unbounded_model_names_its_ray():
+    text = "leader: var x >= 0; maximize F: x + y; follower: var y; minimize f: (y - 2*x)^2;"
+    assert "proved unbounded" in report(text) and "F rises without bound" in report(text)
+    answer = result("solve", "m.blp", "--require", "unbounded")
+    assert answer["status"] == "unbounded" and answer["ray"]["y"] == 2 * answer["ray"]["x"] > 0

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 
@@ -86,3 +87,14 @@ def test_the_command(tmp_path):
     command = [sys.executable, "-m", "bicert", "solve", tmp_path / "m.blp", "--json"]
     assert json.loads(subprocess.run(command, capture_output=True, check=True).stdout)["F"] == 118
     assert subprocess.run([*command, "--what"], capture_output=True).returncode == 2
+
+
+def test_a_stop_before_the_checkpoint_is_read_loses_nothing_and_blames_no_clock():
+    stored = Path(__file__).resolve().parents[1] / "cli" / "second-release"
+    model, file = (
+        bicert.Model.load(stored / "linear.blp"),
+        stored / "certificates" / "wide-gap.json",
+    )
+    result = bicert.solve(model, global_=True, from_=file, progress=lambda state: False)
+    assert result.interrupted and "time limit" not in result.to_text(verbose=True)
+    assert result.bound >= bicert.check(file).bound
