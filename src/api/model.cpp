@@ -8,6 +8,7 @@
 #include "model/read/reader.hpp"
 #include "model/read/source.hpp"
 #include "model/read/unicode.hpp"
+#include "model/read/workbook/workbook.hpp"
 #include "verify/certificate.hpp"
 
 namespace bicert {
@@ -23,6 +24,22 @@ std::vector<std::string> names_in(const std::vector<Named>& list) {
 
 std::filesystem::path unpacked_name(const std::filesystem::path& file) {
   return model::same_word(file.extension().string(), ".gz") ? file.stem() : file.filename();
+}
+
+/// Adds a data file as text, or a workbook as the texts of its sheets.
+void add_texts(std::vector<DataFile>& texts, const std::string& name, std::string_view bytes,
+               const numeric::Deadline& deadline) {
+  if (!model::is_workbook(bytes)) return texts.push_back({name, model::decode_text(bytes, name)});
+  for (model::DataFile& sheet : model::read_workbook(bytes, name, deadline)) {
+    texts.push_back({std::move(sheet.name), std::move(sheet.text)});
+  }
+}
+
+std::vector<DataFile> texts_of(const std::vector<std::filesystem::path>& files,
+                               const numeric::Deadline& deadline) {
+  std::vector<DataFile> texts;
+  for (const auto& file : files) add_texts(texts, file, model::read_bytes(file), deadline);
+  return texts;
 }
 
 std::shared_ptr<const Model::Data> read(std::string text, const std::string& name,
@@ -125,10 +142,7 @@ std::vector<std::filesystem::path> data_paths(const std::filesystem::path& file,
 }
 
 std::vector<DataFile> read_data_files(const std::vector<std::filesystem::path>& files) {
-  std::vector<DataFile> data;
-  data.reserve(files.size());
-  for (const std::filesystem::path& file : files) data.push_back({file, read_file(file)});
-  return data;
+  return guarded([&] { return texts_of(files, {}); });
 }
 
 Model Model::load(const std::filesystem::path& file, const Settings& settings) {
@@ -144,7 +158,7 @@ Model Model::load(const std::filesystem::path& file, const Settings& settings,
   const numeric::Deadline deadline(options.time_limit, options.cancel);
   return Model(guarded([&] {
     std::string text = read_file(file);
-    std::vector<DataFile> files = read_data_files(data_paths(file, text, data, options.aux));
+    std::vector<DataFile> files = texts_of(data_paths(file, text, data, options.aux), deadline);
     return read(std::move(text), model_name(file), file, settings, std::move(files), deadline);
   }));
 }
@@ -154,9 +168,7 @@ Model Model::parse(std::string_view text, const std::string& name, const Setting
   const numeric::Deadline deadline(options.time_limit, options.cancel);
   return Model(guarded([&] {
     std::vector<DataFile> decoded;
-    decoded.reserve(data.size());
-    for (const DataFile& file : data)
-      decoded.push_back({file.name, model::decode_text(file.text, file.name)});
+    for (const DataFile& file : data) add_texts(decoded, file.name, file.text, deadline);
     std::string own = model::decode_text(text, name);
     if (!options.aux.empty()) {
       decoded.push_back(read_data_files(data_paths(name, own, {}, options.aux))[0]);

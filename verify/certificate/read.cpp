@@ -108,8 +108,8 @@ Certificate read_document(Splitter& parts) {
   certificate.maximize = sense == "maximize";
   certificate.flat = json.value("flat", "");
   for (const Parsed& file : json.value("data", Parsed::array())) {
-    certificate.data.push_back(
-        {file.at("name").get<std::string>(), file.at("text").get<std::string>()});
+    certificate.data.push_back({file.at("name").get<std::string>(),
+                                file.at("text").get<std::string>(), certificate.format < 3});
   }
   if (has_bound) {
     certificate.global = read_claims(json, std::move(parts.tree), certificate.maximize, number);

@@ -44,7 +44,7 @@ Json head_of(const Certificate& certificate) {
                {"sense", certificate.maximize ? "maximize" : "minimize"},
                {"pessimistic", certificate.slack.has_value()}};
   if (certificate.slack) json["slack"] = exact_text(*certificate.slack);
-  for (const auto& [name, text] : certificate.data) {
+  for (const auto& [name, text, lenient] : certificate.data) {
     json["data"].push_back({{"name", name}, {"text", text}});
   }
   if (const std::optional<GlobalClaims>& global = certificate.global) {
@@ -150,7 +150,7 @@ std::string digest_of(const Certificate& certificate) {
   add(certificate.model);
   for (const auto& [name, value] : certificate.settings)
     add(std::string(name).append("=").append(value));
-  for (const auto& [name, text] : certificate.data) {
+  for (const auto& [name, text, lenient] : certificate.data) {
     add(name);
     add(text);
   }

@@ -53,6 +53,7 @@ class Assembler {
 
   /// Adds what only reports need. It comes last, so that it cannot change the order of any node.
   void describe() {
+    std::ranges::copy(expander_.notices(), std::back_inserter(reading_.notices));
     const Schema schema(workspace_, syntax_);
     for (const auto& [d, count] : subscript_counts_) {
       reading_.subscripts[row_name(*d, {})] = schema.headings(*d, count);

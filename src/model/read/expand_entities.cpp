@@ -1,6 +1,7 @@
 // The values of sets and params. A setting comes first, then the declaration's own value or the
 // data, then a default.
 #include <algorithm>
+#include <map>
 #include <utility>
 
 #include "model/read/data.hpp"
@@ -33,7 +34,9 @@ std::vector<Value> Expander::given_values(Entity& entity) {
     }
     return value;
   };
+  const std::set<Place> transposed = transposed_matrices(entity);
   for (const auto& [statement, column] : entity.data) {
+    const bool swapped = transposed.contains(statement->matrix);
     if (statement->fallback.exists()) fallback = check(statement->fallback, statement->place);
     workspace_.spend(2 * statement->items.size(), statement->place);
     DataStatement named;
@@ -47,7 +50,11 @@ std::vector<Value> Expander::given_values(Entity& entity) {
                    keyed ? statement->arity : members.arity(), column,
                    [&](Tuple key, Place place, const Datum& datum) {
                      if (datum.mark == '.') return;
-                     Value& value = values[locate(entity, key, place)];
+                     const std::optional<std::size_t> written =
+                         swapped ? find_written(members, std::array{key[1], key[0]})
+                         : keyed ? find_written(members, key)
+                                 : std::nullopt;
+                     Value& value = values[written ? *written : locate(entity, key, place)];
                      if (value.exists()) {
                        workspace_.fail(place, {quote(workspace_.show(name_of(entity), key)),
                                                " is given a value twice"});
@@ -57,6 +64,48 @@ std::vector<Value> Expander::given_values(Entity& entity) {
   }
   if (fallback.exists()) std::ranges::replace(values, Value(), fallback);
   return values;
+}
+
+std::optional<std::size_t> Expander::find_written(const Set& members, Tuple key) {
+  if (const std::optional<std::size_t> member = members.find(key)) return member;
+  std::vector<Value> numbers(key.begin(), key.end());
+  for (std::size_t part = 0; part < key.size(); ++part) {
+    if (!key[part].is_text()) continue;
+    const Value number =
+        workspace_.parse_number(workspace_.spelling(static_cast<Word>(key[part].number())), 0);
+    if (!number.exists()) continue;
+    std::vector<Value> one(key.begin(), key.end());
+    one[part] = numbers[part] = number;
+    if (const std::optional<std::size_t> member = members.find(one)) return member;
+  }
+  return members.find(numbers);
+}
+
+/// The matrices whose subscripts are members only when they change places.
+std::set<Place> Expander::transposed_matrices(Entity& entity) {
+  const Set& members = domain(entity);
+  std::map<Place, std::array<bool, 2>> misses;  // as written, and transposed
+  for (const auto& [statement, column] : entity.data) {
+    if (statement->matrix == none) continue;
+    std::array<bool, 2>& missed = misses[statement->matrix];
+    const std::vector<Datum>& items = statement->items;
+    for (std::size_t i = 0; i < items.size(); i += 3) {
+      workspace_.mind_deadline();
+      for (const std::size_t first : {0U, 1U}) {
+        const std::array key{items[i + first].value, items[i + 1 - first].value};
+        missed[first] = missed[first] || (items[i + 2].mark == 0 && !find_written(members, key));
+      }
+    }
+  }
+  std::set<Place> found;
+  for (const auto& [place, missed] : misses) {
+    if (!missed[0] || missed[1]) continue;
+    found.insert(place);
+    notices_.push_back(
+        join({workspace_.file_at(place).origin, ": the matrix ", quote(name_of(entity)),
+              " is transposed, since only so are its labels members of its sets"}));
+  }
+  return found;
 }
 
 /// A single position counts the members. Each of several counts the values that its part takes.

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <functional>
+#include <set>
 #include <unordered_map>
 #include <vector>
 
@@ -70,6 +71,7 @@ class Expander {
   /// Whether more than one follower's section has a constraint of this name.
   bool is_shared(Word constraint) const { return constraints_named_[constraint] > 1; }
 
+  const std::vector<std::string>& notices() const { return notices_; }
   Arithmetic& arithmetic() { return arithmetic_; }
 
  private:
@@ -141,6 +143,9 @@ class Expander {
   /// The position in its entity's domain of the member that a name and its subscripts refer to.
   std::size_t locate(Entity& entity, const Node& n);
   std::size_t locate(Entity& entity, Tuple subscripts, Place place);
+  /// The member that a table's subscripts stand for: 01 is 1 if the set has no '01'.
+  std::optional<std::size_t> find_written(const Set& members, Tuple key);
+  std::set<Place> transposed_matrices(Entity& entity);
   std::vector<Datum> by_position(Entity& entity, const DataStatement& statement);
   void resolve_param(Entity& entity);
   void resolve_set(Entity& entity);
@@ -160,6 +165,7 @@ class Expander {
   std::unordered_map<NodeId, Value> known_values_;
   std::unordered_map<Word, Duals> duals_;
   std::vector<std::uint32_t> constraints_named_;  // the followers', by word
+  std::vector<std::string> notices_;
   SharedSet scalar_domain_;
   std::size_t depth_ = 0;
   std::size_t open_loops_ = 0;

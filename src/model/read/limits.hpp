@@ -20,8 +20,12 @@ inline constexpr std::size_t rows = 2'000'000;
 /// Subscripts and values in all the data, and columns of one table.
 inline constexpr std::size_t data_items = 20'000'000;
 inline constexpr std::size_t columns = 20'000;
+/// Tables below or beside each other in one file.
+inline constexpr std::size_t tables = 100;
 /// The bytes of a model and its data files together.
 inline constexpr std::size_t total_size = std::size_t{256} << 20U;
+/// The parts of a workbook that are read, once unpacked.
+inline constexpr std::size_t workbook_size = std::size_t{256} << 20U;
 /// The steps that each item of data adds to the next limit: enough to read, check and use it.
 inline constexpr std::size_t steps_per_item = 100;
 /// Steps to expand a model. One step is about one operation on an index.

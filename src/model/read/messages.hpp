@@ -26,6 +26,7 @@ struct Source {
   std::string_view origin;
   std::span<const File> files{};  ///< in order, if the text is several; then places are in those
 
+  File file_at(std::size_t offset) const;
   std::size_t line_of(std::size_t offset) const;
   /// Throws the InputError "origin:line:column: cause", with the line below it.
   [[noreturn]] void fail(std::size_t offset, Words cause) const;
@@ -35,7 +36,6 @@ struct Source {
   [[noreturn]] void fail(Words cause) const;
 
  private:
-  File file_at(std::size_t offset) const;
   std::string message(std::size_t offset, Words cause) const;
 };
 

@@ -1,23 +1,17 @@
 #include "model/read/named_point.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <map>
 #include <set>
 
-#include "model/calculus.hpp"
 #include "model/read/json_input.hpp"
 #include "model/read/spelling.hpp"
-#include "model/tape.hpp"
 
 namespace bicert::model {
 namespace {
 
 /// All the numbers of a point together.
 constexpr std::size_t max_point_bits = std::size_t{1} << 28U;
-
-/// A bound gets a multiplier only if the point is this close to it, as other solvers' points are.
-constexpr double near_bound = 1e-6;
 
 std::string_view base_of(std::string_view name) { return name.substr(0, name.find('[')); }
 
@@ -244,8 +238,7 @@ class NamedPointReader {
 };
 
 /// A dual is one multiplier with a sign, or the difference of two of which one is zero.
-void spread_dual(const Problem& problem, Expr dual, const Rational& value, Point& point,
-                 std::vector<bool>& settled) {
+void spread_dual(const Problem& problem, Expr dual, const Rational& value, Point& point) {
   const Graph& graph = problem.graph;
   std::vector<Term> terms;
   if (graph.kind(dual) == Kind::variable) terms.push_back({Graph::one, dual});
@@ -255,56 +248,6 @@ void spread_dual(const Problem& problem, Expr dual, const Rational& value, Point
     const std::size_t row = graph.variable_index(term.value) - point.x.size() - point.y.size();
     const Rational multiplier = value * graph.value(term.coefficient);
     if (terms.size() == 1 || multiplier > 0) point.multipliers[row] = multiplier;
-    settled[row] = true;
-  }
-}
-
-/// Bounds have no name for a dual. An active one takes what stationarity in its variable leaves.
-void fill_bounds(const Problem& problem, const std::vector<bool>& settled, Point& point) {
-  Graph graph = problem.graph;
-  std::vector<Expr> wanted;  // for each bound, its value and then its multiplier
-  std::vector<std::size_t> rows;
-  std::size_t first = problem.n();
-  std::size_t first_row = 0;
-  for (const Level& follower : problem.followers) {
-    const auto foreign = [&](const Partial& partial) {
-      return partial.variable < first || partial.variable >= first + follower.variables.size() ||
-             follower.variables[partial.variable - first].integer;
-    };
-    std::vector<Term> lagrangian{{Graph::one, follower.objective}};
-    for (std::size_t j = 0; j < follower.rows.size(); ++j) {
-      lagrangian.push_back(
-          {graph.rational(point.multipliers[first_row + j]), follower.rows[j].value});
-    }
-    std::vector<Expr> slopes(follower.variables.size(), Graph::zero);
-    for (const Partial& partial : gradient(graph, graph.sum(std::move(lagrangian)))) {
-      if (!foreign(partial)) slopes[partial.variable - first] = partial.value;
-    }
-    for (std::size_t j = 0; j < follower.rows.size(); ++j) {
-      if (settled[first_row + j]) continue;
-      std::vector<Partial> own = gradient(graph, follower.rows[j].value);
-      std::erase_if(own, foreign);
-      if (own.empty()) continue;
-      rows.push_back(first_row + j);
-      wanted.push_back(follower.rows[j].value);
-      wanted.push_back(
-          graph.negate(graph.divide(slopes[own.back().variable - first], own.back().value)));
-    }
-    first += follower.variables.size();
-    first_row += follower.rows.size();
-  }
-  wanted = substitute(graph, wanted, [&](std::size_t i) {
-    return graph.rational(i < problem.n() ? point.x[i] : point.y[i - problem.n()]);
-  });
-  const Tape tape(graph, wanted);
-  Evaluator<double> rounded(tape);
-  rounded.run(nullptr);
-  for (std::size_t k = 0; k < rows.size(); ++k) {
-    const double size = rounded[2 * k + 1];
-    if (!(rounded[2 * k] >= -near_bound && size > 0 && std::isfinite(size))) continue;
-    const Expr exact = wanted[2 * k + 1];
-    point.multipliers[rows[k]] =
-        graph.is_rational(exact) ? graph.value(exact) : numeric::shortest_decimal(size);
   }
 }
 
@@ -363,15 +306,13 @@ void read_multipliers(const Source& source, const Problem& problem, Point& point
   }
   if (!point.multipliers.empty() || duals.empty()) return;
   point.multipliers.resize(problem.q());
-  std::vector<bool> settled(problem.q());
   for (std::size_t i = 0; i < problem.duals.size(); ++i) {
     if (!duals.contains(i)) {
       source.fail(0, {"the point gives some duals, but not that of ", quote(problem.duals[i].name),
                       "; give all of them or none"});
     }
-    spread_dual(problem, problem.duals[i].value, duals[i], point, settled);
+    spread_dual(problem, problem.duals[i].value, duals[i], point);
   }
-  fill_bounds(problem, settled, point);
 }
 
 }  // namespace bicert::model

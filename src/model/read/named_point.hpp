@@ -21,7 +21,8 @@ class PointNumbers {
 /// Empty if it has the lists "x" and "y" in the model's order. Throws InputError.
 std::optional<Point> read_by_name(const Source& source, const Problem& problem);
 
-/// Sets `point.multipliers` from the file's "multipliers" or its duals, if it has either.
+/// Sets `point.multipliers` from the file's "multipliers" or its duals, if it has either. Duals
+/// leave the multipliers of bounds at 0.
 void read_multipliers(const Source& source, const Problem& problem, Point& point);
 
 }  // namespace bicert::model

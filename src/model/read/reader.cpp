@@ -6,7 +6,7 @@
 #include "model/read/assemble.hpp"
 #include "model/read/mps/mps.hpp"
 #include "model/read/source.hpp"
-#include "model/read/tables.hpp"
+#include "model/read/tables/data_files.hpp"
 #include "numeric/environment.hpp"
 
 namespace bicert::model {
@@ -44,7 +44,7 @@ Reading read_model(std::string_view text, const std::string& origin, const Setti
     std::string notice = notation::apply_basblib_convention(workspace, syntax);
     if (!notice.empty()) reading.notices.push_back(std::move(notice));
   }
-  notation::read_data_files(workspace, syntax);
+  notation::read_data_files(workspace, syntax, data);
   reading.notices.insert(reading.notices.end(), syntax.notices.begin(), syntax.notices.end());
   notation::assemble(workspace, syntax, settings, reading);
   return reading;

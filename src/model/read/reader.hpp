@@ -20,6 +20,9 @@ using Settings = std::map<std::string, std::string>;
 struct DataFile {
   std::string name;  ///< for messages; the extensions .dat, .csv and .tsv settle the format
   std::string text;
+  /// It comes from a certificate of format 1 or 2, whose releases settled some ambiguous tables in
+  /// silence: they read the member 007 as 7, and 1.200 between tabs as 1.2.
+  bool lenient = false;
   friend bool operator==(const DataFile&, const DataFile&) = default;
 };
 

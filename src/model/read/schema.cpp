@@ -64,6 +64,75 @@ Schema::Schema(Workspace& workspace, const Syntax& syntax)
   }
 }
 
+void Schema::study_members() {
+  const auto note_string = [this](Value value) {
+    if (value.is_text()) strings_.insert(workspace_.spelling(static_cast<Word>(value.number())));
+  };
+  for (const DataStatement& statement : syntax_.data) {
+    if (statement.role != Role::set) continue;
+    for (const Datum& item : statement.items) note_string(item.value);
+  }
+  const auto is_number = [this](const Link& link) {
+    const Node& n = syntax_.nodes[link.node];
+    return n.form == Form::literal ? !n.value.is_text() : n.form == Form::sum;
+  };
+  const auto note_number = [this](const std::vector<Domain>& sets, std::size_t part) {
+    for (const Domain& domain : sets) {
+      if (part >= domain.first && part < domain.first + domain.count) {
+        calculated_.emplace(domain.set, part - domain.first);
+      }
+    }
+  };
+  std::unordered_map<Word, const Declaration*> indexed;
+  for (const Declaration& d : syntax_.declarations) {
+    if (d.role != Role::set && d.indexing != none) indexed.emplace(d.name, &d);
+  }
+  std::vector<bool> in_arithmetic(syntax_.slot_count);
+  std::set<std::pair<Word, std::size_t>> numbered;
+  for (const Node& n : syntax_.nodes) {
+    workspace_.mind_deadline();
+    if (n.form == Form::literal) note_string(n.value);
+    const std::span<const Link> links = syntax_.operands(n);
+    const bool arithmetic = n.form == Form::sum || n.form == Form::product ||
+                            n.form == Form::power || n.form == Form::range ||
+                            (n.form == Form::call && n.op < Op::card) ||
+                            (n.form == Form::relation && std::ranges::any_of(links, is_number));
+    const auto named = n.form == Form::name ? indexed.find(n.word()) : indexed.end();
+    for (std::size_t i = 0; i < links.size(); ++i) {
+      const Node& operand = syntax_.nodes[links[i].node];
+      if (arithmetic && operand.form == Form::dummy) in_arithmetic[operand.slot] = true;
+      if (named != indexed.end() && is_number(links[i]) && numbered.emplace(n.word(), i).second) {
+        note_number(domains(*named->second, links.size()), i);
+      }
+    }
+  }
+  for (const Node& n : syntax_.nodes) {
+    if (n.form != Form::binding) continue;
+    const std::span<const Link> links = syntax_.operands(n);
+    for (std::size_t i = 0; i + 1 < links.size(); ++i) {
+      const Node& index = syntax_.nodes[links[i].node];
+      if (index.form == Form::new_dummy ? !in_arithmetic[index.slot] : !is_number(links[i]))
+        continue;
+      std::vector<Domain> sets;
+      add_domains(links.back().node, 0, links.size() - 1, false, 0, sets);
+      note_number(sets, i);
+    }
+  }
+  for (const Declaration& d : syntax_.declarations) {
+    const auto is_range = [this](const Link& l) {
+      return syntax_.nodes[l.node].form == Form::range;
+    };
+    if (d.role == Role::set && std::ranges::any_of(d.relations, is_range))
+      calculated_.emplace(&d, 0);
+  }
+}
+
+bool Schema::names_member_of(std::string_view heading, const Declaration& set) const {
+  return std::ranges::any_of(domains(set, arity(set).value_or(1)), [&](const Domain& domain) {
+    return same_noun(heading_key(heading), heading_key(workspace_.spelling(domain.set->name)));
+  });
+}
+
 const Declaration* Schema::declared(const Node& name) const {
   const auto found = name.form == Form::name ? by_word_.find(name.word()) : by_word_.end();
   return found == by_word_.end() ? nullptr : found->second;

@@ -3,8 +3,10 @@
 #pragma once
 
 #include <optional>
+#include <set>
 #include <string>
 #include <unordered_map>
+#include <unordered_set>
 #include <vector>
 
 #include "model/read/syntax.hpp"
@@ -22,6 +24,9 @@ class Schema {
 
   Schema(Workspace& workspace, const Syntax& syntax);
 
+  /// Prepares `calculates_with` and `mentions`.
+  void study_members();
+
   /// The params, or the sets, that a heading may stand for. Letter case, spaces, underscores and a
   /// unit in brackets do not count, unless one name is the heading exactly.
   std::vector<const Declaration*> named(std::string_view heading, Role role) const;
@@ -32,6 +37,15 @@ class Schema {
   /// A heading such as "customer" or "c" suggests the subscript `part` of a {c in CUSTOMERS}.
   bool suggests(std::string_view heading, const Declaration& d, std::size_t count,
                 std::size_t part) const;
+  /// A heading such as "city" for the set CITIES, or for a set that it lies within.
+  bool names_member_of(std::string_view heading, const Declaration& set) const;
+  /// The model does arithmetic on this part of the set's members, or gives it as a number.
+  bool calculates_with(const Declaration& set, std::size_t part) const {
+    return calculated_.contains({&set, part});
+  }
+  /// The model, or a set in a data section, spells out this string.
+  bool mentions(std::string_view text) const { return strings_.contains(text); }
+  const std::vector<Declaration>& declarations() const { return syntax_.declarations; }
   /// What to call each of the `count` subscripts: its set, or else its index, or else nothing.
   std::vector<std::string> headings(const Declaration& d, std::size_t count) const;
   /// "; did you mean 'NAME'?", or nothing.
@@ -50,6 +64,8 @@ class Schema {
   std::unordered_map<Word, const Declaration*> by_word_;
   std::unordered_multimap<std::string, const Declaration*> by_key_;
   std::unordered_map<Word, std::size_t> arity_in_use_;
+  std::set<std::pair<const Declaration*, std::size_t>> calculated_;
+  std::unordered_set<std::string_view> strings_;
 };
 
 /// The text in small letters, without spaces, hyphens, underscores or a unit in brackets at its

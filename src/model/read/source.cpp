@@ -157,14 +157,14 @@ std::string decode_text(std::string_view bytes, const std::string& origin, std::
   std::string text = wide ? from_wide(bytes, *wide, origin) : from_narrow(bytes);
   tidy(text);
   if (text.find('\0') != std::string::npos) {
-    throw InputError(origin +
-                     ": this is not a text file; save it as plain text, or a spreadsheet as CSV");
+    throw InputError(
+        origin + ": this is not a text file; save it as plain text. A workbook can hold only data");
   }
   if (text.size() > max_size) refuse_size(origin, max_size);
   return text;
 }
 
-std::string read_text_file(const std::filesystem::path& path, std::size_t max_size) {
+std::string read_bytes(const std::filesystem::path& path, std::size_t max_size) {
   const std::string origin = path.string();
   const auto unreadable = [&](int code) {
     return InputError(origin + ": cannot read the file: " + std::generic_category().message(code));
@@ -186,8 +186,13 @@ std::string read_text_file(const std::filesystem::path& path, std::size_t max_si
     bytes.append(block.data(), count);
   }
   if (std::ferror(file.get()) != 0) throw unreadable(errno);
+  return bytes;
+}
+
+std::string read_text_file(const std::filesystem::path& path, std::size_t max_size) {
+  std::string bytes = read_bytes(path, max_size);
   if (is_decoded(bytes)) return bytes;
-  return decode_text(bytes, origin, max_size);
+  return decode_text(bytes, path.string(), max_size);
 }
 
 }  // namespace bicert::model

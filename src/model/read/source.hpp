@@ -23,6 +23,9 @@ std::string decode_text(std::string_view bytes, const std::string& origin,
 /// Whether `decode_text` would leave the bytes as they are, so that a large text needs no copy.
 bool is_decoded(std::string_view bytes);
 
+/// The bytes of a file or a pipe. Throws InputError.
+std::string read_bytes(const std::filesystem::path& path, std::size_t max_size = max_file_size);
+
 /// The decoded contents of a file or a pipe. Throws InputError.
 std::string read_text_file(const std::filesystem::path& path, std::size_t max_size = max_file_size);
 

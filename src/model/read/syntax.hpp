@@ -127,6 +127,7 @@ struct DataStatement {
   std::vector<Value> subscripts;  ///< of "set S[1] := ..."
   std::size_t arity = 0;          ///< of its keys, if they come from a table
   bool positional = false;        ///< its keys are positions in the index sets, counted from 1
+  Place matrix = none;            ///< the same for all columns of a matrix, which may be transposed
   Value fallback;
   std::vector<Datum> items;
 };

@@ -10,7 +10,9 @@ namespace {
 
 using bicert::Expression;
 using bicert::InputError;
+using bicert::LevelBuilder;
 using bicert::ModelBuilder;
+using bicert::Names;
 
 /// The value that the reader gives to a formula's text at x = 2, y = 3.
 template <class Formula>

@@ -46,7 +46,7 @@ TEST(Tables, AsSpreadsheetsSaveThem) {
            "customer;a;unit_cost\r\nS\xFC"
            "d Werk;24,5;0,8\r\nKiosk;9;",
            "\uFEFFcustomer\ta\tunit_cost\nSüd Werk\t24.5\t0.8\nKiosk\t9\t\n",
-           "sep=;\nPrices, 2024;;\n;;\nCustomer; A ;Unit Cost (EUR)\n\nSüd Werk;24,50 "
+           "sep=;\n;;\nCustomer; A ;Unit Cost (EUR)\n\nSüd Werk;24,50 "
            "€;80%\n;;\nKiosk;9;\n",
            "\"customer\",\"a\",\"unit_cost\"\n\"Süd "
            "Werk\",\"24,5\",\"0,8\"\n\"Kiosk\",\"9\",\"\"\n",
@@ -64,9 +64,18 @@ TEST(Tables, SayWhatTheyLeaveOut) {
   EXPECT_EQ(customers("c,a,unit_cots\nP,1,2"),
             "A[P]=1 U[P]=7 | d.csv: the column 'unit_cots' names no param and is not used; did you "
             "mean 'unit_cost'?");
-  EXPECT_EQ(customers("c,a\nP,1\nQ,2\nTotal,3\n\nSource: us"),
-            "A[P]=1 A[Q]=2 U[P]=7 U[Q]=7 | d.csv: the last row, 'Total', holds the sums of the "
-            "others and is skipped| d.csv: the line 'Source: us' under the table is skipped");
+  EXPECT_EQ(
+      customers("c,a\nP,1\nQ,2\nTotal,3\n\nSource: us"),
+      "A[P]=1 A[Q]=2 U[P]=7 U[Q]=7 | d.csv: the note 'Source: us' on line 6 is under the table, "
+      "and is skipped| d.csv: the row 'Total' on line 4 sums up the others, and is left out");
+  EXPECT_EQ(customers("Prices, 2024;;\n;;\nc;a;\n# old\nP;1;"),
+            "A[P]=1 U[P]=7 | d.csv: the title 'Prices, 2024' on line 1 is skipped| d.csv: the "
+            "comment '# old' on line 4 is skipped");
+  EXPECT_EQ(customers("```csv\nc,a\n,(kg)\nP,1\n```"),
+            "A[P]=1 U[P]=7 | d.csv: the comment '(kg)' on line 3 is skipped; likewise '```'");
+  EXPECT_PRED2(has, customers(",c,a\nx,P,1"), "column 1 has no heading and is not used");
+  EXPECT_PRED2(has, customers("a\n1.200\n950"), "'1.200' on line 2 is read as a decimal point");
+  EXPECT_PRED2(has, customers("a\n1\n\n2\n3"), "'2' on line 4 comes after an empty one");
   EXPECT_PRED2(has, customers("c,a\nP,1\nQ,1\nTotal,5"), "A[Total]=5");
 }
 
@@ -76,6 +85,11 @@ TEST(Tables, ReadANumberOnlyIfItHasOneMeaning) {
                                                         {"1;1.234\n2;0.5", "1.234"},
                                                         {"1;1.234\n2;1.000,5", "1234"},
                                                         {"1;1,234\n2;1,000,000", "1234"},
+                                                        {"1;1.234\n2;0,5", "1234"},
+                                                        {"1;1,234\n2;0.5", "1234"},
+                                                        {"1; $-   ", "0"},
+                                                        {"1;- €", "0"},
+                                                        {"1;CHF 5.50", "5.5"},
                                                         {"1;1 234,5", "1234.5"},
                                                         {"1;1'234.5", "1234.5"},
                                                         {"1;0,234", "0.234"},
@@ -87,9 +101,13 @@ TEST(Tables, ReadANumberOnlyIfItHasOneMeaning) {
     EXPECT_EQ(number_in(rows), "A[1]=" + value + " ") << rows;
   }
   EXPECT_EQ(number_in("1,1.234", ','), "A[1]=1.234 ");
-  EXPECT_PRED2(has, number_in("2,0.5\n1,\"1,234\"", ','),
-               "d.csv:3:3: the cell '1,234' is ambiguous");
-  for (const char* rows : {"1;1,234", "1;1.234", "1;1.234\n2;0,5"}) {
+  EXPECT_EQ(number_in("2,0.5\n1,\"1,234\"", ','), "A[1]=1234 ");
+  EXPECT_EQ(number_in("1\t1.234\n2\t0.5", '\t'), "A[1]=1.234 ");
+  EXPECT_PRED2(has, number_in("1\t1.200\n2\t950", '\t'),
+               "d.csv:2:3: the cell '1.200' is ambiguous");
+  EXPECT_PRED2(has, number_in("2,5\n1,\"1,234\"", ','), "d.csv:3:3: the cell '1,234' is ambiguous");
+  EXPECT_PRED2(has, number_in("1,1.234\n2,\"0,5\"", ','), "the cell '1.234' is ambiguous");
+  for (const char* rows : {"1;1,234", "1;1.234", "1;1.234\n2;0,5\n3;0.5"}) {
     EXPECT_PRED2(has, number_in(rows), "d.csv:2:3: the cell '1");
   }
   for (const char* rows :
@@ -107,6 +125,11 @@ TEST(Tables, ErrorsNameTheCell) {
            {"c,a\nP,1\nP,2", "d.csv:3:1: 'a[P]' is given a value twice"},
            {"c,a\n,1", "d.csv:2:1: this row has no subscript"},
            {"c,a\n\"P,1\nQ,2", "d.csv:2:1: this quotation mark is never closed"},
+           {"c,a\nP,\"1\"5", "d.csv:2:3: this cell goes on after its closing"},
+           {"c,a,note\nP,1,\"big\nQ,2,x\nR,3,12\" pipe",
+            "d.csv:2:5: this quotation mark is not closed"},
+           {"c,a,note\nP,1,\"big\nQ,2,12\"", "on line 2 runs over several lines"},
+           {"a\n1\n#N/A\n2", "d.csv:3:1: 'a' needs a number here"},
            {"c,a\nP,", "'a[P]' has no value"},
            {"c,a,a\nP,1,2", "given a value twice"},
            {"id,name,a\n1,P,2", "not clear which columns"}}) {
@@ -155,6 +178,153 @@ TEST(Tables, OfSingleValuesAndOfNumberedRows) {
   EXPECT_EQ(read_with("set A; param a {A}; C {i in A}: a[i] <= x;",
                       {{"s.csv", "A\na\nb"}, {"d.csv", "a\n5\n6"}}),
             "C[a]=5 C[b]=6 ");
+}
+
+using Readings = std::vector<std::pair<std::string, std::string>>;
+
+/// The rows without the notices, of which there must be some.
+std::string noticed(const std::string& shown) {
+  return has(shown, "|") ? shown.substr(0, shown.find('|')) : "no notice: " + shown;
+}
+
+TEST(Tables, BesideAndBelowEachOtherHaveTheirOwnSubscripts) {
+  for (const char* text :
+       {"customer,a,,customer,unit_cost\nP,1,,Q,4\nQ,2,,P,3", "id,a,id,unit_cost\nP,1,Q,4\nQ,2,P,3",
+        "id;a;;;name;unit_cost\nP;1;;;Q;4\nQ;2;;;P;3",
+        ",id,a,,unit_cost,customer\n,P,1,,4,Q\n,Q,2,,3,P",
+        ",,,Costs\nid,a,,,\nP,1,,name,unit_cost\nQ,2,,Q,4\n,,,P,3",
+        "id,a\nP,1\nQ,2\n\nCosts\nid,unit_cost\nQ,4\nP,3",
+        "id,a,unit_cost\nP,1,3\n\nid,unit_cost,a\nQ,4,2"}) {
+    EXPECT_EQ(noticed(customers(text)), "A[P]=1 A[Q]=2 U[P]=3 U[Q]=4 ") << text;
+  }
+  EXPECT_EQ(customers("id,a,,unit_cost\nP,1,,3"), "A[P]=1 U[P]=3 ");
+  const std::string model = "set S; param a {S}; param k default 1; A {s in S}: k*a[s] <= x;";
+  for (const char* text : {"k,10\ns,a\nP,1\nQ,2", "name,value\nk,10\n\ns,a\nP,1\nQ,2",
+                           "s,a\nP,1\nQ,2\n\nname,value\nk,10", "s,a,,k,10\nP,1\nQ,2",
+                           "s,a,,name,value\nP,1,,k,10\nQ,2,,,"}) {
+    EXPECT_EQ(noticed(read_with(model, {{"d.csv", text}})), "A[P]=10 A[Q]=20 ") << text;
+  }
+}
+
+TEST(Tables, LeaveOutWhatSumsUpTheRest) {
+  const std::string rows = "P,1,3\nQ,2,4\nR,4,9\n";
+  for (const std::string& text :
+       {"Total,7,16\n" + rows, rows + "Total,7,16\nAverage,2.3,5.3", rows + "\nSumme:,7,",
+        rows + "Mean,2,5\nStd,1.5,3.2\nMin,1,3\nMax,4,9\nMedian,2,4\nCount,3,3", rows + "All,7,16",
+        rows + "Total,,",
+        "P,1,3\nQ,2,4\nNorth Total,3,7\nR,4,9\nSouth Total,4,9\nGrand Total,7,16" +
+            std::string()}) {
+    EXPECT_EQ(noticed(customers("c,a,unit_cost\n" + text)),
+              "A[P]=1 A[Q]=2 A[R]=4 U[P]=3 U[Q]=4 U[R]=9 ")
+        << text;
+  }
+  EXPECT_EQ(
+      noticed(customers("c,a\nP,1\nMax,5\nTotal Energies,2\nQ,3\nTotal,11")),
+      "A[P]=1 A[Max]=5 A[Total Energies]=2 A[Q]=3 U[P]=7 U[Max]=7 U[Total Energies]=7 U[Q]=7 ");
+  EXPECT_EQ(
+      read_with("set S; param a {S}; A: a['Total'] <= x;", {{"d.csv", "s,a\nP,1\nQ,2\nTotal,3"}}),
+      "A=3 ");
+}
+
+TEST(Tables, KeepTheSpellingOfCodes) {
+  const std::string text = "c,a\n007,1\n7,2\n1E5,3\n\"#2 oil\",4\n#3,5\n1e-05,6";
+  EXPECT_PRED2(has, customers(text),
+               "A['007']=1 A[7]=2 A['1E5']=3 A['#2 oil']=4 A['#3']=5 A[0.00001]=6");
+  for (const std::string model : {"set T := 1..2; param a {T}; A {t in T}: a[t] <= x;",
+                                  "set T; param a {T}; A {t in T: t > 0}: a[t] <= x;",
+                                  "set T; param a {T}; A {t in T}: a[t] + 0*t <= x;"}) {
+    EXPECT_EQ(read_with(model, {{"d.csv", "t,a\n01,5\n02,6"}}), "A[1]=5 A[2]=6 ") << model;
+  }
+}
+
+TEST(Tables, OfEarlierCertificatesAreReadAsTheyWere) {
+  EXPECT_EQ(read_with("set S; param a {S}; A {s in S}: a[s] <= x;",
+                      {{"d.csv", "s\ta\n007\t1.234", true}}),
+            "A[7]=1.234 ");
+}
+
+TEST(Tables, ThatListASet) {
+  const std::string model = "set CITIES; param a default 1; C {c in CITIES}: a <= x;";
+  for (const char* text :
+       {"Paris\nA\n#2 Rome", "\"Paris\"\n\"A\"\n\"#2 Rome\"", "name\nParis\nA\n#2 Rome",
+        "Our towns\n\nParis\nA\n#2 Rome", "Paris,big\nA,\n#2 Rome,old"}) {
+    EXPECT_EQ(noticed(read_with(model, {{"CITIES.csv", text}})),
+              "C[Paris]=1 C[A]=1 C['#2 Rome']=1 ")
+        << text;
+  }
+  EXPECT_EQ(read_with(model, {{"cities.csv", "City\nParis"}}), "C[Paris]=1 ");
+  for (const char* text : {"1,2\n2,3", "from,to\n1,2\n2,3", "u,v\n1,2\n2,3"}) {
+    EXPECT_EQ(noticed(read_with("set ARCS dimen 2; C {ARCS}: 1 <= x;", {{"ARCS.csv", text}})),
+              "C[1,2]=1 C[2,3]=1 ")
+        << text;
+  }
+}
+
+TEST(Tables, OfSingleValuesLoseNoRowAndChooseNoColumn) {
+  const std::string model = "param cost default 1; param fee default 1; R: 10*cost + fee <= x;";
+  for (const auto& [text, part] :
+       Readings{{"name,value\ncots,9\nfee,1", "d.csv:2:1: 'cots' is not a param"},
+                {"cots,9\nfee,1", "d.csv:1:1: 'cots' is not a param"},
+                {"Rates\n\nwhat;size\ncots;9\n\nfee;1", "d.csv:4:1: 'cots' is not a param"},
+                {"name;low;high\ncost;1;3", "d.csv:2:8: 'cost' takes one value"},
+                {"cost\t1\t3", "d.csv:1:8: 'cost' takes one value"},
+                {"cost,n/a\nfee,1", "d.csv:1:6: 'cost' needs a number"},
+                {"cost,0,5", "the cell '5' has no heading"},
+                {"name;low;value\ncost;1;3", "R=31 | d.csv: the column 'low' names no param"},
+                {"name,unit,value\ncost,EUR,3", "R=31 | d.csv: the column 'unit'"},
+                {"Rates, 2024\nname,value\ncost,3,a note", "R=31 | d.csv: the title 'Rates'"},
+                {",cost,3\n,fee,2", "R=32 "}}) {
+    EXPECT_PRED2(has, read_with(model, {{"d.csv", text}}), part);
+  }
+}
+
+TEST(Tables, AsMatrices) {
+  const std::string uses = "param cost {ROWS, HOURS}; C {r in ROWS, h in HOURS}: cost[r,h] <= x;";
+  const std::string rows = "C[p,u]=1 C[p,v]=2 C[q,u]=3 C[q,v]=5 ";
+  for (const auto& [name, text] :
+       Readings{{"cost.csv", ",u,v\np,1,2\nq,3,5"},
+                {"d.csv", "cost,u,v,Grand Total\np,1,2,3\nq,3,5,8\nGrand Total,4,7,11"},
+                {"d.csv", "cost,Total,u,v,Mean\np,3,1,2,1.5\nq,8,3,5,4"},
+                {"cost.csv", "row,hour,value\np,u,1\np,v,2\nq,u,3\nq,v,5"},
+                {"d.csv", "cost,a,b\n1,p,u\n2,p,v\n3,q,u\n5,q,v"},
+                {"cost_by_hour.csv", "hour,p,q\nu,1,3\nv,2,5"},
+                {"cost.csv", "Costs\n;u;v\np;1,0;2,0\nq;3,0;5,0"},
+                {"all_cost.csv", "hour;p;q;note\nu;1,0;3,0;a, b\nv;2,0;5,0;c"},
+                {"Cost 2024.csv", "ROWS,u,v\np,1,2\nq,3,5"},
+                {"d.csv", "hour,p,q\nu,1,3\nv,2,5"}}) {
+    const std::string shown = read_with("set ROWS; set HOURS;" + uses, {{name, text}});
+    EXPECT_EQ(shown.substr(0, shown.find('|')), rows) << text;
+  }
+  EXPECT_EQ(noticed(read_with("set ROWS := {'p', 'q'}; set HOURS := {'u', 'v'};" + uses,
+                              {{"d.csv", "cost,p,q\nu,1,3\nv,2,5"}})),
+            rows);
+  const std::string arcs = "set S; set T; param cost {S, T}; C: 10*cost[1,2] + cost[2,1] <= x;";
+  EXPECT_EQ(read_with(arcs, {{"d.csv", "cost,from,to\n7,1,2\n5,2,1"}}), "C=75 ");
+  EXPECT_PRED2(has, read_with(arcs, {{"d.csv", "cost,g,h\n7,1,2\n5,2,1"}}),
+               "d.csv:1:6: it is not clear");
+  EXPECT_EQ(noticed(read_with(arcs, {{"d.csv", "cost,from,to,note\n7,1,2,x\n5,2,1,y"}})), "C=75 ");
+  EXPECT_EQ(noticed(read_with(arcs, {{"d.csv", "to,from,cost\n1,2,7\n2,1,5"}})), "C=75 ");
+  EXPECT_EQ(noticed(read_with(arcs, {{"d.csv", "cost,1,2,note\n1,0,7,x\n2,5,0,y"}})), "C=75 ");
+  EXPECT_PRED2(has, read_with(arcs, {{"d.csv", "cost,from,to\nNA,1,2\n5,2,1"}}),
+               "d.csv:2:1: 'cost' needs");
+  EXPECT_PRED2(has, read_with(arcs, {{"cost.csv", ",u,v\np,NA,2\nq,2,1"}}), "2:3: 'cost' needs");
+  EXPECT_PRED2(has, read_with(arcs, {{"cost.csv", "1,2,3,4\n5,6,7,8"}}), "looks like data");
+}
+
+TEST(Tables, OfSamplesGiveTheirOtherColumnsToAMatrix) {
+  const std::string model =
+      "set ROWS; set FEATURES; param X {ROWS, FEATURES}; param target {ROWS};"
+      "C {r in ROWS}: target[r] + 10*X[r,'age'] + 100*X[r,'bmi'] + 1000*card(FEATURES) <= x;";
+  for (const char* text :
+       {"age,bmi,target\n5,2,3\n4,1,7", "target,age,bmi,sex\n3,5,2,f\n7,4,1,m",
+        ",age,bmi,target\n1,5,2,3\n2,4,1,7", "patient,age,target,bmi\n1,5,3,2\n2,4,7,1"}) {
+    EXPECT_EQ(noticed(read_with(model, {{"d.csv", text}})), "C[1]=2253 C[2]=2147 ") << text;
+  }
+  EXPECT_PRED2(has, read_with(model, {{"d.csv", "age,bmi,target\n5,NA,3\n4,1,7"}}),
+               "d.csv:2:3: 'X' needs a number");
+  EXPECT_EQ(noticed(read_with(
+                model, {{"d.csv", "row,weight,target\n1,9,3"}, {"X.csv", ",age,bmi\n1,5,2"}})),
+            "C[1]=2253 ");
 }
 
 TEST(Functions, OfConstantsAndOrderedSets) {
@@ -242,8 +412,8 @@ TEST(PointFiles, ByName) {
 }
 
 TEST(PointFiles, GiveDualsAndSettings) {
-  EXPECT_EQ(named_point(R"({"price": 2, "z": [2, 0], "cap.dual": -3})"), "2 2 0 0 3 0 4 ");
-  EXPECT_EQ(named_point(R"({"x": [2], "y": [2, 0], "duals": {"cap": -3}})"), "2 2 0 0 3 0 4 ");
+  EXPECT_EQ(named_point(R"({"price": 2, "z": [2, 0], "cap.dual": -3})"), "2 2 0 0 3 0 0 ");
+  EXPECT_EQ(named_point(R"({"x": [2], "y": [2, 0], "duals": {"cap": -3}})"), "2 2 0 0 3 0 0 ");
   EXPECT_EQ(named_point(R"({"x": [2], "y": [2, 0], "multipliers": [0, 1, 2, 3]})"),
             "2 2 0 0 1 2 3 ");
   EXPECT_EQ(model::read_point_settings(R"({"set": {"n": "3"}})", "p"),

@@ -36,7 +36,8 @@ struct Names {
   std::map<std::string, std::vector<std::string>> subscripts{};
 };
 
-/// An AMPL data file or a CSV file. The extension of the name settles which, or else the text.
+/// An AMPL data file or a CSV file. The extension of the name settles which, or else the text. The
+/// text may also be the bytes of a workbook, whose sheets a model keeps as "NAME.xlsx[SHEET]".
 struct DataFile {
   std::string name, text;
   friend bool operator==(const DataFile& a, const DataFile& b) {

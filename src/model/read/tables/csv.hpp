@@ -13,9 +13,23 @@ namespace bicert::model::notation {
 struct Cell {
   std::string text;  ///< in plain characters, without its quotes and outer spaces
   Place place = 0;
+  bool quoted = false;
+  bool broken = false;  ///< it goes on after its closing quotation mark
+  bool multiline = false;
 };
 
 using Record = std::vector<Cell>;
+
+bool same_texts(const Record& a, const Record& b);
+
+/// The text has the form of a number, in the style of any country, or of a truth value.
+bool is_number(std::string_view text);
+
+/// "Sheet" for the file "book.xlsx[Sheet]". In a sheet's text, every string has quotes, so a cell
+/// without them is a number with a decimal point, a truth value, or an error that begins with '#'.
+std::optional<std::string_view> sheet_name(std::string_view origin);
+/// What stands there for a formula that has no stored value.
+inline constexpr std::string_view uncomputed_cell = "#UNCOMPUTED!";
 
 /// A copy reads on without moving the original.
 class RecordReader {
@@ -30,6 +44,16 @@ class RecordReader {
   /// How many cells the last row had, empty ones included.
   std::size_t width() const { return width_; }
   char delimiter() const { return delimiter_; }
+  std::size_t position() const { return position_; }
+  std::size_t first_column() const { return first_column_; }
+
+  /// Ends the text where the other reader stands.
+  void stop_at(const RecordReader& other) { text_ = text_.substr(0, other.position_); }
+  /// A copy that sees only the columns from `first` up to `end`.
+  RecordReader columns(std::size_t first, std::size_t end) const;
+  RecordReader columns_of(const RecordReader& other) const {
+    return columns(other.first_column_, other.end_column_);
+  }
 
  private:
   void read_cell(Cell& cell);
@@ -39,6 +63,7 @@ class RecordReader {
   std::size_t position_;
   char delimiter_;
   std::size_t width_ = 0;
+  std::size_t first_column_ = 0, end_column_ = std::string_view::npos;
   std::optional<Place> open_quote_;
 };
 
@@ -46,9 +71,14 @@ class RecordReader {
 /// every number: the others may tell which marks this file uses for what.
 class NumberStyle {
  public:
-  explicit NumberStyle(char delimiter) : delimiter_(delimiter) {}
+  /// Where commas part the cells, a point is decimal unless the file shows otherwise.
+  enum class Origin : std::uint8_t { points, anywhere, sheet };
 
-  void learn(std::string_view text);
+  explicit NumberStyle(Origin origin) : origin_(origin) {}
+
+  void learn(const Cell& cell);
+  /// Its point would be read as decimal, though no other number shows that it is.
+  bool assumes_decimal(const Cell& cell) const;
   /// No value if the cell holds no number. Throws InputError if it is ambiguous.
   Value read(Workspace& workspace, const Cell& cell) const;
 
@@ -57,7 +87,7 @@ class NumberStyle {
     bool decimal = false;
     bool grouping = false;
   };
-  char delimiter_;
+  Origin origin_;
   Use point_, comma_;
 };
 

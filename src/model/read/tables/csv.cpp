@@ -1,4 +1,4 @@
-#include "model/read/csv.hpp"
+#include "model/read/tables/csv.hpp"
 
 #include <algorithm>
 #include <array>
@@ -43,17 +43,24 @@ Numeral numeral_of(std::string_view text) {
   if (!text.empty() && !(is_digit(text.front()) && is_digit(text.back()))) {
     if (text.front() == '\'') text.remove_prefix(1);  // marks a number that was typed as text
     const bool has_sign = take_sign();
-    constexpr auto currencies = std::to_array<std::string_view>({"$", "€", "£", "¥", "₹"});
+    constexpr auto currencies = std::to_array<std::string_view>(
+        {"R$", "US$", "$", "€", "£", "¥", "₹", "EUR", "USD", "GBP", "CHF"});
     numeral.percent = strip(text, "%");
-    if (!numeral.percent) {
-      std::ranges::find_if(currencies, [&](auto mark) { return strip(text, mark); });
-    }
+    const bool money = !numeral.percent && std::ranges::any_of(currencies, [&](auto mark) {
+      return strip(text, mark);
+    });
     if (!has_sign) take_sign();
+    if (money && numeral.negative && text.empty()) text = "0";  // "$ -", as accountants write it
   }
   const std::size_t e = std::min(text.find_first_of("eE"), text.size());
   numeral.digits = text.substr(0, e);
   numeral.exponent = text.substr(e);
   return numeral;
+}
+
+bool is_infinity(const Numeral& numeral) {
+  return numeral.exponent.empty() && (same_word(numeral.digits, "infinity") ||
+                                      same_word(numeral.digits, "inf") || numeral.digits == "∞");
 }
 
 /// What the marks between the digits are for. A mark that does not occur is 0.
@@ -103,12 +110,49 @@ Marks marks_of(const Numeral& numeral) {
 
 }  // namespace
 
+bool same_texts(const Record& a, const Record& b) {
+  return std::ranges::equal(a, b, {}, &Cell::text, &Cell::text);
+}
+
+bool is_number(std::string_view text) {
+  const Numeral numeral = numeral_of(text);
+  if (text.find('/') != text.npos) {
+    return text.find_first_not_of("-0123456789/") == text.npos &&
+           std::ranges::count(text, '/') == 1;
+  }
+  if (is_infinity(numeral) || same_word(text, "true") || same_word(text, "false")) return true;
+  return marks_of(numeral).valid && numeral.exponent.size() != 1 &&
+         numeral.exponent.find_first_not_of("+-0123456789", 1) == text.npos;
+}
+
+std::optional<std::string_view> sheet_name(std::string_view origin) {
+  const std::size_t open = origin.rfind('[');
+  if (open == origin.npos || open < 5 || !origin.ends_with(']') ||
+      !same_word(origin.substr(open - 5, 4), ".xls"))
+    return std::nullopt;
+  return origin.substr(open + 1, origin.size() - open - 2);
+}
+
+RecordReader RecordReader::columns(std::size_t first, std::size_t end) const {
+  RecordReader part = *this;
+  part.first_column_ = first;
+  part.end_column_ = end;
+  return part;
+}
+
 bool RecordReader::next(Record& record) {
   if (position_ >= text_.size()) return false;
   width_ = 0;
+  std::size_t cells = 0;
   std::size_t filled = 0;
   do {
     // A row that is too wide keeps one cell past the limit, so that its reader can refuse it.
+    const std::size_t place = cells++;
+    if (place < first_column_ || place >= end_column_) {
+      Cell outside;
+      read_cell(outside);
+      continue;
+    }
     const std::size_t column = std::min(width_++, limits::columns);
     if (record.size() <= column) record.emplace_back();
     read_cell(record[column]);
@@ -123,12 +167,17 @@ void RecordReader::read_cell(Cell& cell) {
   cell.place = static_cast<Place>(position_);
   cell.text.clear();
   if (text_.substr(position_).starts_with("=\"")) ++position_;  // a formula that is only a text
+  const std::size_t opening = position_;
   if (position_ < text_.size() && text_[position_] == '"') read_quoted(cell.text);
   const std::size_t start = position_;
+  cell.quoted = start > opening;
+  cell.multiline = cell.text.find('\n') != std::string::npos;
   while (position_ < text_.size() && text_[position_] != delimiter_ && text_[position_] != '\n') {
     ++position_;
   }
-  cell.text += text_.substr(start, position_ - start);
+  const std::string_view rest = text_.substr(start, position_ - start);
+  cell.broken = cell.quoted && !rest.empty() && !plain(rest).empty();
+  cell.text += rest;
   const auto is_plain = [](unsigned char byte) { return byte >= ' ' && byte < 0x7F; };
   if (cell.text.starts_with(' ') || cell.text.ends_with(' ') ||
       !std::ranges::all_of(cell.text, is_plain)) {
@@ -155,8 +204,15 @@ void RecordReader::read_quoted(std::string& content) {
   }
 }
 
-void NumberStyle::learn(std::string_view text) {
-  const Marks marks = marks_of(numeral_of(text));
+bool NumberStyle::assumes_decimal(const Cell& cell) const {
+  const Marks marks = marks_of(numeral_of(cell.text));
+  return marks.valid && marks.ambiguous && marks.decimal == '.' && !point_.decimal &&
+         !point_.grouping && !comma_.grouping;
+}
+
+void NumberStyle::learn(const Cell& cell) {
+  if (origin_ == Origin::sheet && !cell.quoted) return;
+  const Marks marks = marks_of(numeral_of(cell.text));
   if (!marks.valid || marks.ambiguous) return;
   point_ = {point_.decimal || marks.decimal == '.', point_.grouping || marks.grouping == '.'};
   comma_ = {comma_.decimal || marks.decimal == ',', comma_.grouping || marks.grouping == ','};
@@ -166,21 +222,20 @@ Value NumberStyle::read(Workspace& workspace, const Cell& cell) const {
   const Numeral numeral = numeral_of(cell.text);
   Marks marks = marks_of(numeral);
   if (!marks.valid) {
-    if (numeral.exponent.empty() && (same_word(numeral.digits, "infinity") ||
-                                     same_word(numeral.digits, "inf") || numeral.digits == "∞")) {
-      return Value::infinity(numeral.negative ? -1 : 1);
-    }
+    if (is_infinity(numeral)) return Value::infinity(numeral.negative ? -1 : 1);
     return cell.text.find('/') == cell.text.npos ? Value()
                                                  : workspace.parse_number(cell.text, cell.place);
   }
-  if (marks.ambiguous) {
+  if (marks.ambiguous && (origin_ != Origin::sheet || cell.quoted)) {
     const bool point = marks.decimal == '.';
     const Use own = point ? point_ : comma_;
     const Use other = point ? comma_ : point_;
-    // Semicolons part the cells where the decimal mark is a comma. Elsewhere a point is decimal.
-    const bool decimal = !own.grouping && !other.decimal &&
-                         (own.decimal || other.grouping || (point && delimiter_ != ';'));
-    if (!decimal && (!own.grouping || own.decimal)) {
+    const bool expected = point && origin_ == Origin::points;
+    const bool decimal =
+        !own.grouping && !other.decimal && (own.decimal || other.grouping || expected);
+    const bool grouping =
+        !own.decimal && (own.grouping || (other.decimal && !other.grouping && !expected));
+    if (!decimal && !grouping) {
       std::string whole(numeral.digits);
       std::erase(whole, marks.decimal);
       workspace.fail(cell.place,
