@@ -5,9 +5,11 @@
 #include "verify/game/judge_pessimistic.hpp"
 #include "verify/game/stored_replies.hpp"
 #include "verify/point/krawczyk.hpp"
+#include "verify/rewrite/followers.hpp"
 #include "verify/rewrite/integers.hpp"
 #include "verify/rewrite/lifted_point.hpp"
 #include "verify/theorems.hpp"
+#include "verify/unbounded/ray.hpp"
 #include "verify/zero/residual.hpp"
 
 namespace bicert::verifier {
@@ -75,6 +77,42 @@ void decide_open_keys(ExactPoint& point, const Request& request, long work, Find
   }
 }
 
+Judgement judge_point(const model::Problem& source, const Witness& witness,
+                      const Request& request) {
+  if (const std::string misfit = find_misfit(source, witness); !misfit.empty()) {
+    Judgement refused{misfit, {}};
+    list_verdicts(source, witness.shape, request, "no exact point is established: " + misfit,
+                  refused.findings);
+    return refused;
+  }
+  if (source.is_game() || source.has_integer_follower() || !witness.followers.empty()) {
+    return judge_followers(source, witness, request);
+  }
+  const std::optional<model::Problem> held = with_integers_held(source, witness);
+  const model::Problem& problem = held ? *held : source;
+  if (!witness.lifted.empty()) return judge_lifted(problem, witness, request);
+  ExactPoint point(problem, witness, request.deadline);
+  Judgement result{point.fault(), {}};
+  Findings& findings = result.findings;
+  const std::string obstacle =
+      !result.fault.empty() ? "no exact point is established: " + result.fault : "";
+  list_verdicts(problem, witness.shape, request, obstacle, findings);
+  if (findings.verdicts.contains("residual") && find_malformation(point.layout, witness).empty()) {
+    findings.verdicts["residual"] = decide_residual(point.equations, witness, request.deadline);
+  }
+  if (result.fault.empty()) add_enclosure(problem, witness, request.digits, findings);
+  if (!obstacle.empty()) return result;
+  decide_open_keys(point, request, first_work, findings);
+  if (request.thorough) {
+    point.set_bits(witness.bits);
+    decide_open_keys(point, request, second_work, findings);
+  }
+  if (const Real& objective = point.value(problem.leader.objective); objective.is_defined()) {
+    findings.objective = objective;
+  }
+  return result;
+}
+
 }  // namespace
 
 std::map<std::string, std::pair<std::size_t, std::size_t>> enclosure_blocks(
@@ -126,40 +164,15 @@ void list_verdicts(const model::Problem& problem, const Shape& shape, const Requ
   }
 }
 
-Judgement judge(const model::Problem& source, const Witness& witness, const Request& request) {
+Judgement judge(const model::Problem& problem, const Witness& witness, const Request& request) {
   const numeric::DefaultEnvironment environment;
-  if (request.slack) return judge_pessimistic(source, *request.slack, witness, request);
-  if (const std::string misfit = find_misfit(source, witness); !misfit.empty()) {
-    Judgement refused{misfit, {}};
-    list_verdicts(source, witness.shape, request, "no exact point is established: " + misfit,
-                  refused.findings);
-    return refused;
-  }
-  if (source.is_game() || source.has_integer_follower() || !witness.followers.empty()) {
-    return judge_followers(source, witness, request);
-  }
-  const std::optional<model::Problem> held = with_integers_held(source, witness);
-  const model::Problem& problem = held ? *held : source;
-  if (!witness.lifted.empty()) return judge_lifted(problem, witness, request);
-  ExactPoint point(problem, witness, request.deadline);
-  Judgement result{point.fault(), {}};
-  Findings& findings = result.findings;
-  const std::string obstacle =
-      !result.fault.empty() ? "no exact point is established: " + result.fault : "";
-  list_verdicts(problem, witness.shape, request, obstacle, findings);
-  if (findings.verdicts.contains("residual") && find_malformation(point.layout, witness).empty()) {
-    findings.verdicts["residual"] = decide_residual(point.equations, witness, request.deadline);
-  }
-  if (result.fault.empty()) add_enclosure(problem, witness, request.digits, findings);
-  if (!obstacle.empty()) return result;
-  decide_open_keys(point, request, first_work, findings);
-  if (request.thorough) {
-    point.set_bits(witness.bits);
-    decide_open_keys(point, request, second_work, findings);
-  }
-  if (const Real& objective = point.value(problem.leader.objective); objective.is_defined()) {
-    findings.objective = objective;
-  }
+  if (request.slack) return judge_pessimistic(problem, *request.slack, witness, request);
+  Judgement result = judge_point(problem, witness, request);
+  result.findings.verdicts.erase("unbounded");  // it would be that of a rewritten problem
+  if (witness.ray.empty()) return result;
+  const std::optional<model::Problem> sum = problem.is_game() ? added_up(problem) : std::nullopt;
+  Verdict unbounded = decide_unbounded(sum ? *sum : problem, witness.ray, request.deadline);
+  if (unbounded.proved()) result.findings.verdicts["unbounded"] = std::move(unbounded);
   return result;
 }
 

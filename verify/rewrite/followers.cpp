@@ -95,6 +95,12 @@ Witness FixedIntegers::moved_in(const Witness& witness) const {
   return with_coordinates_at(witness, places);
 }
 
+std::vector<Rational> FixedIntegers::moved_in(const std::vector<Rational>& point) const {
+  std::vector<Rational> moved = point;
+  for (std::size_t i = 0; i < places.size(); ++i) moved[places[i]] = point[i];
+  return moved;
+}
+
 Witness FixedIntegers::moved_out(const Witness& witness) const {
   std::vector<std::size_t> back(places.size());
   for (std::size_t i = 0; i < places.size(); ++i) back[places[i]] = i;

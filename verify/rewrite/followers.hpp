@@ -32,6 +32,9 @@ struct FixedIntegers {
   /// A witness lists x and y in the order of the original. This is the same in that of `problem`,
   /// without what it stores for each follower.
   Witness moved_in(const Witness& witness) const;
+  /// The same for x and y, and whatever follows them.
+  std::vector<Rational> moved_in(const std::vector<Rational>& point) const;
+  /// The way back.
   Witness moved_out(const Witness& witness) const;
 };
 

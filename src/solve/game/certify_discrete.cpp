@@ -4,6 +4,7 @@
 #include <set>
 
 #include "numeric/environment.hpp"
+#include "solve/game/game_duals.hpp"
 #include "solve/game/reply_proofs.hpp"
 #include "solve/refine/active_sets.hpp"
 #include "solve/refine/candidates.hpp"
@@ -57,7 +58,7 @@ class DiscreteCertifier {
         game_(fixed_, options.deadline),
         start_(coordinates_of({start.x, start.y, std::nullopt})),
         whole_(start_),
-        guesses_duals_(problem.uses_duals && start.multipliers.size() != problem.q()) {
+        guessed_(start_.size()) {
     for (std::size_t i = 0; i < whole_.size(); ++i) {
       const std::size_t place = fixed_.places[i];
       if (place < fixed_.problem.n() && fixed_.problem.leader.variables[place].integer) {
@@ -65,9 +66,12 @@ class DiscreteCertifier {
       }
     }
     if (!problem.uses_duals) return;
-    const std::vector<Rational> multipliers = guesses_duals_ ? guess_duals() : start.multipliers;
+    const std::vector<bool> open = open_multipliers(problem, start);
+    const std::vector<Rational> multipliers =
+        complete_duals(fixed_, game_, whole_, start.multipliers, open, options.deadline);
     whole_.insert(whole_.end(), multipliers.begin(), multipliers.end());
-    if (!guesses_duals_) start_.insert(start_.end(), multipliers.begin(), multipliers.end());
+    start_.insert(start_.end(), multipliers.begin(), multipliers.end());
+    guessed_.insert(guessed_.end(), open.begin(), open.end());
   }
 
   Certified for_solver() {
@@ -91,31 +95,46 @@ class DiscreteCertifier {
   }
 
   Certified as_given() {
-    std::vector<Rational> point = whole_;
-    std::ranges::copy(start_, point.begin());
-    Certified unmoved = judged(rational_witness(point));
-    if (merit_of(unmoved) >= Merit::feasible) return unmoved;
+    Certified unmoved = judged(rational_witness(start_));
+    if (merit_of(unmoved) >= Merit::feasible) return with_doubts(std::move(unmoved));
     most_move_ = options_.radius;
     const Witness rounded = rational_witness(whole_);
-    if (point != whole_ && distance_to(start_, rounded) <= most_move_ && rows_hold(whole_) &&
+    if (start_ != whole_ && distance_to(start_, rounded) <= most_move_ && rows_hold(whole_) &&
         meets_kkt_conditions(whole_)) {
       keep(judged(rounded));
     }
-    if (options_.radius > 0 || guesses_duals_) {
-      refine(std::max(options_.radius, guesses_duals_ ? guessed_reach : 0), false);
+    const bool has_guesses = std::ranges::find(guessed_, true) != guessed_.end();
+    if (options_.radius > 0 || has_guesses) {
+      refine(std::max(options_.radius, has_guesses ? guessed_reach : 0), false);
     }
-    if (best_ && is_proved()) return std::move(*best_);
-    if (guesses_duals_ &&
-        unmoved.findings.verdicts.at("bilevel_feasible").evidence.rests_on_duals) {
-      for (auto& [key, verdict] : unmoved.findings.verdicts) {
-        verdict = verifier::undecided(
-            "the point came without duals, and none were found that make it feasible");
-      }
+    if (!best_ || !is_proved()) return with_doubts(std::move(unmoved));
+    if (merit_of(unmoved) == Merit::undecided && best_->moved > 0) {
+      best_->doubts.global =
+          "the given point may be feasible as it is, and only a point next to it is refuted";
     }
-    return unmoved;
+    return with_doubts(std::move(*best_));
   }
 
  private:
+  /// No refutation may rest on a multiplier that was guessed.
+  Certified with_doubts(Certified result) const {
+    const std::vector<bool> open(guessed_.begin() + static_cast<long>(fixed_.places.size()),
+                                 guessed_.end());
+    if (std::ranges::find(open, true) == open.end()) return result;
+    const verifier::Verdict& feasible = result.findings.verdicts.at("bilevel_feasible");
+    if (feasible.refuted() && feasible.evidence.rests_on_duals) {
+      const std::string why =
+          "the point came without some of the followers' multipliers, and none were found that "
+          "make it feasible";
+      result.doubts = {why, why, why};
+    } else if (result.doubts.global.empty()) {
+      result.doubts =
+          doubts_about(problem_, result.witness, result.findings, open, options_.deadline);
+    }
+    withdraw_refutations(result.doubts, result.findings.verdicts);
+    return result;
+  }
+
   bool is_proved() const { return best_ && merit_of(*best_) >= Merit::feasible; }
 
   void keep(Certified result) {
@@ -130,32 +149,6 @@ class DiscreteCertifier {
       witness.coordinates.push_back({Coordinate::Kind::rational, value, 0});
     }
     return witness;
-  }
-
-  /// The point in the order of the problem with its integers fixed.
-  std::vector<Rational> moved_in(const std::vector<Rational>& point) const {
-    std::vector<Rational> inner = point;
-    for (std::size_t i = 0; i < fixed_.places.size(); ++i) inner[fixed_.places[i]] = point[i];
-    return inner;
-  }
-
-  std::vector<Rational> guess_duals() {
-    if (const std::optional<model::Problem> sum = verifier::added_up(fixed_.problem)) {
-      const std::vector<Rational> inner = moved_in(whole_);
-      const auto y = inner.begin() + static_cast<long>(sum->n());
-      return favourite_multipliers(*sum, {{inner.begin(), y}, {y, inner.end()}, std::nullopt},
-                                   options_.deadline);
-    }
-    game_.move_to(whole_);
-    std::vector<Rational> multipliers;
-    for (std::size_t i = 0; i < problem_.followers.size(); ++i) {
-      const verifier::FollowerView view = game_.view(i);
-      model::Point own;
-      for (const Coordinate& entry : view.witness.coordinates) own.y.push_back(entry.value);
-      std::ranges::copy(favourite_multipliers(view.problem, own, options_.deadline),
-                        std::back_inserter(multipliers));
-    }
-    return multipliers;
   }
 
   bool rows_hold(const std::vector<Rational>& point) const {
@@ -179,7 +172,7 @@ class DiscreteCertifier {
 
   void refine(double reach, bool to_minimizer) {
     if (is_proved()) return;
-    const std::vector<Rational> inner = moved_in(whole_);
+    const std::vector<Rational> inner = fixed_.moved_in(whole_);
     model::Problem held = verifier::with_integers_at(fixed_.problem, inner);
     if (verifier::followers_are_independent(fixed_.problem))
       held = verifier::sum_of_followers(held);
@@ -239,7 +232,7 @@ class DiscreteCertifier {
     constexpr int key_digits = 28;
     fix_rational_unknowns(candidate, options_.deadline);
     Witness witness = fixed_.moved_out(candidate.witness);
-    if (distance_to(start_, witness) > std::min(most_move_, polish_.reach)) return false;
+    if (distance_to(start_, witness, guessed_) > std::min(most_move_, polish_.reach)) return false;
     const auto is_irrational = [](const Coordinate& c) {
       return c.kind != Coordinate::Kind::rational;
     };
@@ -271,7 +264,7 @@ class DiscreteCertifier {
       result.findings.verdicts.try_emplace(key, verifier::undecided("it was not tried"));
     }
     result.point = centre_of(problem_, witness);
-    result.moved = distance_to(start_, witness);
+    result.moved = distance_to(start_, witness, guessed_);
     result.better_reply = deviation_in(result);
     witness.searches = result.findings.searches;
     result.witness = std::move(witness);
@@ -296,9 +289,9 @@ class DiscreteCertifier {
   const CertifyOptions& options_;
   const verifier::FixedIntegers fixed_;
   RationalGame game_;
-  std::vector<Rational> start_;  // x, y, and the multipliers if they are given and used
-  std::vector<Rational> whole_;  // with the integers rounded, and the multipliers if they are used
-  const bool guesses_duals_;
+  std::vector<Rational> start_;  // x, y, and the multipliers if the leader uses duals
+  std::vector<Rational> whole_;  // the same, with the integers rounded
+  std::vector<bool> guessed_;    // which of those entries were not given
   double most_move_ = numeric::infinity;
   PolishOptions polish_;
   std::vector<std::pair<std::vector<verifier::EquationName>, std::vector<std::size_t>>> patterns_;

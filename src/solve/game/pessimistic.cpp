@@ -267,6 +267,7 @@ class PessimisticRun {
     result.verdicts =
         global_verdicts(claims.bound, asked_.gap, point != nullptr ? &point->findings : nullptr,
                         result.better ? &result.better->findings : nullptr);
+    if (given_ != nullptr) withdraw_refutations(given_->doubts, result.verdicts);
     if (point != nullptr && point->findings.objective) {
       if (const auto gap = gap_between(*point->findings.objective, claims.bound)) {
         result.gap = numeric::to_double(*gap, numeric::Rounding::up);

@@ -100,6 +100,7 @@ model::Point WorstReplies::replies_at(const model::Point& start, bool keeps_y) {
 Certified WorstReplies::judged(verifier::Witness witness) const {
   verifier::Request request{{}, options_.digits + 5, true, options_.deadline};
   request.slack = slack_;
+  witness.ray.clear();  // it is the optimistic leader's
   Certified result;
   verifier::Judgement judgement = verifier::judge(problem_, witness, request);
   result.findings = std::move(judgement.findings);
@@ -114,6 +115,7 @@ Certified WorstReplies::from_game(Certified certified) const {
   Certified result = judged(std::move(certified.witness));
   result.point.x = std::move(certified.point.x);
   result.point.y = std::move(certified.point.y);
+  result.doubts = std::move(certified.doubts);
   result.point.y.resize(problem_.m());
   return result;
 }

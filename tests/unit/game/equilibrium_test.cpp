@@ -70,6 +70,16 @@ TEST(Game, DualsMustBeEachFollowersOwn) {
   EXPECT_TRUE(given(text, "0 1/2 3/2").feasible().proved());
 }
 
+TEST(Game, NoRefutationRestsOnAGuessedMultiplier) {
+  const std::string text = R"(
+    leader: var x; minimize F: x^2; dear: cap.dual <= -1;
+    follower east: var a <= 1; minimize cost_a: (a - 2)^2 + a*b; cap: a <= 1;
+    follower west: var b >= 0; minimize cost_b: b*(1 + a);)";
+  EXPECT_FALSE(given(text, "0 1 0").feasible().refuted());
+  // The bounds' multipliers have no name, so a point's file leaves them at 0.
+  EXPECT_TRUE(given(text, "0 1 0 3/2 0 0").feasible().proved());
+}
+
 TEST(Game, TheLeadersRowsAndIntegersCount) {
   std::string text = duopoly;
   text.replace(text.find("x >= 0"), 1, "x integer,");
