@@ -47,7 +47,8 @@ target_link_libraries(bicert_cli PRIVATE bicert_program)
 set_target_properties(bicert_cli PROPERTIES
                       OUTPUT_NAME bicert RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
-file(CREATE_LINK ${second_checker} ${PROJECT_BINARY_DIR}/bicert-second-checker SYMBOLIC)
+configure_file(${second_checker} ${PROJECT_BINARY_DIR}/bicert-second-checker COPYONLY FILE_PERMISSIONS
+               OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
 
 # The installed library is shared and hides the layers, so its users need none of their packages.
 add_library(bicert_shared SHARED $<TARGET_OBJECTS:bicert_api>)

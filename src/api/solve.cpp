@@ -2,13 +2,12 @@
 #include <fmt/core.h>
 
 #include "api/certificates.hpp"
+#include "api/conflict.hpp"
 #include "api/convert.hpp"
 #include "api/global.hpp"
 #include "api/objectives.hpp"
-#include "api/text.hpp"
 #include "api/verdict_queries.hpp"
 #include "model/read/point_file.hpp"
-#include "solve/diagnose/conflict.hpp"
 #include "solve/game/pessimistic.hpp"
 
 namespace bicert {
@@ -83,33 +82,6 @@ void settle_status(Result& result, const solver::BilevelResult& found,
   } else {
     set(has_finite_bound(result) ? "no_point_found" : std::string(name_of(found.status)).c_str(),
         found.diagnosis.empty() ? "the search ran to its end" : found.diagnosis);
-  }
-}
-
-std::string described(const solver::Conflict& conflict, bool uses_duals) {
-  constexpr std::size_t most_names = 24;
-  const std::string rows = listed(conflict.rows, most_names);
-  if (!conflict.at_best_reply) {
-    return (conflict.crossed.empty() ? "these rows and bounds cannot hold together: " + rows
-                                     : "these bounds cross: " + conflict.crossed) +
-           (conflict.no_reply ? "; so the follower has no feasible reply" : "");
-  }
-  if (!conflict.no_reply) return "no best reply of the follower satisfies the leader's " + rows;
-  return fmt::format("the follower has no best reply{} at any x{}", uses_duals ? " with duals" : "",
-                     rows.empty() ? "" : " that satisfies " + rows);
-}
-
-/// For a model that is proved infeasible: what clashes. That replaces the search's guess, unless
-/// the proof leaves open why the follower has no best reply.
-void add_conflict(Result& result, const model::Problem& problem,
-                  const solver::BilevelOptions& options, const std::string& guess) {
-  const std::optional<solver::Conflict> conflict = solver::find_conflict(problem, options);
-  if (!conflict) return;
-  result.conflict = conflict->rows;
-  result.no_reply = conflict->no_reply;
-  result.message = described(*conflict, problem.uses_duals);
-  if (conflict->at_best_reply && conflict->no_reply && !guess.empty()) {
-    result.message.append(before_a_guess).append(guess);
   }
 }
 

@@ -185,7 +185,9 @@ void state_global(std::vector<Statement>& list, const Result& result) {
          fmt::format("that the point is the optimum{}: a feasible point is better.",
                      refuted(result, "global_within_gap") ? ", even within the gap" : "")});
   } else if (!result.proved("global_within_gap") && !refuted(result, "local_minimum")) {
-    list.push_back({Status::undecided, "Not proved", "that no better solution lies farther away.",
+    list.push_back({Status::undecided, "Not proved",
+                    result.proved("local_minimum") ? "that no better solution lies farther away."
+                                                   : "that there is no better solution.",
                     option_of(result, "lambda").empty() ? advice_on_bound(result) : ""});
   }
   if (!result.proved("global_within_gap")) return state_obstacles(list, result);

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <cctype>
-#include <cmath>
 #include <filesystem>
 #include <fstream>
 #include <memory>
@@ -17,12 +16,12 @@
 #include "bicert/tables.hpp"
 #include "model/read/unicode.hpp"
 #include "numeric/environment.hpp"
-#include "numeric/rational.hpp"
 
 namespace bicert {
 namespace {
 
-/// Gives out names of at most `longest` characters, without the `forbidden` ones, and no name twice.
+/// Gives out names of at most `longest` characters, without the `forbidden` ones, and no name
+/// twice.
 class NameGiver {
  public:
   NameGiver(std::size_t longest, std::string_view forbidden, bool minds_case)
@@ -97,8 +96,8 @@ std::string cell_text(std::string_view text) {
   std::string clean;
   while (!text.empty() && clean.size() < longest_cell) {
     const auto [code, length] = model::character_at(text, 0);
-    clean += length == 0 || code == 0 || code == 0xFFFE || code == 0xFFFF ? "?"
-                                                                          : text.substr(0, length);
+    clean +=
+        length == 0 || code == 0 || code == 0xFFFE || code == 0xFFFF ? "?" : text.substr(0, length);
     text.remove_prefix(std::max<std::size_t>(length, 1));
   }
   return clean;
@@ -123,12 +122,9 @@ void write_sheet(lxw_worksheet* sheet, const ResultTable& table, lxw_format* bol
     ++i;
     lxw_col_t j = 0;
     for (const TableCell& cell : row) {
-      const auto exact = cell.is_number && !is_longer_than_a_double(cell.text)
-                             ? numeric::parse_rational(cell.text)
-                             : std::nullopt;
-      const double number = exact ? numeric::to_double(*exact) : 0;
-      if (exact && (*exact == 0 || std::isnormal(number))) {
-        require_written(worksheet_write_number(sheet, i, j, number, nullptr));
+      const bool fits = cell.is_number && !is_longer_than_a_double(cell.text);
+      if (const std::optional<double> number = fits ? double_in(cell.text) : std::nullopt) {
+        require_written(worksheet_write_number(sheet, i, j, *number, nullptr));
       } else if (!cell.text.empty()) {
         require_written(worksheet_write_string(sheet, i, j, cell_text(cell.text).c_str(), nullptr));
       }
@@ -163,7 +159,8 @@ std::vector<DataFile> to_csv_files(const std::vector<ResultTable>& tables) {
   NameGiver give(longest_name, "/\\:*?\"<>|", true);
   std::vector<DataFile> files;
   files.reserve(tables.size());
-  for (const ResultTable& table : tables) files.push_back({give(table.name) + ".csv", to_csv(table)});
+  for (const ResultTable& table : tables)
+    files.push_back({give(table.name) + ".csv", to_csv(table)});
   return files;
 }
 
@@ -171,8 +168,8 @@ std::string to_workbook(const std::vector<ResultTable>& tables) {
   const numeric::DefaultEnvironment environment;
   for (const ResultTable& table : tables) {
     if (table.rows.size() < LXW_ROW_MAX && table.header.size() <= LXW_COL_MAX) continue;
-    throw InputError(fmt::format("the table {} is too large for a sheet; write CSV files instead",
-                                 table.name));
+    throw InputError(
+        fmt::format("the table {} is too large for a sheet; write CSV files instead", table.name));
   }
   ScratchFile file;
   lxw_workbook_options options{};

@@ -7,6 +7,8 @@
 #include <cmath>
 
 #include "api/named_values.hpp"
+#include "api/text.hpp"
+#include "api/verdict_queries.hpp"
 #include "api/wording.hpp"
 #include "bicert/error.hpp"
 #include "numeric/environment.hpp"
@@ -37,10 +39,7 @@ Cells subscripts_in(std::string_view list) {
       cells.push_back({member.substr(1, member.size() - 2), false});
     } else {
       // Only a number that a spreadsheet gives back as it is stays one: a long identifier does not.
-      const TableCell cell = cell_of(member);
-      const bool is_kept = cell.is_number && std::ssize(member) <= spreadsheet_digits &&
-                           member.find('/') == std::string::npos;
-      cells.push_back({member, is_kept});
+      cells.push_back({member, std::ssize(member) <= spreadsheet_digits && double_in(member)});
     }
     begin = end + 1;
   }
@@ -119,6 +118,10 @@ class Tabulator {
   ResultTable& table_for(const Names& names, const std::string& base, const std::string& kind,
                          const Headings& front, std::size_t subscripts) {
     const std::string name = kind == "dual" ? base + ".dual" : base;
+    const std::string own_kind = kind.ends_with("objective") ? "objective" : kind;
+    if (const auto place = places_.find({name, own_kind, subscripts + 1}); place != places_.end()) {
+      return tables_[place->second];
+    }
     const auto known = names.subscripts.find(base);
     Headings headings(subscripts);
     if (known != names.subscripts.end() && known->second.size() == subscripts) {
@@ -129,7 +132,7 @@ class Tabulator {
       headings[k] = subscripts == 1 ? "index" : fmt::format("index{}", k + 1);
     }
     headings.push_back(name);
-    return find(name, kind.ends_with("objective") ? "objective" : kind, front, headings);
+    return find(name, own_kind, front, headings);
   }
 
   ResultTable& find(const std::string& name, const std::string& kind, Headings header,
@@ -242,7 +245,10 @@ ResultTable sweep_table(const std::vector<Result>& sweep) {
                                               result.names.x.begin());
       row.push_back(result.has_point() && i < result.x.size() ? numbers[i].value : TableCell{});
     }
-    row.push_back({result.status == "converged" ? "" : result.message});
+    row.push_back({result.status != "converged"          ? result.message
+                   : refuted(result, "bilevel_feasible") ? "the point is NOT feasible"
+                   : has_tie(result) ? "the follower's tie is broken in the leader's favour"
+                                     : ""});
   }
   return table;
 }

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <charconv>
+#include <cmath>
 #include <limits>
 
 #include "model/read/unicode.hpp"
@@ -85,6 +87,15 @@ std::vector<std::string> split(const std::string& text, char separator) {
     begin = end + 1;
   }
   return parts;
+}
+
+std::optional<double> double_in(std::string_view decimal) {
+  double value = 0;
+  const char* const end = decimal.data() + decimal.size();
+  const auto read = std::from_chars(decimal.data(), end, value);
+  if (read.ec != std::errc() || read.ptr != end || (value != 0 && !std::isnormal(value)))
+    return std::nullopt;
+  return value;
 }
 
 bool is_longer_than_a_double(std::string_view decimal) {

@@ -1,6 +1,7 @@
 // Laying out UTF-8 text for a terminal.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -25,6 +26,8 @@ std::string trimmed(const std::string& text);
 /// The trimmed parts between the separators, empty ones included.
 std::vector<std::string> split(const std::string& text, char separator);
 
+/// The nearest double, if the text is a decimal within the range of doubles.
+std::optional<double> double_in(std::string_view decimal);
 /// Whether a decimal has more significant digits than any double needs.
 bool is_longer_than_a_double(std::string_view decimal);
 

@@ -6,6 +6,7 @@
 #include <set>
 #include <sstream>
 
+#include "api/data_source.hpp"
 #include "api/internal.hpp"
 #include "api/model_files.hpp"
 #include "cli/output_file.hpp"

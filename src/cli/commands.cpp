@@ -67,12 +67,6 @@ Result error_result(const std::filesystem::path& file, const Settings& settings,
   return result;
 }
 
-std::filesystem::path source_of(const DataFile& data) {
-  const std::filesystem::path file = data.name;
-  std::error_code ignored;
-  return std::filesystem::is_regular_file(file.parent_path(), ignored) ? file.parent_path() : file;
-}
-
 std::vector<std::filesystem::path> inputs_of(const Arguments& arguments) {
   std::vector<std::filesystem::path> inputs = arguments.data;
   inputs.insert(inputs.end(), {arguments.inputs.front(), arguments.point, arguments.start});

@@ -73,9 +73,6 @@ Result unread_result(const std::filesystem::path& file, const Settings& settings
 Result error_result(const std::filesystem::path& file, const Settings& settings,
                     const Options& options, const std::exception& error);
 
-/// The file that a model's data came from: for the sheet "book.xlsx/Prices", the workbook.
-std::filesystem::path source_of(const DataFile& data);
-
 /// Every file that `solve` or `verify` reads, except the certificates of --from.
 std::vector<std::filesystem::path> inputs_of(const Arguments& arguments);
 

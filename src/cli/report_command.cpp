@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "api/data_source.hpp"
 #include "api/internal.hpp"
 #include "cli/commands.hpp"
 #include "cli/output_file.hpp"

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "api/data_source.hpp"
 #include "api/internal.hpp"
 #include "api/stopwatch.hpp"
 #include "api/text.hpp"
@@ -60,6 +61,10 @@ class SingleRun {
   /// The options of a run that begins now, which Ctrl-C stops and the progress line shows.
   Options begin() {
     Options options = after(reading_.seconds(), arguments_.options);
+    if (model_ && !arguments_.tables.empty()) {
+      const double writing = seconds_to_write(arguments_.tables, model_->names());
+      options = after(std::min(writing, options.time_limit / 2), options);
+    }
     stop_on_signals();
     options.cancel = &stopping();
     line_.follow(options);

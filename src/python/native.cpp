@@ -4,7 +4,10 @@
 #include <pybind11/stl.h>
 
 #include <array>
+#include <set>
 
+#include "api/check.hpp"
+#include "api/data_source.hpp"
 #include "api/result_json.hpp"
 #include "bicert/bicert.hpp"
 #include "cli/program.hpp"
@@ -191,14 +194,23 @@ void bind_commands(py::module_& module) {
     });
     return py::make_tuple(to_json(outcome, origin), py::bytes(to_text(outcome)));
   });
+  module.def("check_file", [](const std::string& file, const Model* model, const Options& options) {
+    const Check outcome =
+        whole_or_raise(options, [&](const Options& used) { return check_file(file, model, used); });
+    return py::make_tuple(to_json(outcome, file), py::bytes(to_text(outcome)));
+  });
   module.def("run_program", &cli::run_program, py::call_guard<py::gil_scoped_release>());
   module.def("version", &version);
 }
 
-std::vector<ResultTable> tables_of(const std::vector<std::string>& lines, bool is_sweep) {
+std::vector<Result> results_of(const std::vector<std::string>& lines) {
   std::vector<Result> results;
   results.reserve(lines.size());
   for (const std::string& line : lines) results.push_back(result_from_json(line));
+  return results;
+}
+
+std::vector<ResultTable> tables_of(const std::vector<Result>& results, bool is_sweep) {
   return is_sweep ? to_tables(results) : to_tables(results.at(0));
 }
 
@@ -230,10 +242,17 @@ void bind_sweeps_and_tables(py::module_& module) {
       .def_readonly("kind", &ResultTable::kind)
       .def_readonly("header", &ResultTable::header)
       .def_readonly("rows", &ResultTable::rows);
-  module.def("tables", &tables_of);
+  module.def("tables", [](const std::vector<std::string>& lines, bool is_sweep) {
+    return tables_of(results_of(lines), is_sweep);
+  });
   module.def("write_tables", [](const std::string& path, const std::vector<std::string>& lines,
-                                bool is_sweep, const std::vector<std::string>& inputs) {
-    cli::write_tables(path, tables_of(lines, is_sweep), {inputs.begin(), inputs.end()});
+                                bool is_sweep) {
+    const std::vector<Result> results = results_of(lines);
+    std::set<std::filesystem::path> inputs;
+    for (const Result& result : results) {
+      for (const DataFile& data : result.data) inputs.insert(source_of(data));
+    }
+    cli::write_tables(path, tables_of(results, is_sweep), {inputs.begin(), inputs.end()});
   });
 }
 

@@ -7,7 +7,7 @@
 #include <map>
 #include <numeric>
 
-#include "numeric/rational.hpp"
+#include "api/text.hpp"
 #include "report/chart.hpp"
 
 namespace bicert::report {
@@ -139,8 +139,7 @@ std::string heat_map_of(const ResultTable& table, const std::string& title) {
 }  // namespace
 
 double number_in(const TableCell& cell) {
-  const auto value = cell.is_number ? numeric::parse_rational(cell.text) : std::nullopt;
-  return value ? numeric::to_double(*value) : std::nan("");
+  return (cell.is_number ? double_in(cell.text) : std::nullopt).value_or(std::nan(""));
 }
 
 std::string picture_of(const ResultTable& table) {

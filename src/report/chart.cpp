@@ -236,6 +236,7 @@ std::string named_bars_to_html(const std::string& title, const std::vector<std::
 
 std::string to_html(const HeatMap& map) {
   constexpr double tallest_cell = 30, tallest_map = 320, label_height = 16;
+  constexpr double seam = 0.05;  // the overlap of cells, against hairlines from rounding
   constexpr std::size_t most_tooltips = 2000;
   double low = std::numeric_limits<double>::infinity(), high = -low;
   for (const double value : map.values) {
@@ -256,9 +257,10 @@ std::string to_html(const HeatMap& map) {
   for (std::size_t k = 0; k < map.values.size(); ++k) {
     if (!drawable(map.values[k])) continue;
     const std::size_t i = k / map.columns.size(), j = k % map.columns.size();
-    svg += fmt::format(R"(<rect x="{:.2f}" y="{:.2f}" width="{:.2f}" height="{:.2f}" fill="{}">)",
-                       start + static_cast<double>(j) * width,
-                       top + static_cast<double>(i) * height, width, height, paint(map.values[k]));
+    svg +=
+        fmt::format(R"(<rect x="{:.2f}" y="{:.2f}" width="{:.2f}" height="{:.2f}" fill="{}">)",
+                    start + static_cast<double>(j) * width, top + static_cast<double>(i) * height,
+                    width + seam, height + seam, paint(map.values[k]));
     if (map.values.size() <= most_tooltips) {
       svg += fmt::format("<title>{}, {}: {}</title>", escape_html(map.rows[i]),
                          escape_html(map.columns[j]), Cell::number(map.values[k]).shown);

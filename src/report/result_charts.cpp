@@ -9,6 +9,7 @@
 #include <filesystem>
 
 #include "api/convert.hpp"
+#include "api/data_source.hpp"
 #include "api/wording.hpp"
 #include "model/tape.hpp"
 #include "solve/follower/local/reply_finder.hpp"
@@ -173,18 +174,25 @@ std::array<Chart, 2> lambda_charts(const Result& result, const Model& model,
 
 /// What is too long for a result to hold is read again from its file.
 Model model_of(const Result& result) {
-  const auto text_of = [](const std::string& held, const std::string& file) {
+  std::vector<std::filesystem::path> files;
+  for (const DataFile& data : result.data) {
+    if (files.empty() || files.back() != source_of(data)) files.push_back(source_of(data));
+  }
+  const auto is_there = [](const std::filesystem::path& file) {
     std::error_code ignored;
-    if (held.empty() && !std::filesystem::is_regular_file(file, ignored)) {
-      throw InputError("the result does not hold its model and data, and their file was not found");
-    }
-    return held.empty() ? read_file(file) : held;
+    return std::filesystem::is_regular_file(file, ignored);
   };
-  std::vector<DataFile> data;
-  data.reserve(result.data.size());
-  for (const auto& [name, text] : result.data) data.push_back({name, text_of(text, name)});
+  const bool holds_data =
+      std::ranges::none_of(result.data, [](const DataFile& d) { return d.text.empty(); });
+  if ((result.model.empty() && !is_there(result.file)) ||
+      (!holds_data && !std::ranges::all_of(files, is_there))) {
+    throw InputError("the result does not hold its model and data, and their file was not found");
+  }
   Model model =
-      Model::parse(text_of(result.model, result.file), result.name, result.settings, data);
+      result.model.empty() && std::ranges::all_of(files, is_there)
+          ? Model::load(result.file, result.settings, files)
+          : Model::parse(result.model.empty() ? read_file(result.file) : result.model, result.name,
+                         result.settings, holds_data ? result.data : read_data_files(files));
   if (!result.digest.empty() && result.digest != model.data().digest) {
     throw InputError("the model or its data have changed since the result was made");
   }

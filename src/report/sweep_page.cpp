@@ -37,6 +37,13 @@ std::string sweep_headline(const std::vector<Result>& sweep) {
       "with the global optimum proved, within the gap");
   add(count([](const Result& r) { return r.proved("infeasible"); }), "proved infeasible");
   add(count([](const Result& r) { return r.proved("unbounded"); }), "proved unbounded");
+  add(count([](const Result& r) {
+        return r.proved("bilevel_feasible") && !r.proved("global_within_gap") &&
+               !r.proved("unbounded");
+      }),
+      "with a feasible point that is not proved optimal");
+  add(count([](const Result& r) { return refuted(r, "bilevel_feasible"); }),
+      "whose point is NOT feasible");
   add(count([](const Result& r) { return r.status == "error"; }), "with an error");
   add(count(has_tie), "where the follower has a tie, which is broken in the leader's favour");
   return text;

@@ -1,11 +1,13 @@
-"""What the program says of several followers, of ties, and of the pessimistic leader."""
+"""What the program says of several followers, ties, the pessimistic leader and MPS models."""
 
 import csv
+import gzip
 import json
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
-from program import result, run, write
+from program import lines, result, run, write
 
 # Each firm sells (9 - own)/3, so own = 9/2 is best.
 RIVALS = """leader: var own >= 0, <= 9; maximize profit: (9 - own - a - b)*own;
@@ -88,3 +90,54 @@ def test_an_optimum_that_is_not_attained():
     assert "may not be attained" in shown and "toll = 2.99999" in shown
     assert "the global optimum" not in shown
     assert "attained" not in words_of("solve", "m.blp")
+
+
+# The leader minimizes -x - 2y, and the follower y subject to x <= y. So x = y = 3.
+MPS = """NAME small
+ROWS
+ N cost
+ L follow
+COLUMNS
+ x cost -1 follow 1
+ y cost -2 follow -1
+RHS
+ rhs follow 0
+BOUNDS
+ UP bound x 3
+ UP bound y 10
+ENDATA
+"""
+AUX = "N 1\nM 1\nLC 1\nLR 0\nLO 1\nOS 1\n"
+
+
+def test_every_command_takes_an_mps_model():
+    with gzip.open("small.mps.gz", "wt") as file:
+        file.write(MPS)
+    model = ["small.mps.gz", "--aux", write("elsewhere.aux", AUX)]
+    answer = result("solve", *model, "--certificate", "c.json")
+    assert (answer["name"], answer["F"]) == ("small", -9)
+    stored = write("r.json", json.dumps(answer))
+    run("verify", *model, "--point", stored, "--require", "bilevel_feasible")
+    run("check", "c.json", "--model", *model)
+    run("identities", *model, "--cases", 2)
+    run("batch", *model, "--require", "global_minimum")
+    run("report", stored, "--html", "page.html")
+    assert "missing" not in Path("page.html").read_text(encoding="utf-8")
+    assert "AUX" in run("solve", "small.mps.gz", status=2).stderr
+
+
+def test_a_batch_finds_mps_models_and_minds_their_aux_files():
+    write("models/small.mps", MPS)
+    aux = write("models/small.aux", AUX)
+    words = ["batch", "models", "--out", "b.jsonl", "--resume"]
+    run(*words)
+    assert "changed" not in run(*words).stderr
+    aux.write_text(AUX.replace("OS 1", "OS -1"))
+    assert "changed" in run(*words).stderr
+    assert [line["F"] for line in lines("b.jsonl")] == [-23]
+    run("batch", "--rerun", "b.jsonl", "--require", "infeasible", status=1)
+    for command in (
+        ["batch", "models", "--overwrite", "--out"],
+        ["solve", "models/small.mps", "--certificate"],
+    ):
+        assert "destroy" in run(*command, aux, status=2).stderr

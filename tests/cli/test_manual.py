@@ -6,6 +6,7 @@ with "$ " is a command, and the lines after it are its output, where "..." stand
 
 import os
 import re
+import shutil
 import subprocess
 
 import pytest
@@ -20,7 +21,7 @@ def blocks(page, language):
 @pytest.mark.parametrize(
     "page, count",
     [
-        ("tutorial.md", 5),
+        ("tutorial.md", 8),
         ("commands.md", 5),
         ("experiments.md", 2),
         ("modelling.md", 1),
@@ -31,6 +32,7 @@ def blocks(page, language):
 )
 def test_examples(page, count, folder):
     os.symlink(ROOT / "problems", "problems")
+    shutil.copy(ROOT / "docs" / "tariff.xlsx", folder)
     for model in blocks(page, "ampl") + blocks(page, "csv"):
         write(model.split()[1], model)
     path = f"{PROGRAM.parent}:{os.environ['PATH']}"
@@ -42,6 +44,19 @@ def test_examples(page, count, folder):
         assert done.returncode == 0, command + "\n" + done.stderr
         pattern = ".*".join(map(re.escape, re.split(r"\.\.\.\n?", shown)))
         assert re.fullmatch(pattern, done.stdout, re.DOTALL), command + "\n" + done.stdout
+
+
+def test_the_tutorial_shows_the_sheets_of_its_workbook():
+    text = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    shown = [
+        write(
+            f"sheet{k}.csv",
+            re.sub(r"^\| | \|$|^\|-.*\n", "", table, flags=re.M).replace(" | ", ","),
+        )
+        for k, table in enumerate(re.findall(r"(?:^\|.*\n)+", text, re.M))
+    ]
+    words = ["solve", write("m.blp", blocks("tutorial.md", "ampl")[0]), "--local", "--csv"]
+    assert run(*words, *shown).stdout == run(*words, ROOT / "docs" / "tariff.xlsx").stdout
 
 
 def test_every_option_is_in_the_manual():

@@ -35,6 +35,7 @@ def test_a_proof_of_infeasibility_does_not_blame_the_clock():
     write("m.blp", text + "follower: var y; minimize f: (y - x[1])^2;")
     answer = result("solve", "m.blp", "--time-limit", 600, status=1)
     assert status_of(answer, "infeasible") == "proved" and "time" not in answer["message"]
+    assert len(answer["conflict"]) == 25 and "c, 24 of x[...].lower" in answer["message"]
 
 
 def test_only_a_proved_zero_is_called_a_zero():
@@ -97,3 +98,8 @@ def test_an_unbounded_model_names_its_ray():
     assert "proved unbounded" in report(text) and "F rises without bound" in report(text)
     answer = result("solve", "m.blp", "--require", "unbounded")
     assert answer["status"] == "unbounded" and answer["ray"]["y"] == 2 * answer["ray"]["x"] > 0
+
+
+def test_a_missing_multiplier_is_not_blamed_on_a_row():
+    text = "leader: var x >= 0, <= 1; minimize F: x + y; cap: c.dual >= -5;"
+    assert "multiplier" in report(text + "follower: var y; minimize f: y; c: y^2 <= 0;", status=1)

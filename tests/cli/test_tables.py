@@ -2,13 +2,15 @@
 
 import csv
 import io
+import json
+import shutil
 import zipfile
 from decimal import Decimal, getcontext
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from program import IRRATIONAL, TARIFF, result, run, status_of, write
+from program import IRRATIONAL, ROOT, TARIFF, result, run, status_of, write
 
 
 def rows(file):
@@ -119,3 +121,18 @@ def test_the_iteration_itself_goes_on_unless_a_tolerance_is_given():
     words = ["solve", write("m.blp", IRRATIONAL), "--lambda", 2, "--precision", 200, "--no-verify"]
     assert result(*words)["residual"] < 1e-195
     assert 1e-50 < result(*words, "--tolerance", "1e-8")["residual"] < 1e-8
+
+
+def test_a_workbook_is_an_input_wherever_its_result_goes():
+    shutil.copy(ROOT / "docs" / "tariff.xlsx", "book.xlsx")
+    text = "set H; param spot {H}; leader: var x; minimize F: x^2 + y;"
+    model = write("m.blp", text + "follower: var y; minimize f: (y - sum {t in H} spot[t])^2;")
+    words = ["batch", model, "--data", "book.xlsx", "--out", "b.jsonl", "--resume"]
+    run(*words)
+    assert "changed" not in run(*words).stderr
+    again = run("batch", "--rerun", "b.jsonl", "--require", "infeasible", status=1).stdout
+    assert json.loads(again)["F"] == 230
+    for command in (["solve", model, "book.xlsx"], ["report", "b.jsonl"]):
+        assert "destroy" in run(*command, "--tables", "book.xlsx", status=2).stderr
+    run("report", "b.jsonl", "--html", "page.html")
+    assert "reply curve" in Path("page.html").read_text(encoding="utf-8")

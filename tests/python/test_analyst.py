@@ -1,7 +1,10 @@
 """Sweeps, tables, starts, and Phi^lambda."""
 
 import pickle
+import re
+import shutil
 from decimal import Decimal, localcontext
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -76,3 +79,18 @@ def test_phi_in_any_precision():
 def test_identities():
     found = bicert.identities(bicert.Model(CUBIC), cases=5)
     assert all(found) and [each.cases for each in found] == [5] * 8
+
+
+def test_the_example_on_the_page_of_phi(tmp_path, monkeypatch):
+    page = (Path(__file__).resolve().parents[2] / "docs" / "phi.md").read_text(encoding="utf-8")
+    model, example = re.findall(r"^```(?:ampl|python)\n(.*?)^```", page, re.M | re.S)
+    monkeypatch.chdir(tmp_path)
+    Path("floor.blp").write_text(model)
+    exec(example, {})
+
+
+def test_tables_never_replace_the_workbook_that_the_data_came_from(tmp_path):
+    book = Path(shutil.copy(Path(__file__).resolve().parents[2] / "docs" / "tariff.xlsx", tmp_path))
+    result = bicert.solve(bicert.Model("set H; param spot {H};" + CUBIC, data=book))
+    with pytest.raises(bicert.InputError, match="destroy"):
+        result.write_tables(book)

@@ -230,12 +230,14 @@ def check(
     """
     if certificate is None:
         raise _native.InputError("there is no certificate: the result has no verified point")
-    text, origin = _text_and_origin(certificate, "certificate")
     options = _options(time_limit=time_limit, jobs=jobs)
     options.max_work = options.max_work if max_work is None else float(max_work)
-    line, report = _native.check(
-        text, origin, None if model is None else _native_model(model), options
-    )
+    about = None if model is None else _native_model(model)
+    if isinstance(certificate, os.PathLike):
+        os.stat(certificate)  # a missing file is Python's own error
+        line, report = _native.check_file(os.fsencode(certificate), about, options)
+    else:
+        line, report = _native.check(certificate, "certificate", about, options)
     data = json.loads(line)
     return Check(
         data["accepted"],

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import difflib
 import functools
-import json
 import math
 import os
 from decimal import Decimal
@@ -80,7 +79,4 @@ def unstacked(values: Any) -> Any:
 
 def write(path: str | os.PathLike[str], lines: list[str], is_sweep: bool) -> None:
     """The files that the model was read from are never replaced."""
-    sources = [json.loads(line) for line in lines[:1]]
-    names = [entry["name"] for source in sources for entry in source.get("data", [])]
-    inputs = [os.fsencode(file) for name in names for file in (name, os.path.dirname(name))]
-    _native.write_tables(os.fsencode(path), lines, is_sweep, inputs)
+    _native.write_tables(os.fsencode(path), lines, is_sweep)
