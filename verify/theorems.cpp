@@ -1,13 +1,17 @@
 #include "verify/theorems.hpp"
 
+#include <algorithm>
 #include <cmath>
 
+#include "numeric/time_guard.hpp"
 #include "verify/follower/feasibility.hpp"
 #include "verify/follower/follower.hpp"
 #include "verify/follower/unique_reply.hpp"
 #include "verify/local/curves.hpp"
 #include "verify/local/local_minimum.hpp"
 #include "verify/local/penalized.hpp"
+#include "verify/local/series.hpp"
+#include "verify/rewrite/kinks.hpp"
 #include "verify/zero/regularity.hpp"
 #include "verify/zero/second_order.hpp"
 
@@ -37,13 +41,24 @@ Verdict integers_hold(ExactPoint& point) {
   return verdict;
 }
 
+bool is_rational_model(const ExactPoint& point) {
+  return point.witness.equations.empty() &&
+         std::ranges::all_of(point.problem.levels(), [&](const model::Level* level) {
+           return are_polynomials(point.problem.graph, functions_of(*level),
+                                  Graph::high_degree - 1);
+         });
+}
+
 }  // namespace
 
 Theorems::Theorems(ExactPoint& point, const Request& request, SearchLog& log,
                    const Verdicts& earlier)
     : point_(point), layout_(point.layout), request_(request), log_(log) {
   for (const auto& [key, verdict] : earlier) {
-    if (!verdict.undecided()) known_.emplace(key, verdict);
+    // More digits change nothing in a rank or a sign that was sought in rationals.
+    const bool is_final = (key.ends_with("licq") || key == "lscc") && !verdict.reason.empty() &&
+                          is_rational_model(point);
+    if (!verdict.undecided() || is_final) known_.emplace(key, verdict);
   }
 }
 
@@ -59,7 +74,8 @@ std::string Theorems::why_meaningless(const std::string& key) {
 
 const Verdict& Theorems::decide(const std::string& key) {
   if (const auto entry = known_.find(key); entry != known_.end()) return entry->second;
-  Verdict verdict = compute(key);
+  Verdict verdict = undecided("the time limit was reached");
+  numeric::TimeGuard::run(point_.deadline, [&] { verdict = compute(key); });
   return known_[key] = std::move(verdict);
 }
 
@@ -141,6 +157,7 @@ Verdict Theorems::local_minimum(const std::string& key) {
   const Verdict& feasible = decide("bilevel_feasible");
   if (feasible.refuted()) return refuted("the point is not bilevel-feasible");
   if (feasible.undecided()) return undecided("the point is not proved bilevel-feasible");
+  if (is_hasty()) return undecided("it was not examined, since the gap was closed");
   const bool wants_strict =
       request_.keys.contains("strict_local_minimum") && !request_.spare_strict;
   LocalVerdicts verdicts = decide_local_minimum(point_, wants_strict     ? PieceEffort::strict
@@ -166,23 +183,32 @@ Verdict Theorems::local_minimum(const std::string& key) {
 Verdict Theorems::strict_complementarity_at_y() {
   const Reply reply = layout_.at_y();
   const std::vector<PlacedRow> rows = follower_rows(point_, reply);
-  const bool unique = llicq_at(reply).proved();
-  std::optional<FollowerMultipliers> found;
-  if (decide_open(point_, reply).proved()) {
-    if (!unique) found = find_multipliers(point_, {reply.variables, std::nullopt});
-    if (!found) found = find_multipliers(point_, reply);
-  }
-  if (!found) return undecided("no multipliers of the follower are established at y");
-  std::vector<Pair> pairs;
-  for (const PlacedRow& row : rows) {
-    const Real& value = point_.value(row.value);
-    const Real& weight = found->weights[row.index];
-    Pair pair{row, 0};
-    pair.not_theta = row.equality || value.is_nonzero() || weight.is_positive();
-    pair.theta = unique && !row.equality && value.is_zero() && weight.is_zero();
-    pairs.push_back(std::move(pair));
-  }
-  return decide_strict_complementarity(pairs);
+  const bool unique = decide("llicq").proved();
+  const auto with = [&](const std::optional<FollowerMultipliers>& found) {
+    if (!found) return undecided("no multipliers of the follower are established at y");
+    std::vector<Pair> pairs;
+    for (const PlacedRow& row : rows) {
+      const Real& value = point_.value(row.value);
+      const Real& weight = found->weights[row.index];
+      Pair pair{row, 0};
+      pair.not_theta = row.equality || value.is_nonzero() || weight.is_positive();
+      pair.theta = unique && !row.equality && value.is_zero() && weight.is_zero();
+      pairs.push_back(std::move(pair));
+    }
+    return decide_strict_complementarity(pairs);
+  };
+  if (!decide_open(point_, reply).proved()) return with(std::nullopt);
+  Verdict verdict = with(find_multipliers(point_, reply));
+  if (!verdict.undecided() || unique || !reply.multipliers || is_hasty()) return verdict;
+  const std::optional<FollowerMultipliers> widest =
+      find_multipliers(point_, {reply.variables, std::nullopt});
+  return widest ? with(widest) : verdict;
+}
+
+/// A tree that closes on a model past this size has taken less time than these verdicts would.
+bool Theorems::is_hasty() const {
+  constexpr std::size_t max_unhurried_size = 24;
+  return request_.brief && layout_.n + layout_.m > max_unhurried_size;
 }
 
 Verdict Theorems::g_free_of_x() {

@@ -29,6 +29,7 @@ class Theorems {
   Verdict bilevel_feasible();
   Verdict local_minimum(const std::string& key);
   Verdict strict_complementarity_at_y();
+  bool is_hasty() const;
   Verdict g_free_of_x();
   Verdict cd_regular();
   Verdict robinson();

@@ -1,6 +1,7 @@
 #include "model/calculus.hpp"
 
 #include <algorithm>
+#include <optional>
 
 #include "numeric/invariant.hpp"
 
@@ -68,10 +69,26 @@ Expr power_slope(Graph& g, Expr e) {
   return g.multiply(g.rational(k), lower);
 }
 
+/// The gradient of a plain sum of variables, which most rows of a large model are.
+std::optional<std::vector<Partial>> coefficients_of(const Graph& graph, Expr e) {
+  if (graph.kind(e) != Kind::sum || graph.degree(e) != 1) return std::nullopt;
+  std::vector<Partial> partials;
+  partials.reserve(graph.terms(e).size());
+  for (const auto& [coefficient, value] : graph.terms(e)) {
+    if (graph.is_constant(value)) continue;
+    if (graph.kind(value) != Kind::variable) return std::nullopt;
+    partials.push_back({graph.variable_index(value), coefficient});
+  }
+  std::ranges::sort(partials, {}, &Partial::variable);
+  return partials;
+}
+
 }  // namespace
 
 // Reverse mode: each node hands its adjoint, times its slope, down to its operands.
 std::vector<Partial> gradient(Graph& graph, Expr e) {
+  if (std::optional<std::vector<Partial>> slopes = coefficients_of(graph, e))
+    return std::move(*slopes);
   const std::vector<Expr> nodes =
       graph.reachable({&e, 1}, [&](Expr a) { return graph.is_constant(a); });
   std::vector<Partial> partials;

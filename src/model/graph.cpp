@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "model/input_error.hpp"
+#include "numeric/time_guard.hpp"
 
 namespace bicert::model {
 namespace {
@@ -27,6 +28,7 @@ Graph::Graph() : table_(256) {
 
 template <class Same, class Store>
 Expr Graph::intern(Node candidate, Same same, Store store) {
+  numeric::TimeGuard::step();
   const std::size_t mask = table_.size() - 1;
   std::size_t slot = candidate.hash & mask;
   for (; table_[slot] != 0; slot = (slot + 1) & mask) {
@@ -115,6 +117,7 @@ std::vector<Expr> Graph::reachable(std::span<const Expr> roots,
   for (const Expr root : roots) push(root);
   std::vector<Expr> found;
   while (!heap.empty()) {
+    numeric::TimeGuard::step();
     std::pop_heap(heap.begin(), heap.end());
     const Expr e = heap.back();
     heap.pop_back();
@@ -128,8 +131,16 @@ std::vector<Expr> Graph::reachable(std::span<const Expr> roots,
 
 std::vector<std::size_t> Graph::variables(Expr e) const {
   std::vector<std::size_t> indices;
-  for (const Expr below : reachable({&e, 1}, [this](Expr a) { return is_constant(a); })) {
+  const auto note = [&](Expr below) {
     if (kind(below) == Kind::variable) indices.push_back(variable_index(below));
+  };
+  const auto is_leaf = [&](const Term& term) {
+    return is_constant(term.value) || kind(term.value) == Kind::variable;
+  };
+  if (kind(e) == Kind::sum && std::ranges::all_of(terms(e), is_leaf)) {
+    for_each_operand(e, note);
+  } else {
+    std::ranges::for_each(reachable({&e, 1}, [this](Expr a) { return is_constant(a); }), note);
   }
   std::sort(indices.begin(), indices.end());
   return indices;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "numeric/time_guard.hpp"
+
 namespace bicert::model {
 namespace {
 
@@ -24,6 +26,7 @@ class TapeWriter {
   }
 
   void write(Expr e, std::vector<Tape::Instruction>& instructions, std::size_t first_slot) {
+    numeric::TimeGuard::step();
     const auto emit = [&](Tape::Code code, std::uint32_t a, std::uint32_t b = 0,
                           std::uint32_t c = 0, std::uint8_t function = 0) {
       instructions.push_back({code, function, a, b, c});

@@ -7,6 +7,7 @@
 #include <array>
 #include <charconv>
 #include <cstdlib>
+#include <utility>
 #include <vector>
 
 namespace bicert::numeric {
@@ -61,14 +62,6 @@ mpz_class floor_of(const Rational& value) {
   return result;
 }
 
-/// The e with 10^e <= value < 10^(e + 1), for a positive value.
-long decimal_exponent(const Rational& value) {
-  long e = static_cast<long>(mpz_sizeinbase(value.get_num_mpz_t(), 10)) -
-           static_cast<long>(mpz_sizeinbase(value.get_den_mpz_t(), 10)) + 1;
-  while (power(10, e) > value) --e;
-  return e;
-}
-
 /// Writes d.ddd * 10^exponent, without an exponent if that is short.
 std::string place_point(std::string digits, long exponent) {
   digits.erase(digits.find_last_not_of('0') + 1);
@@ -110,11 +103,31 @@ std::string to_fraction(const Rational& value) { return value.get_str(); }
 
 std::string to_decimal(const Rational& value, int digits, Rounding rounding) {
   if (value == 0) return "0";
-  const long last_place = decimal_exponent(abs(value)) - std::max(digits, 1) + 1;
-  const Rational scaled = value * power(10, -last_place);
-  mpz_class whole = rounding == Rounding::down ? floor_of(scaled)
-                    : rounding == Rounding::up ? mpz_class(-floor_of(-scaled))
-                                               : floor_of(scaled + fraction(1, 2));
+  const long places = std::max(digits, 1);
+  if (is_integer(value) && std::cmp_less_equal(mpz_sizeinbase(value.get_num_mpz_t(), 10), places)) {
+    const std::string text = value.get_num().get_str().substr(value < 0 ? 1 : 0);
+    return (value < 0 ? "-" : "") + place_point(text, static_cast<long>(text.size()) - 1);
+  }
+  // The lengths put the last place too low, if anything; it rises until the quotient fits.
+  long last_place = static_cast<long>(mpz_sizeinbase(value.get_num_mpz_t(), 10)) -
+                    static_cast<long>(mpz_sizeinbase(value.get_den_mpz_t(), 10)) - places - 1;
+  mpz_class top = value.get_num();
+  mpz_class bottom = value.get_den();
+  mpz_class whole;
+  mpz_ui_pow_ui(whole.get_mpz_t(), 10, std::labs(last_place));
+  (last_place < 0 ? top : bottom) *= whole;
+  mpz_class limit;
+  mpz_ui_pow_ui(limit.get_mpz_t(), 10, places);
+  for (limit *= bottom; mpz_cmpabs(top.get_mpz_t(), limit.get_mpz_t()) >= 0; ++last_place) {
+    bottom *= 10;
+    limit *= 10;
+  }
+  if (rounding == Rounding::nearest) {
+    top = 2 * top + bottom;
+    bottom *= 2;
+  }
+  (rounding == Rounding::up ? mpz_cdiv_q : mpz_fdiv_q)(whole.get_mpz_t(), top.get_mpz_t(),
+                                                       bottom.get_mpz_t());
   whole = abs(whole);
   const std::string text = whole.get_str();
   return (value < 0 ? "-" : "") +

@@ -5,6 +5,8 @@
 #include <map>
 #include <tuple>
 
+#include "numeric/invariant.hpp"
+
 namespace bicert::numeric {
 namespace {
 
@@ -61,12 +63,13 @@ Real remembered(Constant constant, const Compute& compute) {
 
 }  // namespace
 
-Real::Real(int value) {
-  if (value != 0) value_ = SharedRational::made_by([&](Rational& own) { own = value; });
+Real::Real(int value) : form_(value != 0 ? Form::rational : Form::zero) {
+  if (value != 0) rational_ = SharedRational::made_by([&](Rational& own) { own = value; });
 }
 
-Real::Real(const Rational& value, int bits, Domain domain) : bits_(bits), domain_(domain) {
-  if (sgn(value) != 0) value_ = SharedRational::made_by([&](Rational& own) { own = value; });
+Real::Real(const Rational& value, int bits, Domain domain)
+    : bits_(bits), domain_(domain), form_(sgn(value) != 0 ? Form::rational : Form::zero) {
+  if (sgn(value) != 0) rational_ = SharedRational::made_by([&](Rational& own) { own = value; });
 }
 
 template <class Set>
@@ -74,18 +77,22 @@ Real Real::exactly(const Real& a, const Real& b, const Set& set) {
   Real result;
   result.bits_ = std::max(a.bits_, b.bits_);
   result.domain_ = std::max(a.domain_, b.domain_);
-  SharedRational value = SharedRational::made_by(set);
-  if (sgn(value.value()) != 0) result.value_ = std::move(value);
+  result.rational_ = SharedRational::made_by(set);
+  result.form_ = sgn(result.rational_.value()) != 0 ? Form::rational : Form::zero;
   return result;
 }
 
-Real::Real(const Interval& value, int bits) : bits_(bits), domain_(value.domain()) {
-  if (!value.is_zero()) value_ = value;
-}
+Real::Real(const Interval& value, int bits)
+    : lower_(value.lower()),
+      upper_(value.upper()),
+      bits_(bits),
+      domain_(value.domain()),
+      form_(value.is_zero() ? Form::zero : Form::doubles) {}
 
 Real::Real(BigInterval value) : bits_(value.bits()), domain_(value.domain()) {
-  if (value.lower_sign() != 0 || value.upper_sign() != 0)
-    value_ = std::make_shared<const BigInterval>(std::move(value));
+  if (value.lower_sign() == 0 && value.upper_sign() == 0) return;
+  wide_ = std::make_shared<const BigInterval>(std::move(value));
+  form_ = Form::wide;
 }
 
 Real Real::between(const Rational& low, const Rational& high, int bits) {
@@ -98,47 +105,47 @@ Real Real::pi(int bits) {
 }
 
 const Rational& Real::exact() const {
+  if (form_ == Form::rational) return rational_.value();
   static const Rational zero;
-  return value_.index() == 0 ? zero : std::get<SharedRational>(value_).value();
+  require(form_ == Form::zero, "only a rational is read exactly");
+  return zero;
 }
 
 int Real::lower_sign() const {
-  if (const auto* fast = std::get_if<Interval>(&value_)) return sign_of_end(fast->lower());
-  return is_exact() ? sgn(exact()) : std::get<Wide>(value_)->lower_sign();
+  if (form_ == Form::rational) return sgn(rational_.value());
+  return form_ == Form::wide ? wide_->lower_sign() : sign_of_end(lower_);
 }
 
 int Real::upper_sign() const {
-  if (const auto* fast = std::get_if<Interval>(&value_)) return sign_of_end(fast->upper());
-  return is_exact() ? sgn(exact()) : std::get<Wide>(value_)->upper_sign();
+  if (form_ == Form::rational) return sgn(rational_.value());
+  return form_ == Form::wide ? wide_->upper_sign() : sign_of_end(upper_);
 }
 
 std::optional<Rational> Real::lower() const {
-  if (const auto* fast = std::get_if<Interval>(&value_)) return finite_end(fast->lower());
-  return is_exact() ? exact() : std::get<Wide>(value_)->lower();
+  if (form_ == Form::doubles) return finite_end(lower_);
+  return is_exact() ? exact() : wide_->lower();
 }
 
 std::optional<Rational> Real::upper() const {
-  if (const auto* fast = std::get_if<Interval>(&value_)) return finite_end(fast->upper());
-  return is_exact() ? exact() : std::get<Wide>(value_)->upper();
+  if (form_ == Form::doubles) return finite_end(upper_);
+  return is_exact() ? exact() : wide_->upper();
 }
 
 Interval Real::to_interval() const {
-  Interval bounds;
-  if (const auto* fast = std::get_if<Interval>(&value_)) bounds = *fast;
-  if (const auto* own = std::get_if<SharedRational>(&value_)) bounds = Interval(own->value());
-  if (const auto* wide = std::get_if<Wide>(&value_)) bounds = (*wide)->to_interval();
+  if (form_ == Form::zero || form_ == Form::doubles) return {lower_, upper_, domain_};
+  const Interval bounds = form_ == Form::wide ? wide_->to_interval() : Interval(exact());
   return {bounds.lower(), bounds.upper(), domain_};
 }
 
 double Real::approximate() const {
   if (!is_defined()) return std::numeric_limits<double>::quiet_NaN();
-  if (is_exact()) return value_.index() == 0 ? 0 : to_double(exact());
+  if (is_exact()) return form_ == Form::zero ? 0 : to_double(exact());
   const Interval bounds = to_interval();
   return bounds.is_bounded() ? bounds.midpoint() : bounds.lower() + bounds.upper();
 }
 
 Real Real::midpoint() const {
-  if (value_.index() == 0 || !is_defined()) return *this;
+  if (form_ == Form::zero || !is_defined()) return *this;
   if (bits_ <= double_bits) return Real(Interval(approximate()));
   std::optional<BigInterval> storage;
   return Real(big(bits_, storage).midpoint());
@@ -161,9 +168,9 @@ Real Real::joined(const Real& other, Domain own) const {
 }
 
 const BigInterval& Real::big(int bits, std::optional<BigInterval>& storage) const {
-  if (const auto* wide = std::get_if<Wide>(&value_)) return **wide;
+  if (form_ == Form::wide) return *wide_;
   if (is_exact()) return storage.emplace(exact(), exact(), bits);
-  return storage.emplace(std::get<Interval>(value_), bits);
+  return storage.emplace(to_interval(), bits);
 }
 
 template <class Operation>
@@ -184,8 +191,8 @@ Real operator-(const Real& a) {
 }
 
 Real operator+(const Real& a, const Real& b) {
-  if (a.value_.index() == 0) return b.joined(a);
-  if (b.value_.index() == 0) return a.joined(b);
+  if (a.form_ == Real::Form::zero) return b.joined(a);
+  if (b.form_ == Real::Form::zero) return a.joined(b);
   if (stay_exact(a, b)) {
     return Real::exactly(
         a, b, [&](Rational& own) { combine(own, a.exact(), b.exact(), mpz_add, mpq_add); });
@@ -198,7 +205,7 @@ Real operator-(const Real& a, const Real& b) {
     return Real::exactly(
         a, b, [&](Rational& own) { combine(own, a.exact(), b.exact(), mpz_sub, mpq_sub); });
   }
-  if (b.is_exact() || a.value_.index() == 0) return a + -b;
+  if (b.is_exact() || a.form_ == Real::Form::zero) return a + -b;
   return Real::on_intervals(a, b, [](const auto& s, const auto& t) { return s - t; });
 }
 
@@ -227,12 +234,13 @@ Real apply(Binary function, const Real& a, const Real& b) {
     const Domain own = gap.is_nonzero() ? Domain::smooth : Domain::defined;
     if (gap.is_nonnegative()) return a.joined(b, own);
     if (gap.is_nonpositive()) return b.joined(a, own);
-  } else if (function == Binary::multiply && (a.value_.index() == 0 || b.value_.index() == 0)) {
+  } else if (function == Binary::multiply &&
+             (a.form_ == Real::Form::zero || b.form_ == Real::Form::zero)) {
     return Real().joined(a).joined(b);
   } else if (function == Binary::multiply && stay_exact(a, b)) {
     return Real::exactly(
         a, b, [&](Rational& own) { combine(own, a.exact(), b.exact(), mpz_mul, mpq_mul); });
-  } else if (function == Binary::divide && b.value_.index() != 0 && stay_exact(a, b)) {
+  } else if (function == Binary::divide && b.form_ != Real::Form::zero && stay_exact(a, b)) {
     return Real::exactly(a, b, [&](Rational& own) { own = a.exact() / b.exact(); });
   } else if (a.is_exact() && b.is_exact()) {
     if (std::optional<Rational> value = exact_value(function, a.exact(), b.exact())) {

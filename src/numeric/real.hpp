@@ -6,10 +6,10 @@
 // higher precision.
 #pragma once
 
+#include <cstdint>
 #include <memory>
 #include <optional>
 #include <string>
-#include <variant>
 
 #include "numeric/big_interval.hpp"
 #include "numeric/interval.hpp"
@@ -37,11 +37,11 @@ class Real {
   bool is_defined() const { return domain_ <= Domain::defined; }
   bool is_smooth() const { return domain_ == Domain::smooth; }
   /// Whether it is the rational `exact()` wherever it is defined.
-  bool is_exact() const { return value_.index() <= 1; }
+  bool is_exact() const { return form_ <= Form::rational; }
   const Rational& exact() const;
 
   // Each is true only if the number is defined and the statement is proved.
-  bool is_zero() const { return is_defined() && value_.index() == 0; }
+  bool is_zero() const { return is_defined() && form_ == Form::zero; }
   bool is_positive() const { return is_defined() && lower_sign() > 0; }
   bool is_negative() const { return is_defined() && upper_sign() < 0; }
   bool is_nonnegative() const { return is_defined() && lower_sign() >= 0; }
@@ -76,7 +76,7 @@ class Real {
   friend Real integer_power(const Real& a, int exponent);
 
  private:
-  using Wide = std::shared_ptr<const BigInterval>;
+  enum class Form : std::uint8_t { zero, rational, doubles, wide };
 
   /// The rational that `set` writes, with the precision and the domain of an operation on a and b.
   template <class Set>
@@ -88,9 +88,13 @@ class Real {
   template <class Operation>
   static Real on_intervals(const Real& a, const Real& b, Operation operation);
 
-  std::variant<std::monostate, SharedRational, Interval, Wide> value_;  // the first is zero
+  // Plain members, since copying and destroying a std::variant took a third of an elimination.
+  SharedRational rational_;
+  std::shared_ptr<const BigInterval> wide_;
+  double lower_ = 0, upper_ = 0;
   int bits_ = double_bits;
   Domain domain_ = Domain::smooth;
+  Form form_ = Form::zero;
 };
 
 }  // namespace bicert::numeric

@@ -20,8 +20,10 @@ class SharedRational {
     return result;
   }
 
+  /// Holds nothing.
+  SharedRational() = default;
   SharedRational(const SharedRational& other) noexcept : node_(other.node_) {
-    node_->owners.fetch_add(1, std::memory_order_relaxed);
+    if (node_ != nullptr) node_->owners.fetch_add(1, std::memory_order_relaxed);
   }
   SharedRational(SharedRational&& other) noexcept : node_(std::exchange(other.node_, nullptr)) {}
   SharedRational& operator=(SharedRational other) noexcept {
@@ -51,7 +53,7 @@ class SharedRational {
   static Node* take();
   static void give_back(Node* node) noexcept;
 
-  Node* node_;
+  Node* node_ = nullptr;
 };
 
 }  // namespace bicert::numeric

@@ -30,7 +30,7 @@ class AtReply {
       if (!weight.is_zero() && !(signed_right && can_bind(row))) return std::nullopt;
       found.weights.push_back(weight);
     }
-    if (!gradient_of(point_.equations.follower_lagrangian(reply_)).empty()) return std::nullopt;
+    if (!is_stationary(found.weights)) return std::nullopt;
     fold_opposite_rows(found.weights);
     return found;
   }
@@ -113,6 +113,21 @@ class AtReply {
   }
 
  private:
+  /// In rationals the gradients are added as they are. Otherwise only the Lagrangian's formula can
+  /// show that the square system makes it zero.
+  bool is_stationary(const std::vector<Real>& weights) {
+    std::vector<Real> sum(point_.layout.m);
+    for (auto& [k, slope] : gradient_of(point_.equations.follower_at(reply_)[0]))
+      sum[k] = std::move(slope);
+    for (const PlacedRow& row : rows_) {
+      if (weights[row.index].is_zero()) continue;
+      for (const auto& [k, slope] : gradient_of(row.value)) sum[k] += weights[row.index] * slope;
+    }
+    return std::ranges::all_of(sum, &Real::is_zero) ||
+           (std::ranges::none_of(sum, &Real::is_nonzero) &&
+            gradient_of(point_.equations.follower_lagrangian(reply_)).empty());
+  }
+
   /// Of an opposite pair, the row that stands for both takes the other's weight.
   void fold_opposite_rows(std::vector<Real>& weights) const {
     if (std::ranges::none_of(rows_, [&](const PlacedRow& row) {

@@ -6,11 +6,39 @@
 namespace bicert::verifier {
 namespace {
 
+/// Equal for two rows of which one is a multiple of the other.
+std::size_t hash_of_terms(const Graph& graph, Expr e) {
+  constexpr std::size_t odd_factor = 0x9E3779B97F4A7C15U;
+  while (graph.kind(e) == model::Kind::sum && graph.terms(e).size() == 1)
+    e = graph.terms(e)[0].value;
+  if (graph.kind(e) != model::Kind::sum) return index_of(e);
+  std::size_t hash = 0;
+  for (const model::Term& term : graph.terms(e)) hash = (hash + index_of(term.value)) * odd_factor;
+  return hash;
+}
+
+/// Only rows with the same terms as another are compared exactly.
 std::vector<Role> roles_of(const Graph& graph, const std::vector<model::Row>& rows) {
-  const model::MergedRows merged = model::merge_rows(graph, rows);
+  std::vector<std::size_t> hashes;
+  hashes.reserve(rows.size());
+  for (const model::Row& row : rows) hashes.push_back(hash_of_terms(graph, row.value));
+  std::vector<std::size_t> sorted = hashes;
+  std::ranges::sort(sorted);
   std::vector<Role> roles(rows.size(), Role::repeated);
+  std::vector<model::Row> alike;
+  std::vector<std::size_t> places;
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    const auto next = std::ranges::lower_bound(sorted, hashes[i]) + 1;
+    if (next == sorted.end() || *next != hashes[i]) {
+      roles[i] = rows[i].equality ? Role::equality : Role::inequality;
+      continue;
+    }
+    alike.push_back({"", rows[i].value, rows[i].equality});
+    places.push_back(i);
+  }
+  const model::MergedRows merged = model::merge_rows(graph, alike);
   for (std::size_t k = 0; k < merged.rows.size(); ++k) {
-    roles[merged.source[k]] = merged.rows[k].equality ? Role::equality : Role::inequality;
+    roles[places[merged.source[k]]] = merged.rows[k].equality ? Role::equality : Role::inequality;
   }
   return roles;
 }

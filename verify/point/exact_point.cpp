@@ -25,9 +25,13 @@ ExactPoint::ExactPoint(const model::Problem& source, const Witness& definition,
 }
 
 void ExactPoint::set_bits(int bits) {
-  values_ =
+  if (values_ && deadline.expired()) return;
+  auto values =
       std::make_unique<Values>(Values::at(graph, bits, enclose(witness, bits), deadline,
                                           [this](Expr e) { return identities_->is_zero(e); }));
+  // F is asked for last, and must not be lost to a time limit that ends some other proof.
+  if (values_) (*values)(problem.leader.objective);
+  if (!values_ || !deadline.expired()) values_ = std::move(values);
 }
 
 bool ExactPoint::all_zero(const std::vector<Expr>& expressions) {

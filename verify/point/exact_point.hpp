@@ -31,7 +31,8 @@ class ExactPoint {
 
   const std::string& fault() const { return fault_; }
 
-  /// Sets the working precision, 53 bits at first. References to values do not survive it.
+  /// Sets the working precision, 53 bits at first. References to values do not survive it. After
+  /// the deadline it stays as it is.
   void set_bits(int bits);
   int bits() const { return values_->bits(); }
 

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "numeric/linear/preconditioned.hpp"
+#include "numeric/time_guard.hpp"
 
 namespace bicert::verifier {
 namespace {
@@ -73,6 +74,11 @@ std::vector<Real> enclose(const Witness& witness, int bits) {
   std::vector<Real> values;
   values.reserve(witness.coordinates.size());
   for (std::size_t i = 0; i < witness.coordinates.size(); ++i) {
+    if (witness.coordinates[i].kind == Coordinate::Kind::rational) {
+      values.emplace_back(witness.coordinates[i].value, bits);
+      continue;
+    }
+    numeric::TimeGuard::step();
     const auto [low, high] = bounds_of(witness, i);
     values.push_back(low == high ? Real(low, bits) : Real::between(low, high, bits));
   }

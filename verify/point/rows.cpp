@@ -6,6 +6,7 @@ namespace bicert::verifier {
 
 std::vector<PlacedRow> leader_rows(ExactPoint& point) {
   std::vector<PlacedRow> rows;
+  rows.reserve(point.layout.p);
   for (const model::Row& row : point.problem.leader.rows) {
     const std::size_t i = rows.size();
     rows.push_back({row.name, i, row.value, row.equality, point.equations.leader_roles[i]});
@@ -16,6 +17,7 @@ std::vector<PlacedRow> leader_rows(ExactPoint& point) {
 std::vector<PlacedRow> follower_rows(ExactPoint& point, const Reply& reply) {
   const std::vector<Expr>& functions = point.equations.follower_at(reply);
   std::vector<PlacedRow> rows;
+  rows.reserve(point.layout.q);
   for (const model::Row& row : point.problem.g()) {
     const std::size_t j = rows.size();
     rows.push_back(

@@ -1,9 +1,12 @@
 // The values of expressions as Real numbers, each node computed once.
 #pragma once
 
+#include <array>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <unordered_map>
+#include <vector>
 
 #include "model/graph.hpp"
 #include "numeric/deadline.hpp"
@@ -39,6 +42,13 @@ class Values {
   int bits() const { return bits_; }
 
  private:
+  /// Values by node, in pages that never move and exist only where a node is asked for.
+  static constexpr std::size_t page_size = 32;
+  using Page = std::array<std::optional<Real>, page_size>;
+
+  const Real* find(model::Expr e) const;
+  const Real& store(model::Expr e, Real value);
+  bool is_settled(model::Expr e);
   Real compute(model::Expr e) const;
 
   const model::Graph* graph_;
@@ -46,7 +56,8 @@ class Values {
   Given given_;
   ZeroTest is_zero_;
   numeric::Deadline deadline_;
-  std::unordered_map<model::Expr, Real> known_;
+  std::vector<std::unique_ptr<Page>> pages_;
+  std::vector<model::Expr> waiting_;
 };
 
 /// Which nodes depend on the `count` variables from `first` on.

@@ -7,6 +7,7 @@
 #include "numeric/linear/simplex.hpp"
 #include "solve/global/global.hpp"
 #include "solve/refine/affine_system.hpp"
+#include "solve/refine/exact_solution.hpp"
 
 namespace bicert::solver {
 namespace {
@@ -78,7 +79,14 @@ class ConflictSearch {
     };
     const RowSet leaders = numbers_below(problem_.p());
     if (!no_reply_holds(leaders)) return std::nullopt;
-    return describe(filter_rows(leaders, no_reply_holds, deadline_), true);
+    const RowSet rows = filter_rows(leaders, no_reply_holds, deadline_);
+    // Where no multiplier exists, any row on the duals fails. It is blamed only if some does exist.
+    RowSet others = rows;
+    if (std::erase_if(others, [&](std::size_t i) { return mentions_from(i, primal_); }) > 0 &&
+        !is_feasible(with_leader_rows(others))) {
+      return std::nullopt;
+    }
+    return describe(rows, true);
   }
 
  private:
@@ -159,14 +167,23 @@ class ConflictSearch {
     return part;
   }
 
-  bool is_infeasible(const model::Problem& part) const {
-    if (deadline_.expired()) return false;
+  GlobalResult solve(const model::Problem& part) const {
+    if (deadline_.expired()) return {};
     BilevelOptions options;
     options.seed = seed_;
     options.deadline = deadline_.share(subset_share);
     options.certify.feasibility_only = true;
-    const verifier::Verdicts verdicts = solve_globally(part, options, {}).verdicts;
+    return solve_globally(part, options, {});
+  }
+
+  bool is_infeasible(const model::Problem& part) const {
+    const verifier::Verdicts verdicts = solve(part).verdicts;
     return verdicts.contains("infeasible") && verdicts.at("infeasible").proved();
+  }
+
+  bool is_feasible(const model::Problem& part) const {
+    const std::optional<Candidate> point = solve(part).found.solution;
+    return point && point->certified && merit_of(*point->certified) >= Merit::feasible;
   }
 
   Conflict describe(const RowSet& rows, bool at_best_reply) const {

@@ -161,6 +161,8 @@ bool LocalSolver::at_pole() const {
 Ending LocalSolver::minimize(Vector& point, std::span<const Sense> senses, Budget& budget,
                              double weight, const Indices& fixed) {
   if (!program_.usable) return Ending::undefined;
+  if (program_.unknowns > max_unclocked_size && budget.deadline.expired())
+    return Ending::infeasible;
   if (!matrix_) matrix_ = make_step_matrix(program_);
   senses_ = senses;
   budget_ = &budget;

@@ -59,6 +59,8 @@ class LocalSolver {
  private:
   static constexpr double endless = std::numeric_limits<double>::infinity();
 
+  /// Up to this many unknowns a step takes too little time to look at the clock.
+  static constexpr std::size_t max_unclocked_size = 100;
   static constexpr std::size_t no_row = -1;
 
   struct Limit {

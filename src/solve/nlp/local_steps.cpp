@@ -184,7 +184,7 @@ LocalSolver::Progress LocalSolver::descend() {
   int tiny_steps = 0;
   const std::size_t max_steps = 60 + std::min<std::size_t>(2 * program_.unknowns, 400);
   for (std::size_t iteration = 0; iteration < max_steps && budget_->left > 0; ++iteration) {
-    if (program_.unknowns > 100 && budget_->spent()) break;
+    if (program_.unknowns > max_unclocked_size && budget_->spent()) break;
     const double steepness = hold_at_bounds();
     if (steepness < 1e-200) return Progress::converged;
     if (!find_step(steepness / radius_)) break;

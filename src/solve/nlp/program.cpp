@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "model/calculus.hpp"
+#include "numeric/time_guard.hpp"
 
 namespace bicert::solver::search {
 
@@ -17,10 +18,11 @@ constexpr std::size_t max_entries = 4'000'000;
 Program::Program(model::Graph& graph, Expr objective, std::span<const Expr> row_values,
                  std::size_t first_unknown, std::size_t unknown_count, std::size_t variable_count,
                  const numeric::Deadline& deadline)
-    : first(first_unknown),
-      unknowns(unknown_count),
-      width(variable_count),
-      rows(row_values.size()) {
+    : Program(first_unknown, unknown_count, variable_count, row_values.size()) {
+  numeric::TimeGuard::run(deadline, [&] { compile(graph, objective, row_values); });
+}
+
+void Program::compile(model::Graph& graph, Expr objective, std::span<const Expr> row_values) {
   const auto is_unknown = [&](std::size_t v) { return v >= first && v < first + unknowns; };
   const auto is_free_of_unknowns = [&](Expr e) {
     return graph.is_constant(e) || std::ranges::none_of(graph.variables(e), is_unknown);
@@ -30,7 +32,10 @@ Program::Program(model::Graph& graph, Expr objective, std::span<const Expr> row_
 
   std::vector<Expr> outputs;
   std::vector<std::vector<Expr>> lagrangian_gradient(unknowns);
-  const auto must_stop = [&] { return outputs.size() > max_entries || deadline.expired(); };
+  const auto must_stop = [&] {
+    numeric::TimeGuard::step();
+    return outputs.size() > max_entries;
+  };
   start.push_back(0);
   for (std::size_t k = 0; k < functions.size(); ++k) {
     if (must_stop()) return;

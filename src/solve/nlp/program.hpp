@@ -28,6 +28,10 @@ struct Program {
           std::size_t first, std::size_t unknowns, std::size_t width,
           const numeric::Deadline& deadline);
 
+  /// Of that size, and not usable.
+  Program(std::size_t first, std::size_t unknowns, std::size_t width, std::size_t rows)
+      : first(first), unknowns(unknowns), width(width), rows(rows) {}
+
   std::size_t first, unknowns, width, rows;
   bool usable = false;
 
@@ -43,6 +47,9 @@ struct Program {
   model::Tape values;
   /// The gradients' entries, then the Hessian's. Variable `width + k` is the weight of function k.
   model::Tape derivatives;
+
+ private:
+  void compile(model::Graph& graph, model::Expr objective, std::span<const model::Expr> rows);
 };
 
 }  // namespace bicert::solver::search

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "model/calculus.hpp"
+#include "numeric/time_guard.hpp"
 #include "verify/point/combinations.hpp"
 
 namespace bicert::solver {
@@ -37,6 +38,7 @@ std::optional<std::vector<numeric::Row>> affine_gradient(model::Graph& graph, mo
 
 std::optional<numeric::Row> as_affine(const model::Graph& graph, model::Expr e, std::size_t size) {
   if (graph.degree(e) > 1) return std::nullopt;
+  numeric::TimeGuard::step();
   numeric::Row row;
   const auto is_plain = [&](model::Expr node) {
     return node == model::Graph::one || graph.kind(node) == model::Kind::variable;
@@ -49,6 +51,8 @@ std::optional<numeric::Row> as_affine(const model::Graph& graph, model::Expr e, 
       std::ranges::all_of(graph.terms(e), is_plain, &model::Term::value)) {
     row.reserve(graph.terms(e).size());
     for (const auto& [coefficient, node] : graph.terms(e)) add(node, graph.value(coefficient));
+  } else if (is_plain(e)) {
+    add(e, graph.value(model::Graph::one));
   } else if (graph.is_rational(e)) {
     add(model::Graph::one, graph.value(e));
   } else {

@@ -1,6 +1,7 @@
 #include "solve/refine/certify.hpp"
 
 #include "numeric/environment.hpp"
+#include "numeric/time_guard.hpp"
 #include "solve/refine/affine_point.hpp"
 #include "solve/refine/duals.hpp"
 #include "solve/refine/exact_solution.hpp"
@@ -112,17 +113,27 @@ model::Point with_whole_numbers(const model::Problem& problem, model::Point poin
   return point;
 }
 
-/// The point as it is, when there is no time for even one pass of the verifier.
-Certified unjudged(const model::Problem& problem, const model::Point& point) {
+/// What `refine` returns, or the point as it is if the time runs out before any verdict.
+Certified in_time(const model::Problem& problem, const model::Point& point,
+                  const CertifyOptions& options, Settle refine) {
+  const numeric::DefaultEnvironment environment;
   Certified result;
+  if (numeric::TimeGuard::run(options.deadline, [&] { result = refine(problem, point, options); }))
+    return result;
   result.point = point;
-  result.witness.shape.follower = problem.uses_duals;
-  for (Rational& value : coordinates_of(point)) {
-    result.witness.coordinates.push_back({Draft::Kind::rational, std::move(value), 0});
-  }
-  verifier::list_verdicts(problem, result.witness.shape, {}, "the time limit was reached",
+  if (problem.uses_duals || problem.has_integers()) result.point.zero.reset();
+  result.point.multipliers.resize(problem.uses_duals ? problem.q() : 0);
+  verifier::Witness& witness = result.witness;
+  witness.shape.follower = problem.uses_duals;
+  if (result.point.zero) witness.shape.lambda = result.point.zero->lambda;
+  std::vector<Rational> values = coordinates_of(result.point);
+  witness.coordinates.resize(values.size());
+  for (std::size_t i = 0; i < values.size(); ++i) witness.coordinates[i].value = values[i];
+  if (result.point.zero) witness.printed = std::move(values);
+  witness.tolerance = options.tolerance;
+  verifier::list_verdicts(problem, witness.shape, {}, "the time limit was reached",
                           result.findings);
-  verifier::add_enclosure(problem, result.witness, std::numeric_limits<double>::max_digits10,
+  verifier::add_enclosure(problem, witness, std::numeric_limits<double>::max_digits10,
                           result.findings);
   return result;
 }
@@ -142,8 +153,6 @@ Certified settle_solution(const model::Problem& problem, const model::Point& sta
     });
     if (precise && (!best || merit_of(*best) < merit_of(*precise))) return *precise;
   }
-  if (!best && options.lifting == nullptr && options.deadline.expired())
-    return unjudged(problem, primal);
   if (!best || (merit_of(*best) == Merit::infeasible && !best->better_reply)) {
     best = judge_draft(with_rivals(problem, in_doubles(primal), rivals, options), primal, options);
     if (merit_of(*best) == Merit::infeasible)
@@ -202,16 +211,20 @@ Certified settle_held(const model::Problem& problem, const model::Point& start,
       return std::move(*affine);
     }
   }
-  Certified general = settle_with_kinks(
-      problem, with_needed_multipliers(problem, start, options.deadline), options, settle_solution);
-  return affine && merit_of(*affine) > merit_of(general) ? std::move(*affine) : std::move(general);
+  const auto general = [&] {
+    return settle_with_kinks(problem, with_needed_multipliers(problem, start, options.deadline),
+                             options, settle_solution);
+  };
+  if (!affine) return general();
+  numeric::TimeGuard::run(options.deadline, [&] {
+    if (Certified other = general(); merit_of(other) >= merit_of(*affine))
+      affine = std::move(other);
+  });
+  return std::move(*affine);
 }
 
-}  // namespace
-
-Certified certify_zero(const model::Problem& problem, const model::Point& zero,
-                       const CertifyOptions& options) {
-  const numeric::DefaultEnvironment environment;
+Certified refine_zero(const model::Problem& problem, const model::Point& zero,
+                      const CertifyOptions& options) {
   const model::Point start{zero.x, zero.y, zero.zero};
   if (!has_small_residual(problem, start, options)) {
     return judge_as_it_is(problem, in_doubles(start), false, options);
@@ -225,9 +238,8 @@ Certified certify_zero(const model::Problem& problem, const model::Point& zero,
   return result;
 }
 
-Certified certify_solution(const model::Problem& problem, const model::Point& start,
-                           const CertifyOptions& options) {
-  const numeric::DefaultEnvironment environment;
+Certified refine_solution(const model::Problem& problem, const model::Point& start,
+                          const CertifyOptions& options) {
   if (!problem.has_integers()) return settle_held(problem, start, options);
   const model::Point whole = with_whole_numbers(problem, start);
   CertifyOptions held = options;
@@ -237,9 +249,8 @@ Certified certify_solution(const model::Problem& problem, const model::Point& st
   return result;
 }
 
-Certified certify_given(const model::Problem& problem, const model::Point& given,
-                        const CertifyOptions& options) {
-  const numeric::DefaultEnvironment environment;
+Certified refine_given(const model::Problem& problem, const model::Point& given,
+                       const CertifyOptions& options) {
   model::Point point = with_needed_multipliers(problem, given, options.deadline);
   if (point.zero) return settle_given(problem, point, options);
   const std::vector<bool> open = open_multipliers(problem, given);
@@ -274,6 +285,39 @@ Certified certify_given(const model::Problem& problem, const model::Point& given
   if (!doubts.feasibility.empty() || result.doubts.local.empty()) result.doubts = doubts;
   withdraw_refutations(result.doubts, result.findings.verdicts);
   return result;
+}
+
+}  // namespace
+
+Certified certify_zero(const model::Problem& problem, const model::Point& zero,
+                       const CertifyOptions& options) {
+  return in_time(problem, zero, options, refine_zero);
+}
+
+Certified certify_solution(const model::Problem& problem, const model::Point& start,
+                           const CertifyOptions& options) {
+  return in_time(problem, start, options, refine_solution);
+}
+
+std::optional<Certified> certify_in_time(const model::Problem& problem, const model::Point& start,
+                                         const CertifyOptions& options) {
+  const numeric::DefaultEnvironment environment;
+  std::optional<Certified> result;
+  numeric::TimeGuard::run(options.deadline,
+                          [&] { result = refine_solution(problem, start, options); });
+  return result;
+}
+
+bool has_time_to_certify(const model::Problem& problem, const numeric::Deadline& deadline) {
+  constexpr double least_seconds_per_node = 1e-6;  // a third of what a linear model takes
+  return !deadline.expired() &&
+         deadline.seconds_left() >
+             least_seconds_per_node * static_cast<double>(problem.graph.size());
+}
+
+Certified certify_given(const model::Problem& problem, const model::Point& given,
+                        const CertifyOptions& options) {
+  return in_time(problem, given, options, refine_given);
 }
 
 }  // namespace bicert::solver

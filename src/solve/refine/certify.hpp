@@ -64,6 +64,13 @@ Certified certify_zero(const model::Problem& problem, const model::Point& zero,
 Certified certify_solution(const model::Problem& problem, const model::Point& start,
                            const CertifyOptions& options);
 
+/// The same, but nothing in place of a point without verdicts if the time runs out.
+std::optional<Certified> certify_in_time(const model::Problem& problem, const model::Point& start,
+                                         const CertifyOptions& options);
+
+/// Whether so much time is left that a proof of feasibility could end in it.
+bool has_time_to_certify(const model::Problem& problem, const numeric::Deadline& deadline);
+
 /// The verdicts on a point from anywhere. One that is exactly a zero (or, without multipliers,
 /// exactly bilevel-feasible) is judged as it is; any other may move within the radius.
 Certified certify_given(const model::Problem& problem, const model::Point& given,

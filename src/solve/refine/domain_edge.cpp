@@ -47,9 +47,8 @@ class PartialFunctions {
 
 std::vector<numeric::Rational> inside_domains(const model::Problem& problem,
                                               std::vector<double> point) {
-  constexpr std::size_t max_moved_size = 100;
   point.resize(problem.n() + problem.m());
-  if (problem.uses_duals || point.size() > max_moved_size) return {};
+  if (problem.uses_duals) return {};
   if (!std::ranges::all_of(point, [](double entry) { return std::isfinite(entry); })) return {};
   const PartialFunctions leader(problem.graph, problem.leader);
   const PartialFunctions follower(problem.graph, problem.follower());

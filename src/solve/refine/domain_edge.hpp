@@ -10,6 +10,7 @@ namespace bicert::solver {
 
 /// x and y with one entry moved by at most 1e-13 of its size, so that every function is defined
 /// there whatever the rounding. Empty if the nearest doubles will do, or if no such move exists.
+/// It takes a pass over the model for each entry.
 std::vector<numeric::Rational> inside_domains(const model::Problem& problem,
                                               std::vector<double> point);
 

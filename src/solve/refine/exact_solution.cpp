@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "numeric/time_guard.hpp"
 #include "solve/refine/active_sets.hpp"
 #include "solve/refine/candidates.hpp"
 #include "solve/refine/outcome.hpp"
@@ -57,10 +58,16 @@ class SolutionSearch {
         options_(options) {}
 
   std::optional<Certified> run(const std::function<bool()>& gives_up) {
+    numeric::TimeGuard::run(options_.deadline, [&] { search(gives_up); });
+    return std::move(best_);
+  }
+
+ private:
+  void search(const std::function<bool()>& gives_up) {
     try_simple_point(accuracy_of::usual);
     attempt(options_.feasibility_only ? Plan::reply : Plan::stationary,
             rivals_.ties(accuracy_of::usual), accuracy_of::usual);
-    if (gives_up && (!best_ || merit_of(*best_) == Merit::infeasible) && gives_up()) return best_;
+    if (gives_up && (!best_ || merit_of(*best_) == Merit::infeasible) && gives_up()) return;
     try_plans();
     if (!best_ || merit_of(*best_) < Merit::minimum) try_simple_point(accuracy_of::degenerate);
     const bool small = point_.size() <= max_small_point && polish_.digits <= max_escalated_digits;
@@ -70,10 +77,8 @@ class SolutionSearch {
       tried_.clear();
       try_plan(Plan::stationary);
     }
-    return best_;
   }
 
- private:
   bool is_over() const {
     return (best_ &&
             merit_of(*best_) >= (options_.feasibility_only ? Merit::feasible : Merit::minimum)) ||
@@ -82,14 +87,17 @@ class SolutionSearch {
   }
 
   void try_simple_point(double reach) {
-    Draft draft = as_given(problem_, start_, polish_);
+    if (is_over()) return;
+    std::vector<Rational> simple;
     for (std::size_t i = 0; i < point_.size(); ++i) {
       const std::optional<Rational> guess =
           evident_rational(point_[i], std::min(reach, polish_.reach));
       if (!guess) return;
-      draft.set(i, Draft::Kind::rational, *guess);
+      simple.push_back(*guess);
     }
-    if (!is_over()) consider(draft);
+    Draft draft = as_given(problem_, start_, polish_);
+    draft.set(0, Draft::Kind::rational, simple);
+    consider(std::move(draft));
   }
 
   void try_plans() {

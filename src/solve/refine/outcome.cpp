@@ -143,7 +143,8 @@ Certified judge_witness(const model::Problem& problem, verifier::Witness witness
                          block(layout.v, layout.q), block(layout.w, layout.q)};
   } else {
     from.resize(layout.n + layout.m + start.multipliers.size());
-    result.shown = inside_domains(problem, to_doubles(block(0, layout.n + layout.m)));
+    if (layout.n + layout.m <= max_small_point)
+      result.shown = inside_domains(problem, to_doubles(block(0, layout.n + layout.m)));
   }
   result.moved = distance_to(from, witness);
   result.better_reply = reply_in(result.findings.verdicts.at("bilevel_feasible"));

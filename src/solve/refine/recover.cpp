@@ -5,9 +5,14 @@
 #include <cmath>
 #include <utility>
 
+#include "numeric/time_guard.hpp"
+
 namespace bicert::solver {
 
 Rational simplest_near(const Rational& value, const Rational& tolerance) {
+  constexpr int steps_per_fraction = 50;  // what a continued fraction costs beside a node
+  numeric::TimeGuard::step(steps_per_fraction);
+  if (numeric::is_integer(value)) return value;
   const Rational reach = tolerance * std::max(Rational(1), Rational(abs(value)));
   // The nearest integer, not the smallest, when several are within reach.
   Rational whole(mpz_class(value + Rational(sgn(value), 2)));

@@ -1,6 +1,7 @@
 #include "solve/search/landscape.hpp"
 
 #include "model/calculus.hpp"
+#include "numeric/time_guard.hpp"
 #include "solve/nlp/tolerances.hpp"
 
 namespace bicert::solver::search {
@@ -72,8 +73,13 @@ const Program& Landscape::in_both(bool of_leader) const {
 
 const Program& Landscape::kkt(bool with_cuts) const {
   const std::size_t k = with_cuts ? 1 : 0;
-  std::call_once(built_[k],
-                 [&] { kkt_[k] = kkt_program(problem, curved_set, k * cut_slots, deadline_); });
+  std::call_once(built_[k], [&] {
+    const std::size_t cuts = k * cut_slots;
+    if (!numeric::TimeGuard::run(
+            deadline_, [&] { kkt_[k] = kkt_program(problem, curved_set, cuts, deadline_); })) {
+      kkt_[k].emplace(0, n + m + q, n + (cuts + 1) * (m + q) + 1, p + 2 * q + m + 1 + cuts);
+    }
+  });
   return *kkt_[k];  // NOLINT(bugprone-unchecked-optional-access): set just above
 }
 

@@ -2,6 +2,7 @@
 
 #include "numeric/environment.hpp"
 #include "numeric/invariant.hpp"
+#include "numeric/time_guard.hpp"
 #include "solve/diagnose/ray.hpp"
 #include "solve/follower/local/reply_finder.hpp"
 #include "solve/refine/exact_solution.hpp"
@@ -68,23 +69,23 @@ LocalSearch::LocalSearch(const model::Problem& problem, BilevelOptions options)
 
 LocalSearch::~LocalSearch() = default;
 
-LocalSearch::State& LocalSearch::state() const {
+LocalSearch::State* LocalSearch::state() const {
   std::call_once(compiled_, [&] {
-    state_ = std::make_unique<State>(problem_, options_);
-    is_compiled_ = true;
+    is_compiled_ = numeric::TimeGuard::run(
+        options_.deadline, [&] { state_ = std::make_unique<State>(problem_, options_); });
   });
-  return *state_;
+  return state_.get();
 }
 
-LocalSearch::State& LocalSearch::merged_state() {
-  State& s = state();
-  if (const std::optional<Candidate> point = std::exchange(offered_, std::nullopt)) {
-    Pool found;
-    s.search.try_point(s.landscape->point_at(point->x, point->y, point->multipliers),
-                       s.landscape->form.lift_multipliers(point->multipliers), Offer::as_it_is,
-                       found);
-    s.search.record(std::move(found));
-  }
+LocalSearch::State* LocalSearch::merged_state() {
+  State* s = state();
+  if (s == nullptr || !offered_ || options_.deadline.expired()) return s;
+  Pool found;
+  s->search.try_point(s->landscape->point_at(offered_->x, offered_->y, offered_->multipliers),
+                      s->landscape->form.lift_multipliers(offered_->multipliers), Offer::as_it_is,
+                      found);
+  s->search.record(std::move(found));
+  offered_.reset();
   return s;
 }
 
@@ -120,7 +121,8 @@ Trial LocalSearch::take_as_it_is(Values x, Values y, Values w) const {
 void LocalSearch::run(Breadth breadth, double share, const std::function<void(double)>& on_better) {
   const numeric::DefaultEnvironment environment;
   const numeric::Deadline searching = options_.deadline.share(share);
-  State& s = merged_state();
+  if (options_.deadline.expired() || merged_state() == nullptr) return;
+  State& s = *state_;
   result_.reset();
   s.search.watch(searching, on_better);
   if (s.landscape->suits_smoothing() && s.search.follow_smoothed_reply(breadth) &&
@@ -151,7 +153,8 @@ Trial LocalSearch::try_point(Values x, Values y, Values w, Offer how) const {
                    "an offered point has the problem's sizes");
   if (how == Offer::as_it_is && y.size() == problem_.m() && w.size() == problem_.q())
     return take_as_it_is(x, y, w);
-  const State& s = state();
+  if (state() == nullptr) return {};
+  const State& s = *state_;
   const SmoothForm& form = s.landscape->form;
   const Vector multipliers = form.lift_multipliers(w);
   Trial trial;
@@ -170,7 +173,7 @@ bool LocalSearch::record(const Trial& trial) {
   };
   const double before = best_value();
   if (trial.found) {
-    state().search.record(*trial.found);
+    state_->search.record(*trial.found);
   } else if (trial.best && trial.best->value < before &&
              !(is_compiled_ && state_->search.was_rejected(
                                    state_->landscape->point_at(trial.best->x, trial.best->y)))) {
@@ -190,11 +193,14 @@ std::optional<Candidate> LocalSearch::best() const {
 
 std::vector<Vector> LocalSearch::replies(Values x, Values y, bool thorough) const {
   const numeric::DefaultEnvironment environment;
-  const State& s = state();
+  if (state() == nullptr) return {};
+  const State& s = *state_;
   return s.search.replies(s.landscape->point_at(x, y), thorough ? Effort::thorough : Effort::quick);
 }
 
-bool LocalSearch::follower_seems_convex() const { return state().landscape->convex; }
+bool LocalSearch::follower_seems_convex() const {
+  return state() == nullptr || state_->landscape->convex;
+}
 
 bool LocalSearch::seems_unbounded() const {
   return is_compiled_ && state_->search.pool().obstacles.unbounded_leader;
@@ -202,14 +208,18 @@ bool LocalSearch::seems_unbounded() const {
 
 std::optional<Candidate> LocalSearch::prove(Candidate point, const numeric::Deadline& deadline,
                                             bool brief, bool feasibility_only) const {
+  if (!has_time_to_certify(problem_, deadline)) return std::nullopt;
   CertifyOptions certify = options_.certify;
   certify.deadline = deadline;
   certify.replies = [&](const Vector& x, const Vector& y) {
-    return make_reply_finder(state().landscape, options_.seed, deadline)(x, y);
+    if (state() == nullptr) return std::vector<Vector>();
+    return make_reply_finder(state_->landscape, options_.seed, deadline)(x, y);
   };
   certify.brief = brief;
   certify.feasibility_only = feasibility_only;
-  Certified certified = certify_solution(problem_, as_rationals(point), certify);
+  std::optional<Certified> exact_point = certify_in_time(problem_, as_rationals(point), certify);
+  if (!exact_point) return std::nullopt;
+  Certified& certified = *exact_point;
   if (status_of(certified, "bilevel_feasible") != verifier::Status::proved ||
       !certified.findings.objective) {
     return std::nullopt;
@@ -231,7 +241,8 @@ std::optional<Candidate> LocalSearch::prove_best(const numeric::Deadline& deadli
 
 void LocalSearch::settle_best() {
   const numeric::DefaultEnvironment environment;
-  if (!options_.deadline.expired()) merged_state().search.conclude(options_.verify);
+  if (!options_.deadline.expired() && merged_state() != nullptr)
+    state_->search.conclude(options_.verify);
 }
 
 void LocalSearch::note_bounded() {
@@ -240,12 +251,16 @@ void LocalSearch::note_bounded() {
 
 BilevelResult LocalSearch::finish(bool brief) {
   const numeric::DefaultEnvironment environment;
-  if (result_) return *result_;
-  std::optional<BilevelResult> offered = finish_offered(brief);
   const auto merit_in = [](const BilevelResult& result) {
     return result.solution && result.solution->certified ? merit_of(*result.solution->certified)
                                                          : Merit::undecided;
   };
+  if (result_ && (brief || !result_is_brief_ || merit_in(*result_) >= Merit::minimum ||
+                  options_.deadline.expired()))
+    return *result_;
+  result_is_brief_ = brief;
+  std::optional<BilevelResult> offered = finish_offered(brief);
+  if (!offered && result_) offered = std::move(result_);
   if (offered && (brief || merit_in(*offered) >= Merit::minimum || options_.deadline.expired())) {
     return result_.emplace(std::move(*offered));
   }
@@ -274,8 +289,7 @@ std::optional<BilevelResult> LocalSearch::finish_offered(bool brief) {
 }
 
 /// Returns whether `unbounded` is proved. The result's point then carries the ray.
-bool LocalSearch::add_ray(BilevelResult& result) const {
-  const State& s = state();
+bool LocalSearch::add_ray(const State& s, BilevelResult& result) const {
   for (const Reply& end : s.search.pool().obstacles.far_ends) {
     std::optional<ProvedRay> found = find_ray(
         problem_, candidate_at(end, 0, s.landscape->form, problem_.n()), options_.deadline);
@@ -301,13 +315,13 @@ bool LocalSearch::add_ray(BilevelResult& result) const {
 
 BilevelResult LocalSearch::finish_search(bool brief) {
   BilevelResult result;
-  if (!is_compiled_ && options_.deadline.expired()) {
+  if (((!is_compiled_ || offered_) && options_.deadline.expired()) || merged_state() == nullptr) {
     result.status = BilevelStatus::time_limit;
-    result.solution = offered_;
-    if (!offered_) result.diagnosis = no_time;
+    result.solution = best();
+    if (!result.solution) result.diagnosis = no_time;
     return result;
   }
-  State& s = merged_state();
+  State& s = *state_;
   settle_best();
   s.selection.fill(result, brief);
   result.iterations = s.sweep.iterations;
@@ -315,11 +329,11 @@ BilevelResult LocalSearch::finish_search(bool brief) {
   result.sweep.resize(s.sweep.from_model_start);
 
   const Obstacles& obstacles = s.search.pool().obstacles;
-  if (options_.verify && add_ray(result)) {
+  if (options_.verify && add_ray(s, result)) {
     result.status = BilevelStatus::unbounded;
     result.diagnosis =
         "the leader's objective improves without bound; a bound on a variable may be missing";
-  } else if (s.cut_short || options_.deadline.expired()) {
+  } else if (s.cut_short || !has_time_to_certify(problem_, options_.deadline)) {
     result.status = BilevelStatus::time_limit;
     if (!result.solution) result.diagnosis = no_time;
   } else if (obstacles.unbounded_leader) {

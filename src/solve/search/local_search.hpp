@@ -81,25 +81,28 @@ class LocalSearch {
 
   /// Descends from the best point if that is still to do, and certifies it. It may be called again
   /// after further offers, and proves no point twice. With `brief` the local verdicts get little
-  /// work, since a tree is about to settle them.
+  /// work, and past 24 variables none, since a tree is about to settle them; if it does not, call
+  /// it again without.
   BilevelResult finish(bool brief = false);
 
  private:
   struct State;
-  State& state() const;
-  /// The state, with the offered point in its pool.
-  State& merged_state();
+  /// Null if the time ran out before it was compiled.
+  State* state() const;
+  /// The same, with the offered point in its pool.
+  State* merged_state();
   Trial take_as_it_is(Values x, Values y, Values w) const;
   std::optional<Candidate> prove(Candidate point, const numeric::Deadline& deadline, bool brief,
                                  bool feasibility_only) const;
   std::optional<BilevelResult> finish_offered(bool brief);
-  bool add_ray(BilevelResult& result) const;
+  bool add_ray(const State& s, BilevelResult& result) const;
   BilevelResult finish_search(bool brief);
 
   const model::Problem& problem_;
   BilevelOptions options_;
   std::optional<Candidate> offered_;     // the best point that came as it is, and is in no pool yet
   std::optional<BilevelResult> result_;  // of the last `finish`, while no better point has come
+  bool result_is_brief_ = false;
   mutable std::once_flag compiled_, taped_;
   mutable std::atomic<bool> is_compiled_ = false;
   mutable model::Tape functions_;  // F, f and G

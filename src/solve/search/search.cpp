@@ -126,7 +126,9 @@ std::vector<Vector> Search::replies(const Vector& point, Effort effort) const {
 
 void Search::conclude(bool for_proof) {
   if (moves_ == 0 && pool_.ranked().empty()) begin();
-  if (pool_.ranked().empty() || std::exchange(pool_.ranked()[0].descended, true)) return;
+  if (deadline_.expired() || pool_.ranked().empty() ||
+      std::exchange(pool_.ranked()[0].descended, true))
+    return;
   const PoolEntry best = pool_.ranked()[0];
   make_moves(1, for_proof ? essential_work : shaking_work,
              [&](std::size_t, Explorer& explorer, Task& task) {
@@ -188,7 +190,8 @@ void Search::settle_starts(const std::vector<Vector>& zeros, Breadth breadth) {
 
   // Random points: more of them while none is feasible.
   const std::size_t count = sample_count(landscape_.n, landscape_.m);
-  for (int round = 0; round < max_sampling_rounds && (round == 0 || std::isinf(pool_.best_value()));
+  for (int round = 0; round < max_sampling_rounds && !deadline_.expired() &&
+                      (round == 0 || std::isinf(pool_.best_value()));
        ++round) {
     const std::vector<Vector> points = sample(landscape_.bounds, landscape_.start, count, random_);
     make_moves(count, work_left_ / wave / static_cast<double>(count),

@@ -96,11 +96,13 @@ std::optional<Selection::Answer> Selection::prove(const PoolEntry& candidate) {
   }
   Answer answer{*solution, Proof::none, sweep_.zero_at(joined(*solution), deadline_),
                 candidate.origin};
-  if (!certify_ || deadline_.expired()) return answer;
+  if (!certify_ || !has_time_to_certify(problem_, deadline_)) return answer;
 
   model::Point start = as_rationals(*solution);
   if (answer.zero && answer.zero->zero.point) start.zero = answer.zero->zero.point->zero;
-  Certified certified = certify_solution(problem_, start, *certify_);
+  std::optional<Certified> exact_point = certify_in_time(problem_, start, *certify_);
+  if (!exact_point) return answer;
+  Certified& certified = *exact_point;
   const verifier::Status feasible = status_of(certified, "bilevel_feasible");
   if (feasible == verifier::Status::refuted) {
     std::optional<Vector> better;
@@ -259,7 +261,7 @@ std::optional<Origin> Selection::origin_of(const Answer& answer) const {
       answer.zero ? answer.zero : sweep_.origin_of(joined(answer.solution), answer.origin);
   if (!run) return {};
   Origin origin{std::move(*run), false, {}};
-  if (certify_ && origin.run.zero.point && !deadline_.expired()) {
+  if (certify_ && origin.run.zero.point && has_time_to_certify(problem_, deadline_)) {
     origin.certified = certify_zero(problem_, *origin.run.zero.point, *certify_);
   }
   return origin;
@@ -294,7 +296,7 @@ std::vector<Candidate> Selection::other_solutions(const Candidate& best) {
 }
 
 void Selection::fill(BilevelResult& result, bool brief) {
-  if (certify_) certify_->brief = brief;
+  if (certify_ && std::exchange(certify_->brief, brief) && !brief) proved_.clear();
   std::optional<Answer> best = best_answer();
   if (!best) return;
   const double value = best->solution.value;

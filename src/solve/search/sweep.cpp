@@ -1,5 +1,6 @@
 #include "solve/search/sweep.hpp"
 
+#include "numeric/time_guard.hpp"
 #include "solve/nlp/tolerances.hpp"
 #include "solve/search/parallel.hpp"
 
@@ -34,15 +35,7 @@ model::Point exact(std::span<const double> x, std::span<const double> y) {
 }
 
 Sweep::Sweep(const model::Problem& problem, const BilevelOptions& options)
-    : problem_(problem),
-      leader_rows_(model::merge_rows(problem.graph, problem.leader.rows)),
-      follower_rows_(model::merge_rows(problem.graph, problem.g())),
-      options_(options.newton) {
-  if (leader_rows_.rows.size() < problem.p() || follower_rows_.rows.size() < problem.q()) {
-    merged_ = problem;
-    merged_->leader.rows = leader_rows_.rows;
-    merged_->follower().rows = follower_rows_.rows;
-  }
+    : problem_(problem), options_(options.newton) {
   // Many short runs make better starts than a few persistent ones.
   options_.seed = options.seed;
   options_.start.reset();
@@ -51,6 +44,17 @@ Sweep::Sweep(const model::Problem& problem, const BilevelOptions& options)
   options_.restarts = 0;
   options_.escalate = false;
   options_.iteration_limit = sweep_iterations;
+}
+
+void Sweep::compile() {
+  leader_rows_ = model::merge_rows(problem_.graph, problem_.leader.rows);
+  follower_rows_ = model::merge_rows(problem_.graph, problem_.g());
+  if (leader_rows_.rows.size() < problem_.p() || follower_rows_.rows.size() < problem_.q()) {
+    merged_ = problem_;
+    merged_->leader.rows = leader_rows_.rows;
+    merged_->follower().rows = follower_rows_.rows;
+  }
+  system_.emplace(merged_ ? *merged_ : problem_);
 }
 
 SweepRun Sweep::run_one(const Rational& lambda, const ZeroOptions& options) const {
@@ -67,7 +71,7 @@ SweepRun Sweep::run_one(const Rational& lambda, const ZeroOptions& options) cons
 
 void Sweep::run(const Landscape& landscape, const numeric::Deadline& deadline) {
   if (deadline.expired() || problem_.uses_duals || problem_.has_integers()) return;
-  system_.emplace(merged_ ? *merged_ : problem_);
+  if (!numeric::TimeGuard::run(deadline, [&] { compile(); })) return;
   // The paper's values, from 1/2 to 128. A large model gets three of them and no random start.
   const std::size_t n = problem_.n();
   const bool large = n + problem_.m() + problem_.p() + problem_.q() > large_size;

@@ -30,6 +30,7 @@ class Sweep {
   int iterations = 0;
 
  private:
+  void compile();
   SweepRun run_one(const numeric::Rational& lambda, const ZeroOptions& options) const;
 
   const model::Problem& problem_;

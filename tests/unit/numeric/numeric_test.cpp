@@ -8,6 +8,7 @@
 #include "numeric/environment.hpp"
 #include "numeric/linear/elimination.hpp"
 #include "numeric/real.hpp"
+#include "numeric/time_guard.hpp"
 
 namespace bicert::numeric {
 namespace {
@@ -54,6 +55,30 @@ TEST(Rationals, RoundToNeighbouringDoubles) {
       ASSERT_EQ(high, low == value ? low : std::nextafter(low, 1e9)) << value;
     }
   }
+}
+
+TEST(Rationals, DecimalsEncloseTheirValueTightly) {
+  for (long top = -1100; top <= 1100; top += 3) {
+    for (const Rational& value :
+         {fraction(top, 1), fraction(top, 7), fraction(top, 1000), fraction(top * 1000, 999)}) {
+      const Rational low = parse_rational(to_decimal(value, 2, Rounding::down)).value_or(1e9);
+      const Rational high = parse_rational(to_decimal(value, 2, Rounding::up)).value_or(-1e9);
+      ASSERT_TRUE(low <= value && value <= high && 10 * (high - low) <= abs(value)) << value;
+      ASSERT_EQ(parse_rational(to_decimal(low, 2)), low);
+    }
+  }
+}
+
+TEST(TimeGuard, EndsAPassOnlyInsideItsScope) {
+  const auto pass = [] {
+    for (int i = 0; i < 100'000; ++i) TimeGuard::step();
+  };
+  EXPECT_TRUE(TimeGuard::run(Deadline(), pass));
+  EXPECT_FALSE(TimeGuard::run(Deadline(0), [&] {
+    EXPECT_TRUE(TimeGuard::run(Deadline(), pass));
+    pass();
+  }));
+  EXPECT_NO_THROW(pass());
 }
 
 TEST(Rationals, AreReadExactly) {

@@ -113,6 +113,12 @@ TEST(Conflict, KeepsTheFollowerWholeWhereItsOptimalityCounts) {
   const solver::Conflict endless =
       conflict_of("var x >= 0, <= 1; minimize F: x;", "var y; minimize f: y; a: y <= x;");
   EXPECT_TRUE(endless.rows.empty() && endless.at_best_reply && endless.no_reply);
+  const char* capped = "var x >= 0, <= 1; minimize F: x; cap: c.dual <= -5;";
+  EXPECT_EQ(conflict_of(capped, "var y; minimize f: y; c: y >= 0;").rows, Names{"cap"});
+  EXPECT_NE(conflict_of("var x >= 0, <= 1; minimize F: x; cap: c.dual >= -5;",
+                        "var y; minimize f: y; c: y^2 <= 0;")
+                .rows,
+            Names{"cap"});
   // Without row a the follower would have no best reply, but this model is feasible.
   EXPECT_EQ(
       conflict_of("var x; minimize F: x; want: y >= 2;", "var y; minimize f: y; a: y >= x;").rows,
