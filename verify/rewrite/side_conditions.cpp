@@ -12,36 +12,6 @@
 namespace bicert::verifier {
 namespace {
 
-/// Stands for the degree of whatever is no polynomial of degree 2 or less.
-constexpr int past_quadratic = 3;
-
-/// The highest degree of the functions in the variables that `varies` picks.
-int degree_in(const Graph& graph, const std::vector<Expr>& functions,
-              const std::function<bool(std::size_t)>& varies) {
-  std::unordered_map<Expr, int> degrees;
-  for (const Expr e : graph.reachable(functions)) {
-    int highest = 0;
-    graph.for_each_operand(e, [&](Expr a) { highest = std::max(highest, degrees.at(a)); });
-    int degree = highest == 0 ? 0 : past_quadratic;
-    const model::Kind kind = graph.kind(e);
-    const bool is_binary = kind == model::Kind::binary;
-    if (kind == model::Kind::variable) {
-      degree = varies(graph.variable_index(e)) ? 1 : 0;
-    } else if (kind == model::Kind::sum || (is_binary && graph.binary(e) == model::Binary::divide &&
-                                            degrees.at(graph.right(e)) == 0)) {
-      degree = highest;
-    } else if (kind == model::Kind::integer_power && graph.exponent(e) >= 0) {
-      degree = highest * std::min(graph.exponent(e), past_quadratic);
-    } else if (is_binary && graph.binary(e) == model::Binary::multiply) {
-      degree = degrees.at(graph.left(e)) + degrees.at(graph.right(e));
-    }
-    degrees.emplace(e, std::min(degree, past_quadratic));
-  }
-  int highest = 0;
-  for (const Expr e : functions) highest = std::max(highest, degrees.at(e));
-  return highest;
-}
-
 Witness origin_of(const model::Problem& problem) {
   Witness witness;
   witness.coordinates.resize(problem.n() + problem.m());
@@ -166,6 +136,33 @@ class ReplyBox {
 };
 
 }  // namespace
+
+int degree_in(const Graph& graph, const std::vector<Expr>& functions,
+              const std::function<bool(std::size_t)>& varies) {
+  constexpr int past_quadratic = 3;
+  std::unordered_map<Expr, int> degrees;
+  for (const Expr e : graph.reachable(functions)) {
+    int highest = 0;
+    graph.for_each_operand(e, [&](Expr a) { highest = std::max(highest, degrees.at(a)); });
+    int degree = highest == 0 ? 0 : past_quadratic;
+    const model::Kind kind = graph.kind(e);
+    const bool is_binary = kind == model::Kind::binary;
+    if (kind == model::Kind::variable) {
+      degree = varies(graph.variable_index(e)) ? 1 : 0;
+    } else if (kind == model::Kind::sum || (is_binary && graph.binary(e) == model::Binary::divide &&
+                                            degrees.at(graph.right(e)) == 0)) {
+      degree = highest;
+    } else if (kind == model::Kind::integer_power && graph.exponent(e) >= 0) {
+      degree = highest * std::min(graph.exponent(e), past_quadratic);
+    } else if (is_binary && graph.binary(e) == model::Binary::multiply) {
+      degree = degrees.at(graph.left(e)) + degrees.at(graph.right(e));
+    }
+    degrees.emplace(e, std::min(degree, past_quadratic));
+  }
+  int highest = 0;
+  for (const Expr e : functions) highest = std::max(highest, degrees.at(e));
+  return highest;
+}
 
 bool leader_is_defined_at_replies(const model::Problem& problem,
                                   std::span<const numeric::Interval> x,

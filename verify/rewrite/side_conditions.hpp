@@ -10,6 +10,11 @@
 
 namespace bicert::verifier {
 
+/// The highest degree of the functions in the variables that `varies` picks, or 3 for whatever is
+/// no polynomial of a lower degree in them.
+int degree_in(const model::Graph& graph, const std::vector<model::Expr>& functions,
+              const std::function<bool(std::size_t)>& varies);
+
 /// Whether, at each x of that box, F and each row of G is defined at all feasible replies or none.
 bool leader_is_defined_at_replies(const model::Problem& problem,
                                   std::span<const numeric::Interval> x,

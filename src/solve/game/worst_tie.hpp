@@ -15,7 +15,9 @@ struct WorstTie {
   bool breaks_rows;  ///< some best reply breaks a row of the leader
 };
 
-/// Nothing if the model is large, x is irrational, or the pessimistic form does not apply.
+/// For a feasible point with a tie. The worst reply is sought only for a linear follower of
+/// moderate size at a rational x; otherwise the tied reply that the verdicts name is valued. There
+/// may be nothing to say.
 std::optional<WorstTie> worst_tied_reply(const model::Problem& problem, const Certified& certified,
                                          const numeric::Deadline& deadline);
 

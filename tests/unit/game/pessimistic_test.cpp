@@ -163,6 +163,14 @@ TEST(Pessimistic, ValuesTheWorstOfTiedReplies) {
   EXPECT_TRUE(road.F.is_zero() && road.is_worst && !road.breaks_rows);
   const solver::WorstTie capped = tie_of(indifferent("minimize F: x + y; cap: y <= x;"), "0 0");
   EXPECT_TRUE((capped.F - 1).is_zero() && capped.is_worst && capped.breaks_rows);
+
+  const model::Problem wells =
+      problem_of("leader: var x; minimize F: x^2 + y;\nfollower: var y; minimize f: (y^2 - 1)^2;");
+  solver::CertifyOptions options;
+  options.replies = solver::make_reply_finder(wells);
+  const auto other = solver::worst_tied_reply(
+      wells, solver::certify_given(wells, point_of(wells, "0 -1"), options), {});
+  EXPECT_TRUE(other && (other->F - 1).is_zero() && !other->is_worst);
 }
 
 }  // namespace
