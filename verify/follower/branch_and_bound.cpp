@@ -24,6 +24,8 @@ constexpr int max_hopeless_steps = 3000;
 constexpr double exclusion_shrink = 2.5, least_exclusion = 1e-12;
 /// The widest box of exclusion, relative to the size of its anchor.
 constexpr double exclusion_reach = 16;
+/// A split of a variable that only the rows have does less for the bound.
+constexpr double row_variable_weight = 0.5;
 
 /// A point strictly inside the side, if it has one; an infinite side is walked outward by doubling.
 std::optional<double> split_point(const Interval& side) {
@@ -118,7 +120,8 @@ class Search {
       for (const std::size_t i : variables) {
         const double radius = root[i - first].radius();
         const double unit = std::isnormal(radius) && radius < widest_unit ? radius : 1;
-        weights_[i - first] = std::max(weights_[i - first], (is_objective ? 1 : 0.5) / unit);
+        weights_[i - first] =
+            std::max(weights_[i - first], (is_objective ? 1 : row_variable_weight) / unit);
       }
     }
   }

@@ -8,6 +8,13 @@
 namespace bicert::verifier {
 namespace {
 
+/// The squares' factors, relative to the Hessian's size: none first, since each widens the
+/// intervals.
+constexpr std::array<double, 4> penalty_strengths = {0, 2, 30, 1e4};
+/// Stands in for the size of a Hessian that is zero.
+constexpr double least_form_size = 1e-30;
+constexpr std::size_t work_per_form_entry = 50;
+
 using numeric::infinity;
 
 double largest_entry(const Row& row) {
@@ -92,10 +99,12 @@ bool excludes(Follower& follower, const Anchor& anchor, const Box& part, bool st
     penalties.push_back({gradient(point.equations, on_box.values, row, columns),
                          equality || slack <= 0 ? infinity : (Interval(weight) / slack).lower()});
   }
-  double scale = 1e-30;
+  double scale = least_form_size;
   for (const Row& row : form.rows) scale = std::max(scale, largest_entry(row));
-  for (const double strength : {0.0, 2.0, 30.0, 1e4}) {
-    if (!budget.spend(static_cast<long>(point.graph.size() + 50 * box.size() * box.size()))) break;
+  for (const double strength : penalty_strengths) {
+    if (!budget.spend(
+            static_cast<long>(point.graph.size() + work_per_form_entry * box.size() * box.size())))
+      break;
     Matrix sum = form;
     for (const auto& [slope, cap] : penalties) {
       const double size = largest_entry(slope);

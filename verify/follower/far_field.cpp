@@ -9,6 +9,14 @@
 namespace bicert::verifier {
 namespace {
 
+/// The distances tried, nearest first, since a small box is quick to search. Each is a power of
+/// two.
+constexpr std::array<double, 6> far_reaches = {0x1p2, 0x1p4, 0x1p7, 0x1p12, 0x1p20, 0x1p40};
+/// More cells, or narrower ones, close in on a direction in which nothing grows.
+constexpr int max_far_cells = 2000;
+constexpr double narrowest_cell = 1e-3;
+constexpr long scaling_work_per_node = 8;
+
 using model::Kind;
 
 /// t^degree times a node's value.
@@ -45,7 +53,9 @@ class FarField {
       }
     }
     for (int count = 0; !cells.empty(); ++count) {
-      if (count > 2000 || !budget.spend(8 * static_cast<long>(nodes_.size()))) return false;
+      if (count > max_far_cells ||
+          !budget.spend(scaling_work_per_node * static_cast<long>(nodes_.size())))
+        return false;
       Box cell = std::move(cells.back());
       cells.pop_back();
       if (is_clear(cell, t)) continue;
@@ -54,7 +64,7 @@ class FarField {
       for (std::size_t k = 0; k < cell.size(); ++k) {
         if (width(k) > width(widest)) widest = k;
       }
-      if (width(widest) < 1e-3) return false;
+      if (width(widest) < narrowest_cell) return false;
       const Interval side = cell[widest];
       for (const Interval& half :
            {Interval(side.lower(), side.midpoint()), Interval(side.midpoint(), side.upper())}) {
@@ -117,7 +127,7 @@ class FarField {
 void cut_far_field(Follower& follower, double target, Box& box, Budget& budget) {
   if (std::ranges::all_of(box, &Interval::is_bounded)) return;
   FarField field(follower, target, box);
-  for (const double reach : {0x1p2, 0x1p4, 0x1p7, 0x1p12, 0x1p20, 0x1p40}) {
+  for (const double reach : far_reaches) {
     if (!field.is_clear_beyond(reach, budget)) continue;
     Box inner = box;
     for (Interval& side : inner) {

@@ -9,6 +9,13 @@
 namespace bicert::verifier {
 namespace {
 
+/// Contraction goes on while some side shrinks to this share.
+constexpr double paying_share = 0.8;
+/// Small enough to keep the signs of a regular point, and far above the rounding of doubles.
+constexpr double neighbourhood_radius = 0x1p-30;
+/// Bounds by duality only help a small follower, which needs little.
+constexpr long duality_work = 300'000;
+
 using model::Term;
 using numeric::infinity;
 
@@ -120,7 +127,7 @@ void Follower::bound_by_duality(const std::vector<AffineRow>& affine) {
   }
   if (std::ranges::all_of(affine, [](const AffineRow& r) { return r.coefficients.size() < 2; }))
     return;
-  Budget budget(300'000, point.deadline);
+  Budget budget(duality_work, point.deadline);
   for (std::size_t k = 0; k < box.size(); ++k) {
     for (const int sign : {1, -1}) {
       if ((sign > 0 ? box[k].upper() < infinity : box[k].lower() > -infinity)) continue;
@@ -145,7 +152,7 @@ bool contract_fully(BoxProgram& program, Box& box, std::span<const Interval> ran
     if (!program.contract(box, ranges)) return false;
     bool paid = false;
     for (std::size_t k = 0; k < box.size(); ++k) {
-      paid |= box[k].radius() < 0.8 * before[k].radius() ||
+      paid |= box[k].radius() < paying_share * before[k].radius() ||
               std::isinf(box[k].lower()) != std::isinf(before[k].lower()) ||
               std::isinf(box[k].upper()) != std::isinf(before[k].upper());
     }
@@ -162,7 +169,7 @@ Box neighbourhood(ExactPoint& point) {
   Box box;
   for (std::size_t i = 0; i < primal_size(point); ++i) {
     const Interval centre = point.coordinate(i).to_interval();
-    const double reach = 0x1p-30 * std::max(1.0, centre.magnitude());
+    const double reach = neighbourhood_radius * std::max(1.0, centre.magnitude());
     box.push_back(centre + Interval(-reach, reach));
   }
   return box;

@@ -5,6 +5,14 @@
 namespace bicert::verifier {
 
 using numeric::infinity;
+namespace {
+
+/// An exact operation costs so many on double intervals, and so many more for each word.
+constexpr long exact_overhead = 100, exact_work_per_word = 10;
+/// A bound this close to the target, relatively, may miss it by rounding alone.
+constexpr double near_target = 1e-11;
+
+}  // namespace
 
 LowerBounds::LowerBounds(Follower& follower, const Reply& reply, const std::vector<Anchor>& anchors,
                          Budget& budget)
@@ -19,7 +27,7 @@ LowerBounds::LowerBounds(Follower& follower, const Reply& reply, const std::vect
     const Real& entry = follower.point.coordinate(i);
     longest = std::max(longest, numeric::work_of({{0, entry}, {1, entry.midpoint()}}));
   }
-  exact_work_ = 100 + 10 * longest;
+  exact_work_ = exact_overhead + exact_work_per_word * longest;
   add_minorant(follower.objective);
   // Any weights of the right signs give a minorant. Those of a KKT point give a tight one near it.
   for (const Anchor& anchor : anchors) {
@@ -47,7 +55,7 @@ void LowerBounds::add_minorant(Expr e) {
 double LowerBounds::on(const Box& box, bool keep_ties) {
   double lower = by_slopes(minorants_[0], box, face_);
   const double scale = std::max(1.0, target_.magnitude());
-  if (!keep_ties && lower < target_.upper() && lower > target_.lower() - 1e-11 * scale &&
+  if (!keep_ties && lower < target_.upper() && lower > target_.lower() - near_target * scale &&
       reaches_target_exactly(box)) {
     return infinity;
   }

@@ -22,6 +22,8 @@ constexpr long piece_work = 60'000'000, brief_piece_work = 3'000'000;
 constexpr long few_relaxed_rows = 12;
 /// Nor is it with more dependent rows than this, whose multipliers take an exact simplex method.
 constexpr std::size_t few_dependent_rows = 100;
+/// In the choice of a row to branch on, a multiplier's rate only breaks ties.
+constexpr double rise_weight = 1e-6;
 
 std::optional<std::vector<Real>> weights_on(const std::vector<PlacedRow>& rows,
                                             const std::optional<FollowerMultipliers>& found) {
@@ -142,7 +144,7 @@ class PieceSearch {
       if (node[k] != Choice::relaxed) continue;
       const double slack = descent ? descent->slacks[constraint_of(k)] : 0;
       const double rise = descent ? std::max(0.0, descent->direction[column_of(k)]) : 0;
-      const std::pair breach(slack * (weights[k].approximate() + 1e-6 * rise), slack > 0);
+      const std::pair breach(slack * (weights[k].approximate() + rise_weight * rise), slack > 0);
       if (breach <= strongest) continue;
       strongest = breach;
       chosen = k;

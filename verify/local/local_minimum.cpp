@@ -10,6 +10,9 @@
 namespace bicert::verifier {
 namespace {
 
+/// G and g alone seldom suffice, so they get a twentieth of what the pieces do.
+constexpr long alone_work = 3'000'000;
+
 using Kind = PieceFinding::Kind;
 
 /// Whether F is at least its value at the point wherever G and g hold nearby, by intervals alone.
@@ -55,7 +58,7 @@ PieceFinding examine_constraints_alone(ExactPoint& point, std::string& where) {
   }
   where =
       relaxation.cuts > 0 ? "under G, g and the cuts of the tied replies" : "under G and g alone";
-  Budget budget(3'000'000, point.deadline);
+  Budget budget(alone_work, point.deadline);
   return examine(relaxation.piece, budget);
 }
 

@@ -33,11 +33,13 @@ std::optional<Matrix> tangent(const Matrix& form, const Matrix& active, std::siz
   for (const Row& row : active.rows) add_equation(row, {});
   const numeric::Elimination elimination(std::move(system), budget);
   if (!elimination.has_independent_rows()) return std::nullopt;
+  constexpr std::size_t columns_per_pass = 8;  // each row is later multiplied with the others
   Matrix rows{n + m, {}};
   for (std::size_t i = 0; i < n; ++i) {
     rows.rows.push_back({{i, 1}});
     add_multiple(rows.rows.back(), 1, slice(elimination.solution(size + i), 0, m, n));
-    if (!budget.spend(numeric::work_of(rows.rows.back()) * static_cast<long>(1 + n / 8)))
+    if (!budget.spend(numeric::work_of(rows.rows.back()) *
+                      static_cast<long>(1 + n / columns_per_pass)))
       return std::nullopt;
   }
   return rows;

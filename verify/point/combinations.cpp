@@ -43,7 +43,8 @@ Combinations::Combinations(const model::Graph& graph, const std::vector<Coordina
 bool Combinations::is_zero(model::Expr e) {
   if (linear_form(reduced_, image(e)).empty()) return true;
   if (!elimination_) eliminate();
-  numeric::Budget budget(1'000'000, deadline_);
+  constexpr long spanning_work = 1'000'000;  // many nodes are asked about, so each gets little
+  numeric::Budget budget(spanning_work, deadline_);
   return elimination_ && elimination_->spans(row_of(e), budget);
 }
 

@@ -44,9 +44,12 @@ class ExactPoint {
   bool all_zero(const std::vector<Expr>& expressions);
 
   /// The work allowed to one question of linear algebra.
-  Budget budget() const { return Budget(30'000'000, deadline); }
+  Budget budget() const { return Budget(question_work, deadline); }
 
  private:
+  /// A second or two: a dense rational system of about 200 unknowns.
+  static constexpr long question_work = 30'000'000;
+
   std::string fault_;
   std::unique_ptr<Identities> identities_;
   std::unique_ptr<Values> values_;

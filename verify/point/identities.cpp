@@ -14,6 +14,8 @@ constexpr std::size_t max_degree = 24;
 constexpr std::size_t max_coefficient_bits = 100'000;
 /// The same happens to all further nodes after this many operations on terms.
 constexpr long max_work = 2'000'000;
+/// Up to this length, a coefficient costs less than finding its monomial does.
+constexpr std::size_t bits_per_term_work = 512;
 /// With few equations the expansion finds every linear combination too. With very many it gets
 /// nowhere within its work.
 constexpr std::size_t few_equations = 12;
@@ -39,7 +41,7 @@ Polynomial scaled(const Rational& factor, const Polynomial& p) {
 
 long work_of(const Polynomial& p) {
   std::size_t work = 0;
-  for (const auto& term : p) work += 1 + numeric::bit_size(term.second) / 512;
+  for (const auto& term : p) work += 1 + numeric::bit_size(term.second) / bits_per_term_work;
   return static_cast<long>(work);
 }
 

@@ -6,6 +6,11 @@
 namespace bicert::verifier {
 namespace {
 
+/// A unit of work is one term with a short factor, or a test of so many leading monomials.
+constexpr std::size_t bits_per_unit = 128, divisors_per_unit = 32;
+/// For the reduction of one question; the basis has its own.
+constexpr long question_work = 50'000;
+
 using numeric::Rational;
 constexpr std::greater<Atom> descending;
 
@@ -17,7 +22,7 @@ Monomial without(const Monomial& a, const Monomial& b) {
 }
 
 long work_of(const Polynomial& p, const Rational& factor) {
-  return static_cast<long>(p.size() * (1 + numeric::bit_size(factor) / 128));
+  return static_cast<long>(p.size() * (1 + numeric::bit_size(factor) / bits_per_unit));
 }
 
 }  // namespace
@@ -41,7 +46,7 @@ void Relations::reduce(Polynomial& p, numeric::Budget& budget) const {
       const Monomial& lead = relation.begin()->first;
       return std::includes(monomial.begin(), monomial.end(), lead.begin(), lead.end(), descending);
     });
-    if (!budget.spend(1 + static_cast<long>(basis_.size() / 32))) return;
+    if (!budget.spend(1 + static_cast<long>(basis_.size() / divisors_per_unit))) return;
     if (divisor != basis_.end()) {
       const Rational factor = -term->second;
       budget.spend(work_of(*divisor, factor));
@@ -85,7 +90,7 @@ bool Relations::absorb_next_pair() {
 bool Relations::implies_zero(Polynomial p) {
   if (p.empty()) return true;
   for (; !waiting_.empty(); waiting_.pop_front()) absorb(std::move(waiting_.front()));
-  numeric::Budget own(50'000);
+  numeric::Budget own(question_work);
   reduce(p, own);
   while (!p.empty() && absorb_next_pair()) reduce(p, own);
   return p.empty();

@@ -51,7 +51,9 @@ class Relations {
   std::deque<Polynomial> waiting_;
   std::vector<Polynomial> basis_;                          // each with leading coefficient 1
   std::multimap<std::size_t, std::pair<int, int>> pairs_;  // by the degree of their common multiple
-  numeric::Budget budget_{150'000};
+  /// Some tens of milliseconds: a basis that needs more seldom ends at all.
+  static constexpr long basis_work = 150'000;
+  numeric::Budget budget_{basis_work};
 };
 
 }  // namespace bicert::verifier

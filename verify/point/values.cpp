@@ -121,14 +121,24 @@ Real Values::compute(Expr e) const {
 }
 
 bool Dependence::operator()(Expr e) {
-  while (depends_.size() <= index_of(e)) {
-    const Expr node{static_cast<std::uint32_t>(depends_.size())};
+  if (index_of(e) >= known_.size()) known_.resize(graph_->size(), Known::not_yet);
+  if (known_[index_of(e)] != Known::not_yet) return known_[index_of(e)] == Known::depends;
+  for (waiting_.assign(1, e); !waiting_.empty();) {
+    const Expr node = waiting_.back();
+    const std::size_t before = waiting_.size();
     bool depends = graph_->kind(node) == Kind::variable && graph_->variable_index(node) >= first &&
                    graph_->variable_index(node) < first + count;
-    graph_->for_each_operand(node, [&](Expr operand) { depends |= depends_[index_of(operand)]; });
-    depends_.push_back(depends);
+    if (known_[index_of(node)] == Known::not_yet) {
+      graph_->for_each_operand(node, [&](Expr operand) {
+        if (known_[index_of(operand)] == Known::not_yet) waiting_.push_back(operand);
+        depends = depends || known_[index_of(operand)] == Known::depends;
+      });
+      if (waiting_.size() > before) continue;
+      known_[index_of(node)] = depends ? Known::depends : Known::free;
+    }
+    waiting_.pop_back();
   }
-  return depends_[index_of(e)];
+  return known_[index_of(e)] == Known::depends;
 }
 
 }  // namespace bicert::verifier

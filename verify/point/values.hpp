@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -71,8 +72,11 @@ class Dependence {
   bool operator()(model::Expr e);
 
  private:
+  enum class Known : std::uint8_t { not_yet, free, depends };
+
   const model::Graph* graph_;
-  std::vector<bool> depends_;
+  std::vector<Known> known_;
+  std::vector<model::Expr> waiting_;
 };
 
 }  // namespace bicert::verifier

@@ -59,7 +59,8 @@ Verdict compare_corners(const Corner& first, int sign, bool attained, Budget& bu
       matrix.rows[row] = {{pair->multiplier, -1}};
       released.push_back(pair->row.name);
     }
-    budget.spend(static_cast<long>(matrix.columns * matrix.columns / 8));
+    constexpr std::size_t places_per_entry = 8;  // what the copy costs, for a usual sparsity
+    budget.spend(static_cast<long>(matrix.columns * matrix.columns / places_per_entry));
     const std::optional<int> other = numeric::Elimination(matrix, budget).determinant_sign();
     if (!other) settled = false;
     if (!other || *other == sign) continue;

@@ -94,7 +94,7 @@ Verdict decide_at(Equations& equations, const Witness& witness, int bits,
 /// Whether the printed numbers agree with the witness's to double precision.
 bool prints_the_point(const Layout& layout, const Witness& witness) {
   if (witness.printed.size() != layout.w + layout.q) return false;
-  const Rational share = numeric::power(10, -15);
+  const Rational share = numeric::power(10, -std::numeric_limits<double>::digits10);
   for (std::size_t i = 0; i < witness.printed.size(); ++i) {
     const Rational& printed = witness.printed[i];
     const auto [low, high] = bounds_of(witness, i);

@@ -5,6 +5,7 @@
 #include <numeric>
 #include <utility>
 
+#include "numeric/linear/dense.hpp"
 #include "numeric/linear/sparse_ldl.hpp"
 
 namespace bicert::numeric {
@@ -17,12 +18,14 @@ constexpr double dust = 1e-180;
 /// A row that is far longer than the others would fill B'B. Its parts get unknowns of their own,
 /// t = (part) / size, so that the row is short and the new rows vanish. Returns the new width.
 std::size_t split_long_rows(IntervalRows& rows, std::size_t columns) {
-  constexpr std::size_t part_length = 16;
+  // A row is split if its block of B'B would have so many times the entries of B.
+  constexpr std::size_t part_length = 16, tolerated_fill = 4;
   std::size_t entries = 0;
   for (const auto& row : rows) entries += row.size();
   for (std::size_t i = 0, given = rows.size(); i < given; ++i) {
     const std::size_t length = rows[i].size();
-    if (length <= part_length * part_length || length * length <= 4 * entries) continue;
+    if (length <= part_length * part_length || length * length <= tolerated_fill * entries)
+      continue;
     while (rows[i].size() > part_length) {
       const std::vector<BoundedEntry> whole = std::exchange(rows[i], {});
       for (std::size_t first = 0; first < whole.size(); first += part_length) {
@@ -156,11 +159,11 @@ bool add_residual(Approximation& matrix, double shift, const SparseLdl& factors,
 /// By inverse iteration; it tends to be a little too large.
 double estimate_smallest_eigenvalue(const SparseLdl& factors, std::size_t size) {
   constexpr int iterations = 8;
+  constexpr double probe_mean = 0.3;  // so that it is orthogonal to no smooth vector
   std::vector<double> probe(size);
-  for (std::size_t i = 0; i < size; ++i) probe[i] = std::sin(static_cast<double>(i * i + 1)) + 0.3;
-  const auto length = [&] {
-    return std::sqrt(std::inner_product(probe.begin(), probe.end(), probe.begin(), 0.0));
-  };
+  for (std::size_t i = 0; i < size; ++i)
+    probe[i] = std::sin(static_cast<double>(i * i + 1)) + probe_mean;
+  const auto length = [&] { return std::sqrt(dot(probe, probe)); };
   for (int step = 0; step < iterations; ++step) {
     const double before = length();
     for (double& entry : probe) entry /= before;
@@ -201,9 +204,11 @@ std::optional<double> definiteness(const IntervalRows& form, IntervalRows rows, 
     return factors.factor(values, shift, deadline) && factors.is_positive();
   };
   if (!is_above(0)) return std::nullopt;
+  // The estimate errs upward, by a few percent as a rule; where by more, the shift falls fast.
   constexpr int attempts = 4;
-  double shift = 0.96 * estimate_smallest_eigenvalue(factors, size);
-  for (int attempt = 1; !is_above(shift); ++attempt, shift /= 4) {
+  constexpr double first_share = 0.96, shift_fall = 4;
+  double shift = first_share * estimate_smallest_eigenvalue(factors, size);
+  for (int attempt = 1; !is_above(shift); ++attempt, shift /= shift_fall) {
     if (attempt == attempts) return std::nullopt;
   }
   if (!(shift > 0) || !add_residual(*matrix, shift, factors, deadline)) return std::nullopt;

@@ -81,11 +81,13 @@ Matrix restrict_form(const Matrix& form, const Matrix& basis) {
 }
 
 long work_of(const Row& row) {
+  // An operation is linear in the words of a short number, and quadratic in those of a long one.
+  constexpr long word_bits = 64, long_bits = 512;
   long work = 1;
   for (const Entry& entry : row) {
     const long bits = entry.value.is_exact() ? static_cast<long>(bit_size(entry.value.exact()))
                                              : entry.value.bits();
-    work += 1 + bits / 64 + (bits / 512) * (bits / 512);
+    work += 1 + bits / word_bits + (bits / long_bits) * (bits / long_bits);
   }
   return work;
 }

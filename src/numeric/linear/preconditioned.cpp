@@ -1,6 +1,7 @@
 #include "numeric/linear/preconditioned.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "numeric/linear/definite.hpp"
@@ -175,7 +176,8 @@ std::optional<double> eigenvalue_bound(const Matrix& form, const Matrix& rows,
   for (const std::vector<BoundedEntry>& row : *base) scale = std::max(scale, largest_of(row));
   const int exponent = std::isnormal(scale) ? std::ilogb(scale) : 0;
   // A larger mu makes more forms positive, and rounds away more of their digits.
-  for (const int more : {7, 17, 27}) {
+  constexpr std::array<int, 3> mu_exponents = {7, 17, 27};  // up to half of a double's bits
+  for (const int more : mu_exponents) {
     if (deadline.expired()) break;
     const auto bound = definiteness(*base, *scaled, std::ldexp(1.0, exponent + more), deadline);
     if (bound || rows.rows.empty()) return bound;

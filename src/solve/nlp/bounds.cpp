@@ -8,6 +8,12 @@
 namespace bicert::solver::search {
 namespace {
 
+/// Bounds are sought up to sinh(20), about 2e8, and to four digits.
+constexpr double farthest_level = 20;
+constexpr int bisections = 20;
+/// Each bound takes twenty passes over the model, so only a small one gets them.
+constexpr std::size_t max_bounded_variables = 40, max_bounded_nodes = 5000;
+
 using numeric::Interval;
 
 /// Shows that some rows cannot hold on a box.
@@ -24,10 +30,10 @@ class Refuter {
       return refutes(box);
     };
     // Bisection on a scale that is linear near zero and logarithmic far from it.
-    double inside = -20;
-    double outside = 20;
+    double inside = -farthest_level;
+    double outside = farthest_level;
     if (!is_past(outside) || is_past(inside)) return numeric::infinity;
-    for (int step = 0; step < 20; ++step) {
+    for (int step = 0; step < bisections; ++step) {
       const double middle = (inside + outside) / 2;
       (is_past(middle) ? outside : inside) = middle;
     }
@@ -91,7 +97,7 @@ Box stated_bounds(const model::Problem& problem) {
 Box implied_bounds(const model::Problem& problem) {
   Box box = stated_bounds(problem);
   const std::size_t size = box.lower.size();
-  if (size > 40 || problem.graph.size() > 5000) return box;
+  if (size > max_bounded_variables || problem.graph.size() > max_bounded_nodes) return box;
   std::vector<model::Row> all_rows =
       problem.uses_duals ? std::vector<model::Row>() : problem.leader.rows;
   all_rows.insert(all_rows.end(), problem.g().begin(), problem.g().end());

@@ -65,7 +65,8 @@ class DenseStepMatrix final : public StepMatrix {
 
   double cost() const override {
     const auto k = static_cast<double>(moving_.size());
-    return k * k * (k / 12 + 2);
+    constexpr double cube_share = 12;  // k^3 / 6 products, two at a time
+    return k * k * (k / cube_share + 2);
   }
 
  private:

@@ -9,6 +9,9 @@
 namespace bicert::solver::search {
 namespace {
 
+/// A higher power of the new variable would be as hard for Newton's method as the root is.
+constexpr int max_root_degree = 10;
+
 using model::Binary;
 using model::Expr;
 using model::Graph;
@@ -35,7 +38,7 @@ std::optional<model::Rational> root_exponent(const Graph& graph, Expr e) {
   if (is_call(graph, e, Unary::sqrt)) return numeric::fraction(1, 2);
   if (!is_call(graph, e, Binary::power) || !graph.is_rational(graph.right(e))) return {};
   const model::Rational& exponent = graph.value(graph.right(e));
-  if (sgn(exponent) <= 0 || exponent >= 2 || exponent.get_den() > 10) return {};
+  if (sgn(exponent) <= 0 || exponent >= 2 || exponent.get_den() > max_root_degree) return {};
   return exponent;
 }
 

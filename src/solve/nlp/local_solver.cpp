@@ -1,6 +1,7 @@
 #include "solve/nlp/local_solver.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include <utility>
@@ -15,6 +16,28 @@ constexpr double accepted_violation = 1e-9;
 /// The penalty, as a multiple of the objective's size.
 constexpr double first_strength = 30;
 constexpr double last_strength = 1e11;
+/// The penalty grows by the first factor each round, by the second when the rounds are stuck or
+/// diverge, and begins higher by the third after a weak one has lost a feasible start.
+constexpr double usual_growth = 10, stuck_growth = 100, restart_growth = 1e3;
+/// A round that leaves this share of the violation is idle, and so many in a row end the solve.
+constexpr double idle_share = 0.9;
+constexpr int max_idle_rounds = 3;
+/// Violations: of a start that counts as feasible, of a ray that does, and of a point so far off
+/// that the penalty grows even if the round did not converge.
+constexpr double start_violation = 1e-6, ray_violation = 1e-7, gross_violation = 1e-3;
+/// What rounding leaves in a row whose gradient vanishes: when stopping, and when accepting.
+constexpr double stopping_dust = 1e-24, accepted_dust = 1e-14;
+/// Floors under the sizes that are divided by, whose squares must not underflow.
+constexpr double least_objective_size = 1e-100, least_row_norm = 1e-40;
+/// A fixed unknown's term counts this little in its row's norm.
+constexpr double fixed_weight = 1e-3;
+/// How far a start steps inside its bounds: hardly at all, and then visibly.
+constexpr std::array<double, 2> entry_depths = {1e-10, 1e-3};
+/// A pole: this near a bound, the linear model still promises that much.
+constexpr double pole_distance = 1e-10, pole_gain = 1e-3;
+/// An unknown has diverged when it has grown by this factor, or has hardly a digit left after the
+/// point.
+constexpr double horizon_growth = 1e10, farthest_horizon = 1e14;
 
 }  // namespace
 
@@ -84,7 +107,7 @@ bool LocalSolver::read_bounds(const Indices& fixed) {
 
 /// A bound is often the edge of a domain, as for log(y) with y >= 0: step inside if need be.
 bool LocalSolver::enter_domain() {
-  for (const double depth : {1e-10, 1e-3}) {
+  for (const double depth : entry_depths) {
     if (evaluate() && differentiate()) return true;
     for (std::size_t i = 0; i < program_.unknowns; ++i) {
       const double margin = depth * std::min(size_of(i), upper_[i].value - lower_[i].value);
@@ -106,7 +129,7 @@ double LocalSolver::objective_size() const {
     const double term = std::abs(*second++) * size_of(entry.row) * size_of(entry.column);
     if (moves(entry.row) && moves(entry.column)) size = std::max(size, term);
   }
-  return size > 1e-100 ? size : 1;
+  return size > least_objective_size ? size : 1;
 }
 
 void LocalSolver::weigh_rows(double strength) {
@@ -116,11 +139,11 @@ void LocalSolver::weigh_rows(double strength) {
       const std::size_t i = program_.column[k];
       // A fixed unknown cannot repair the row, but its term sets the level of rounding.
       const bool fixed = lower_[i].value == upper_[i].value;
-      const double size = fixed ? 1e-3 * std::abs(unknown(i)) : size_of(i);
+      const double size = fixed ? fixed_weight * std::abs(unknown(i)) : size_of(i);
       norm = std::max(norm, std::abs(derivative_[k]) * size);
     }
     if (norm == 0) norm = norm_[j];
-    norm_[j] = std::max({norm, std::abs(row(j)), 1e-40});
+    norm_[j] = std::max({norm, std::abs(row(j)), least_row_norm});
     penalty_[j] = strength / (norm_[j] * norm_[j]);
   }
 }
@@ -131,7 +154,8 @@ double LocalSolver::violation(bool with_complementarity) const {
     const double floor = with_complementarity ? -multiplier_[j] / penalty_[j] : 0;
     const double excess = std::abs(senses_[j] == Sense::zero ? row(j) : std::max(row(j), floor));
     // What is left at the end may be rounding in a row whose gradient vanishes.
-    if (excess > (with_complementarity ? 1e-24 : 1e-14)) worst = std::max(worst, excess / norm_[j]);
+    if (excess > (with_complementarity ? stopping_dust : accepted_dust))
+      worst = std::max(worst, excess / norm_[j]);
   }
   return worst;
 }
@@ -149,9 +173,9 @@ bool LocalSolver::at_pole() const {
   for (std::size_t k = 0; k < program_.start[1]; ++k) {
     const std::size_t i = program_.column[k];
     const double gap = unknown(i) - (derivative_[k] > 0 ? lower_[i] : upper_[i]).value;
-    const bool balanced = std::abs(gradient_[i]) < 0.5 * gradient_terms_[i];
-    if (std::abs(gap) < 1e-10 && weight_ * derivative_[k] * gap > 1e-3 && !balanced &&
-        std::abs(gradient_[i] * gap) > 1e-3) {
+    const bool balanced = std::abs(gradient_[i]) < gradient_terms_[i] / 2;
+    if (std::abs(gap) < pole_distance && weight_ * derivative_[k] * gap > pole_gain && !balanced &&
+        std::abs(gradient_[i] * gap) > pole_gain) {
       return true;
     }
   }
@@ -174,7 +198,7 @@ Ending LocalSolver::minimize(Vector& point, std::span<const Sense> senses, Budge
   if (!enter_domain()) return Ending::undefined;
 
   weigh_rows(1);
-  const bool began_feasible = !general_.empty() && violation(false) <= 1e-6;
+  const bool began_feasible = !general_.empty() && violation(false) <= start_violation;
   const Vector start = began_feasible ? at_ : Vector();
   const Ending ending = iterate(point, first_strength);
   if (ending != Ending::infeasible || !began_feasible) return ending;
@@ -184,7 +208,7 @@ Ending LocalSolver::minimize(Vector& point, std::span<const Sense> senses, Budge
   for (Vector* v : {&multiplier_, &penalty_}) std::ranges::fill(*v, 0.0);
   evaluate();
   differentiate();
-  return iterate(point, 1e3 * first_strength);
+  return iterate(point, restart_growth * first_strength);
 }
 
 /// Minimizes, updates the multipliers and raises the penalty, until the rows hold.
@@ -193,27 +217,27 @@ Ending LocalSolver::iterate(Vector& point, double strength) {
   keep();
   horizon_ = 0;
   for (std::size_t i = 0; i < program_.unknowns; ++i) horizon_ = std::max(horizon_, size_of(i));
-  horizon_ = std::min(1e10 * horizon_, 1e14);
+  horizon_ = std::min(horizon_growth * horizon_, farthest_horizon);
   convexity_ = 0;
   const double size = objective_size();
   double previous = endless;
   int idle = 0;
   Progress progress = Progress::stopped;
-  for (int round = 0; round < max_rounds && idle < 3 && !budget_->spent(); ++round) {
+  for (int round = 0; round < max_rounds && idle < max_idle_rounds && !budget_->spent(); ++round) {
     weigh_rows(strength * size);
     const double before = violation(false);
     progress = descend();
-    const bool gained = violation(false) < 0.9 * before;
+    const bool gained = violation(false) < idle_share * before;
     weigh_rows(strength * size);
     if (progress == Progress::diverged) {
-      if (violation(false) <= 1e-7) {
+      if (violation(false) <= ray_violation) {
         keep();
         return Ending::unbounded;
       }
       std::ranges::copy(point, at_.begin());
       evaluate();
       differentiate();
-      strength *= 100;
+      strength *= stuck_growth;
       ++idle;
       continue;
     }
@@ -222,10 +246,10 @@ Ending LocalSolver::iterate(Vector& point, double strength) {
     // The weights of the last derivatives are the new multipliers.
     for (const std::size_t j : general_) multiplier_[j] = at_[program_.width + j + 1];
     if (now <= wanted_violation && progress == Progress::converged) break;
-    const bool stuck = (now >= 0.9 * previous && !gained) || now <= wanted_violation;
+    const bool stuck = (now >= idle_share * previous && !gained) || now <= wanted_violation;
     idle = stuck ? idle + 1 : 0;
-    if (progress == Progress::converged || now > 1e-3) {
-      strength = std::min(strength * (stuck ? 100 : 10), last_strength);
+    if (progress == Progress::converged || now > gross_violation) {
+      strength = std::min(strength * (stuck ? stuck_growth : usual_growth), last_strength);
     }
     previous = now;
   }

@@ -12,6 +12,12 @@ namespace bicert::solver::search {
 std::vector<Vector> sample(const Box& box, std::span<const double> centre, std::size_t count,
                            Random& random) {
   constexpr std::array<double, 8> scales = {2, 0.5, 5, 1, 20, 3, 0.1, 200};
+  // A range wider than `usual_width` times the centre is more likely a stand-in for no bound, so
+  // only one sample in `wide_period` spreads over it.
+  constexpr double usual_width = 50, widest = 1e9;
+  // One sample in `corner_period` is mostly at corners; the others are at an end now and then.
+  constexpr std::size_t wide_period = 3, corner_period = 4;
+  constexpr double usual_overshoot = 0.06;
   std::vector<Vector> points(count, Vector(centre.size()));
   std::vector<std::size_t> strata(count);
   std::iota(strata.begin(), strata.end(), 0);
@@ -28,12 +34,13 @@ std::vector<Vector> sample(const Box& box, std::span<const double> centre, std::
     for (std::size_t k = 0; k < count; ++k) {
       const double u =
           (static_cast<double>(strata[k]) + random.uniform()) / static_cast<double>(count);
-      const bool spread = upper - lower <= (k % 3 == 0 ? 1e9 : 50) * size;
+      const bool spread = upper - lower <= (k % wide_period == 0 ? widest : usual_width) * size;
       const double radius = scales[k % scales.size()] * size;
       const double from = spread ? lower : std::max(lower, middle - radius);
       const double to = spread ? upper : std::min(upper, middle + radius);
       // Minimizers of concave functions lie at the ends, so the draw overshoots them.
-      const double overshoot = k % 4 == 3 && centre.size() > 1 ? 1 : 0.06;
+      const double overshoot =
+          (k + 1) % corner_period == 0 && centre.size() > 1 ? 1 : usual_overshoot;
       points[k][i] = std::clamp(from + (u + (2 * u - 1) * overshoot) * (to - from), lower, upper);
     }
   }

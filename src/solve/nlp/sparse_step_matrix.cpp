@@ -9,10 +9,16 @@
 namespace bicert::solver::search {
 namespace {
 
+/// A longer row would fill a block that costs more than its border does.
+constexpr std::size_t longest_inner_row = 60;
+/// Work of a column of the factor besides its products, and of each of its entries.
+constexpr double column_overhead = 20, entry_overhead = 8;
+
 class SparseStepMatrix final : public StepMatrix {
  public:
   explicit SparseStepMatrix(const Program& program) : program_(program) {
-    const std::size_t longest = program.unknowns <= 300 ? program.unknowns : 60;
+    const std::size_t longest =
+        program.unknowns <= max_dense_size ? program.unknowns : longest_inner_row;
     for (std::size_t j = 0; j < program.rows; ++j) {
       const bool is_long = program.start[j + 2] - program.start[j + 1] > longest;
       border_.push_back(is_long ? program.unknowns + borders_++ : 0);
@@ -94,7 +100,7 @@ class SparseStepMatrix final : public StepMatrix {
     cost_ = 2.0 * static_cast<double>(position_.size());
     for (int column = 0; column < lower.cols(); ++column) {
       const double length = lower.outerIndexPtr()[column + 1] - lower.outerIndexPtr()[column];
-      cost_ += 20 + length * (length / 2 + 8);
+      cost_ += column_overhead + length * (length / 2 + entry_overhead);
     }
   }
 

@@ -7,6 +7,9 @@
 #include "solve/nlp/program.hpp"
 
 namespace bicert::solver::search {
+/// A dense factorization is faster up to the first size, and up to the second if the matrix is
+/// full.
+inline constexpr std::size_t always_dense_size = 48, max_dense_size = 300;
 
 class StepMatrix {
  public:
@@ -39,8 +42,9 @@ inline std::unique_ptr<StepMatrix> make_step_matrix(const Program& program) {
     fill += length * length;
   }
   const std::size_t n = program.unknowns;
-  return n <= 48 || (n <= 300 && fill >= n * n) ? dense_step_matrix(program)
-                                                : sparse_step_matrix(program);
+  return n <= always_dense_size || (n <= max_dense_size && fill >= n * n)
+             ? dense_step_matrix(program)
+             : sparse_step_matrix(program);
 }
 
 }  // namespace bicert::solver::search

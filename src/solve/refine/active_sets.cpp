@@ -8,6 +8,9 @@
 namespace bicert::solver {
 namespace {
 
+/// Stands in for the slope of a row that has none, so that its sign alone decides.
+constexpr double least_row_slope = 1e-30;
+
 using verifier::EquationName;
 using verifier::Role;
 using Kind = Draft::Kind;
@@ -32,7 +35,7 @@ std::vector<double> slacks(const Draft& draft, const std::vector<EquationName>& 
   const model::Tape tape(draft.catalogue->graph, outputs);
   model::Evaluator<double> evaluator(tape);
   evaluator.run(at.data());
-  std::vector<double> result(rows.size(), 1e-30);
+  std::vector<double> result(rows.size(), least_row_slope);
   for (std::size_t k = 0; k < slopes.size(); ++k) {
     const double size =
         std::abs(evaluator[rows.size() + k]) * std::max(1.0, std::abs(at[slopes[k].second]));

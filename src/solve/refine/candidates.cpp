@@ -7,6 +7,9 @@
 namespace bicert::solver {
 namespace {
 
+/// The last digits of a polished unknown are lost to its condition number.
+constexpr int doubtful_digits = 3;
+
 /// The smallest double is about 5e-324.
 constexpr int digits_below_one = 324;
 
@@ -48,7 +51,7 @@ bool offer_polished(Draft draft, Reading reading, PolishOptions options, const T
   std::optional<verifier::Witness> plain = polish(draft, reading, options);
   if (!plain) return false;
   Draft simple = draft;
-  const bool simpler = simplify(simple, polished_digits(options.digits) - 3);
+  const bool simpler = simplify(simple, polished_digits(options.digits) - doubtful_digits);
   const int extra = std::min(leading_zeros(simple), digits_below_one);
   options.digits += extra;
   if (simpler) {

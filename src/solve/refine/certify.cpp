@@ -24,6 +24,8 @@ using verifier::Status;
 constexpr double solver_reach = 0.02;
 /// How far multipliers may move that a linear program in double has guessed.
 constexpr double guess_reach = 1e-4;
+/// A zero is the same point as a solution if it is nearer than a usual point is to either.
+constexpr double same_zero = accuracy_of::usual / 10;
 
 /// The point in the shortest decimals that give its doubles.
 model::Point in_doubles(model::Point point) {
@@ -78,7 +80,7 @@ std::optional<Certified> as_zero(const model::Problem& problem, const model::Poi
   if (!zero || merit_of(*zero) < merit_of(solution)) return std::nullopt;
   const std::vector<Rational> b = coordinates_of(zero->point);
   for (std::size_t i = 0; i < a.size(); ++i) {
-    if (abs(a[i] - b[i]) > accuracy_of::usual / 10 * (1 + abs(a[i]))) return std::nullopt;
+    if (abs(a[i] - b[i]) > same_zero * (1 + abs(a[i]))) return std::nullopt;
   }
   zero->moved = distance_to(coordinates_of({start.x, start.y, std::nullopt}), zero->witness);
   return zero;

@@ -1,12 +1,16 @@
 #include "solve/refine/domain_edge.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "model/tape.hpp"
 #include "numeric/interval.hpp"
 
 namespace bicert::solver {
 namespace {
+
+/// Relative moves, from one unit in the last place to about 1e-13.
+constexpr std::array<double, 5> nudges = {0x1p-52, 0x1p-51, 0x1p-49, 0x1p-47, 0x1p-44};
 
 using numeric::Interval;
 
@@ -58,7 +62,7 @@ std::vector<numeric::Rational> inside_domains(const model::Problem& problem,
     return leader.are_surely_defined(point) && follower.evaluate_in_double(point);
   };
   if (is_inside()) return {};
-  for (const double size : {0x1p-52, 0x1p-51, 0x1p-49, 0x1p-47, 0x1p-44}) {
+  for (const double size : nudges) {
     for (double& entry : point) {
       const double original = entry;
       for (const double sign : {1, -1}) {

@@ -17,14 +17,16 @@ using Doubles = std::vector<double>;
 
 /// A column shorter than this is rounding, and is not scaled up.
 constexpr double shortest_column = 1e-9;
-/// The accuracy of a fit, relative to the constant; a weight is negative beyond a hundred times it.
-constexpr double fit_noise = 1e-10;
+/// The accuracy of a fit, relative to the constant; a weight is negative beyond a margin of it.
+constexpr double fit_noise = 1e-10, sign_margin = 100;
+/// Lawson and Hanson's limit on the rounds, for each weight.
+constexpr std::size_t rounds_per_weight = 3;
 /// Of a matrix whose columns have about length 1.
 constexpr double least_pivot = 1e-13;
 
 bool has_right_signs(const Doubles& weights, const std::vector<Sign>& signs, double noise) {
   return std::ranges::equal(weights, signs, [&](double weight, Sign sign) {
-    return sign == Sign::free || weight >= -100 * noise;
+    return sign == Sign::free || weight >= -sign_margin * noise;
   });
 }
 
@@ -61,7 +63,7 @@ Doubles fit_with_signs(const NormalEquations& normal, const std::vector<Sign>& s
   std::vector<bool> used(signs.size());
   for (std::size_t j = 0; j < signs.size(); ++j) used[j] = signs[j] == Sign::free;
   Doubles weights = normal.solve(used);
-  for (std::size_t round = 0; round < 3 * used.size(); ++round) {
+  for (std::size_t round = 0; round < rounds_per_weight * used.size(); ++round) {
     std::size_t best = used.size();
     double steepest = noise;
     for (std::size_t j = 0; j < used.size(); ++j) {

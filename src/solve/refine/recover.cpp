@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "numeric/time_guard.hpp"
+#include "solve/refine/tolerances.hpp"
 
 namespace bicert::solver {
 
@@ -25,6 +26,7 @@ std::optional<Rational> evident_rational(const Rational& value, double reach) {
     double tolerance;
     long denominator;
   };
+  // At each level, about one real number in a hundred is that near to such a fraction by chance.
   constexpr std::array<Level, 5> levels = {
       {{1e-13, 300'000}, {1e-10, 10'000}, {1e-7, 300}, {1e-4, 12}, {3e-3, 2}}};
   std::optional<Rational> found;
@@ -32,7 +34,8 @@ std::optional<Rational> evident_rational(const Rational& value, double reach) {
   for (const auto& [tolerance, denominator] : levels) {
     const Rational guess = simplest_near(value, std::min(tolerance, reach));
     const double chance = guess.get_den().get_d() * std::sqrt(size);
-    if (chance <= 2 * static_cast<double>(denominator) && (!found || tolerance <= 1e-4))
+    if (chance <= 2 * static_cast<double>(denominator) &&
+        (!found || tolerance <= accuracy_of::degenerate))
       found = guess;
   }
   return found;
@@ -62,8 +65,8 @@ bool simplify(Draft& draft, int digits) {
   std::vector<std::size_t> rest;
   for (const std::size_t i : draft.unknowns()) {
     const Rational guess = simplest_near(draft.value(i), tolerance);
-    // By chance a fraction this near has 3.3 bits for each digit.
-    if (numeric::bit_size(guess) > static_cast<std::size_t>(2.5 * digits)) {
+    constexpr double evident_bits = 2.5;  // by chance a fraction this near has 3.3 for each digit
+    if (numeric::bit_size(guess) > static_cast<std::size_t>(evident_bits * digits)) {
       rest.push_back(i);
       continue;
     }

@@ -8,6 +8,9 @@
 namespace bicert::solver::search {
 namespace {
 
+/// A reply that moves more than this many times as far as its x was snapped is another one.
+constexpr double max_sensitivity = 10;
+
 /// A reply that moves this far after a small change of x is another reply.
 constexpr double jump = 10 * vicinity;
 /// Each variable that is probed costs two solves of the follower's problem.
@@ -182,7 +185,8 @@ std::optional<PoolEntry> Explorer::snap(const PoolEntry& candidate, double reach
   const auto [value, violation] = follower_.value_and_violation(reply.point);
   reply.value = value;
   if (!(violation <= rounding && replies.admit(value))) {
-    if (replies.found.empty() || distance(replies.found[0].point, reply.point) > 10 * reach) {
+    if (replies.found.empty() ||
+        distance(replies.found[0].point, reply.point) > max_sensitivity * reach) {
       return {};
     }
     reply = replies.found[0];

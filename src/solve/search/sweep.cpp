@@ -13,6 +13,11 @@ using numeric::Rational;
 constexpr std::size_t large_size = 2000;
 /// A run that converges at all mostly does so within these, from afar and from next to its zero.
 constexpr int sweep_iterations = 80, nearby_iterations = 30;
+/// The paper's values. A large model gets three of them and no random start.
+constexpr std::array<double, 9> all_lambdas = {0.5, 1, 2, 4, 8, 16, 32, 64, 128};
+constexpr std::array<double, 3> few_lambdas = {1, 4, 16};
+/// A small, a middling and a large one: for the random starts, and from next to a solution.
+constexpr std::array<long, 3> random_lambdas = {1, 8, 64}, nearby_lambdas = {2, 16, 128};
 
 bool converged(const SweepRun& run) { return run.zero.status == ZeroStatus::converged; }
 
@@ -72,17 +77,15 @@ SweepRun Sweep::run_one(const Rational& lambda, const ZeroOptions& options) cons
 void Sweep::run(const Landscape& landscape, const numeric::Deadline& deadline) {
   if (deadline.expired() || problem_.uses_duals || problem_.has_integers()) return;
   if (!numeric::TimeGuard::run(deadline, [&] { compile(); })) return;
-  // The paper's values, from 1/2 to 128. A large model gets three of them and no random start.
   const std::size_t n = problem_.n();
   const bool large = n + problem_.m() + problem_.p() + problem_.q() > large_size;
   std::vector<Rational> lambdas;
-  for (long twice = large ? 2 : 1; twice <= (large ? 32 : 256); twice *= large ? 4 : 2) {
-    lambdas.push_back(numeric::fraction(twice, 2));
-  }
+  for (const double lambda : large ? std::span<const double>(few_lambdas) : all_lambdas)
+    lambdas.emplace_back(lambda);
   from_model_start = lambdas.size();
   Random random = Random(options_.seed).fork(~std::uint64_t{0});
   const std::vector<Vector> starts =
-      sample(landscape.bounds, landscape.start, large ? 0 : 3, random);
+      sample(landscape.bounds, landscape.start, large ? 0 : random_lambdas.size(), random);
 
   runs.resize(lambdas.size() + starts.size());
   in_parallel(runs.size(), [&](std::size_t k) {
@@ -92,7 +95,8 @@ void Sweep::run(const Landscape& landscape, const numeric::Deadline& deadline) {
       const Vector start = landscape.form.drop(starts[k - lambdas.size()]);
       options.start = exact(std::span(start).first(n), std::span(start).subspan(n));
     }
-    runs[k] = run_one(lambdas[k < lambdas.size() ? k : 3 * (k - lambdas.size()) + 1], options);
+    runs[k] = run_one(
+        k < lambdas.size() ? lambdas[k] : Rational(random_lambdas[k - lambdas.size()]), options);
   });
   if (!large && std::ranges::none_of(runs, converged)) {
     ZeroOptions persistent = options_;
@@ -116,7 +120,7 @@ std::optional<SweepRun> Sweep::zero_at(const Vector& point, const numeric::Deadl
   options.iteration_limit = nearby_iterations;
   options.start =
       exact(std::span(point).first(problem_.n()), std::span(point).subspan(problem_.n()));
-  for (const long lambda : {2, 16, 128}) {
+  for (const long lambda : nearby_lambdas) {
     SweepRun run = run_one(lambda, options);
     iterations += run.zero.iterations;
     if (is_there(run)) return run;

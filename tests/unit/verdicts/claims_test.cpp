@@ -2,7 +2,11 @@
 // and where it is false.
 #include <gtest/gtest.h>
 
+#include <random>
+
 #include "cases.hpp"
+#include "model/input_error.hpp"
+#include "model/tape.hpp"
 #include "solve/global/global.hpp"
 #include "verify/follower/convex_gap.hpp"
 #include "verify/follower/convexity.hpp"
@@ -136,6 +140,57 @@ TEST(Convexity, IsNotProvedOfTheirNeighbours) {
        {"-u^2/v", "u/v", "u^2/v^2", "u^2/(1 + v^2)", "u*log(v/u)", "u*log(u/v^2)*-1", "u^3/v^3"}) {
     EXPECT_FALSE(is_proved_convex(other, 0)) << other;
   }
+}
+
+std::string random_function(std::mt19937& random, int depth) {
+  static const std::vector<std::string> leaves = {"u",     "v", "u + v", "2*u - 1",
+                                                  "1 - u", "2", "1/2"};
+  static const std::vector<std::string> shapes = {
+      "A + B",  "A + 2*B", "A - B",   "-A",           "A*B",       "A/B",        "exp(A)",
+      "exp(A)", "log(A)",  "sqrt(A)", "A^2",          "A^2",       "A^-1",       "A^3",
+      "A^0.7",  "A^-0.5",  "2^A",     "abs(A)",       "max(A, B)", "log(1 + A)", "A*log(A/B)",
+      "A^2/B",  "atan(A)", "tanh(A)", "sqrt(A^2 + B)"};
+  if (depth == 0) return leaves[random() % leaves.size()];
+  const std::string first = random_function(random, depth - 1);
+  const std::string second = random_function(random, static_cast<int>(random() % depth));
+  std::string text;
+  for (const char c : shapes[random() % shapes.size()]) {
+    text += c == 'A' ? "(" + first + ")" : c == 'B' ? "(" + second + ")" : std::string(1, c);
+  }
+  return text;
+}
+
+TEST(Convexity, AgreesWithTheMidpointsOfRandomFunctions) {
+  std::mt19937 random(1);
+  int proved = 0;
+  for (int k = 0; k < 900; ++k) {
+    const std::string function = random_function(random, 2 + k % 2);
+    const double low = k % 3 == 0 ? -3 : k % 3 == 1 ? 0 : 0.25;
+    try {
+      if (!is_proved_convex(function, low, 3)) continue;
+    } catch (const model::InputError&) {
+      continue;  // a constant that is undefined
+    }
+    ++proved;
+    const model::Problem problem =
+        problem_of(any_leader, "var u; var v; minimize f: " + function + ";");
+    const model::Tape tape(problem.graph, std::array{problem.f()});
+    model::Evaluator<numeric::Interval> values(tape);
+    const auto at = [&](double u, double v) {
+      values.run(std::array<numeric::Interval, 3>{0.0, u, v}.data());
+      return values[0];
+    };
+    const auto draw = [&] { return low + (3 - low) * static_cast<double>(random() % 65) / 64; };
+    for (int trial = 0; trial < 20; ++trial) {
+      const std::array<double, 4> ends{draw(), draw(), draw(), draw()};
+      const numeric::Interval sum = at(ends[0], ends[1]) + at(ends[2], ends[3]);
+      if (sum.domain() > numeric::Domain::defined) continue;
+      const numeric::Interval middle = at((ends[0] + ends[2]) / 2, (ends[1] + ends[3]) / 2);
+      ASSERT_TRUE(!middle.is_empty() && 2 * middle.lower() <= sum.upper())
+          << function << " from " << low;
+    }
+  }
+  EXPECT_GT(proved, 100);
 }
 
 TEST(Convexity, OnTheFaceThatTheObjectivePrefers) {

@@ -105,6 +105,7 @@ std::vector<Vector> Follower::promising_starts(const Vector& point, Effort effor
   // several times as many of both.
   constexpr std::size_t samples_per_variable = 16, max_samples = 128, max_sampled_entries = 200'000;
   constexpr std::size_t max_starts = 4, more_samples = 8, more_starts = 4, shortlist = 24;
+  constexpr std::size_t work_per_draw = 100;
   const std::size_t count = std::min(
       (thorough ? more_samples : 1) * std::min(samples_per_variable * (m + 1), max_samples),
       more_samples + max_sampled_entries / (m + 1));
@@ -120,7 +121,7 @@ std::vector<Vector> Follower::promising_starts(const Vector& point, Effort effor
     const auto [value, violation] = value_and_violation(trial);
     if (std::isfinite(value + violation)) ranking.emplace_back(violation, value, k);
   }
-  budget.left -= static_cast<double>(count * (values_.slots().size() + 100 * m));
+  budget.left -= static_cast<double>(count * (values_.slots().size() + work_per_draw * m));
 
   const std::size_t wanted = (thorough ? more_starts : 1) * std::min(1 + m, max_starts);
   std::vector<Vector> starts;
