@@ -33,8 +33,13 @@ std::size_t Set::slot_for(Tuple tuple) const {
 std::optional<std::size_t> Set::find(Tuple tuple) const {
   if (size_ == 0 || tuple.size() != arity_) return std::nullopt;
   if (step_ == 0) {
+    // Loops ask for members in their order, and in a large set the table costs a cache miss.
+    for (const std::size_t near : {last_found_, last_found_ + 1}) {
+      if (near < size_ && std::ranges::equal(stored(near), tuple)) return last_found_ = near;
+    }
     const std::uint32_t found = table_[slot_for(tuple)];
-    return found == 0 ? std::nullopt : std::optional<std::size_t>(found - 1);
+    if (found == 0) return std::nullopt;
+    return last_found_ = found - 1;
   }
   if (!tuple[0].is_integer()) return std::nullopt;
   const std::int64_t distance = tuple[0].number() - first_;

@@ -48,6 +48,7 @@ class Set {
   std::int64_t step_ = 0;
   std::vector<Value> parts_;
   std::vector<std::uint32_t> table_;  // open addressing: a member's number plus one, or zero
+  mutable std::size_t last_found_ = 0;
   mutable std::map<std::uint32_t, Index> indexes_;
 };
 

@@ -50,6 +50,17 @@ TEST(Workbooks, CellsKeepTheirPlacesAndMergedOnesAreFilled) {
             "\n,\"p\"\n\"p\",7,7\n\"p\",,,8\n");
 }
 
+TEST(Workbooks, ALongSheetIsReadInBatches) {
+  for (const std::string trap : {"", "<!-- </row> -->"}) {
+    std::string rows, text;
+    for (int i = 0; i < 5000; ++i) {
+      rows += row_of({"p", std::to_string(i)}) + trap;
+      text += fmt::format("\"p\",{}\n", i);
+    }
+    EXPECT_TRUE(text_of_sheet(rows, "<mergeCells><mergeCell ref='A1:A2'/></mergeCells>") == text);
+  }
+}
+
 TEST(Workbooks, SheetsAreReadAsTables) {
   const auto read = [](const std::vector<Sheet>& sheets) {
     return model::read_model(model_with("sum {s in S} (a[s] + 1000*cost[s,1])",

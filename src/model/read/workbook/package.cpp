@@ -9,6 +9,35 @@
 #include "model/read/limits.hpp"
 
 namespace bicert::model::workbook {
+namespace {
+
+constexpr unsigned parse_options =
+    pugi::parse_default | pugi::parse_ws_pcdata_single | pugi::parse_embed_pcdata;
+/// Text whose nodes still fit the processor's cache.
+constexpr std::size_t batch_size = std::size_t{128} << 10U;
+
+/// Visits the whole items after the list's opening tag and takes them out of the text. If they are
+/// not well formed by themselves, it does nothing and returns false.
+bool take_items(std::string& text, std::string_view list, std::string_view item,
+                const std::function<void(pugi::xml_node)>& visit) {
+  const std::size_t name = text.find(list);
+  const std::size_t opened = text.find('>', name);
+  if (opened == text.npos) return false;
+  const std::size_t tag = text.rfind('<', name) + 1;
+  const std::string closing =
+      join({"</", std::string_view(text).substr(tag, name - tag), item, ">"});
+  const std::size_t last = text.rfind(closing);
+  if (last == text.npos || last < opened) return false;
+  const std::size_t length = last + closing.size() - (opened + 1);
+  pugi::xml_document batch;
+  if (!batch.load_buffer(&text[opened + 1], length, parse_options, pugi::encoding_utf8))
+    return false;
+  for (const pugi::xml_node node : batch) visit(node);
+  text.erase(opened + 1, length);
+  return true;
+}
+
+}  // namespace
 
 Package::Package(std::string_view bytes, std::string origin, const numeric::Deadline& deadline)
     : origin_(std::move(origin)), deadline_(deadline), archive_(nullptr, zip_discard) {
@@ -33,7 +62,9 @@ bool Package::has(const std::string& path) const {
   return zip_name_locate(archive_.get(), path.c_str(), ZIP_FL_NOCASE) >= 0;
 }
 
-std::unique_ptr<Part> Package::part(const std::string& path) {
+std::unique_ptr<Part> Package::part(const std::string& path, std::string_view list,
+                                    std::string_view item,
+                                    const std::function<void(pugi::xml_node)>& visit) {
   const auto damaged = [&](std::string_view how) {
     fail({"this workbook is damaged: its part ", quote(path), " ", how});
   };
@@ -41,6 +72,7 @@ std::unique_ptr<Part> Package::part(const std::string& path) {
       zip_fopen(archive_.get(), path.c_str(), ZIP_FL_NOCASE), zip_fclose);
   if (!file) damaged(has(path) ? "cannot be opened" : "is missing");
   auto part = std::make_unique<Part>();
+  bool in_batches = !list.empty();
   // The sizes that an archive states may be false, so this counts what comes out.
   std::array<char, 8192> block{};
   while (const zip_int64_t count = zip_fread(file.get(), block.data(), block.size())) {
@@ -51,10 +83,10 @@ std::unique_ptr<Part> Package::part(const std::string& path) {
               std::to_string(limits::workbook_size >> 20U), " MiB"});
     }
     part->text.append(block.data(), static_cast<std::size_t>(count));
+    if (in_batches && part->text.size() > batch_size)
+      in_batches = take_items(part->text, list, item, visit);
   }
-  constexpr unsigned options =
-      pugi::parse_default | pugi::parse_ws_pcdata_single | pugi::parse_embed_pcdata;
-  if (!part->document.load_buffer_inplace(part->text.data(), part->text.size(), options)) {
+  if (!part->document.load_buffer_inplace(part->text.data(), part->text.size(), parse_options)) {
     damaged("is not XML");
   }
   return part;

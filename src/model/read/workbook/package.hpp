@@ -1,6 +1,7 @@
 // The zip archive of a workbook, whose parts are XML documents that refer to each other.
 #pragma once
 
+#include <functional>
 #include <map>
 #include <memory>
 #include <pugixml.hpp>
@@ -33,7 +34,11 @@ class Package {
   Package(std::string_view bytes, std::string origin, const numeric::Deadline& deadline);
 
   bool has(const std::string& path) const;
-  std::unique_ptr<Part> part(const std::string& path);
+  std::unique_ptr<Part> part(const std::string& path) { return part(path, "", "", {}); }
+  /// The same, but most of the elements called `item` in the one called `list` are visited as they
+  /// are unpacked, and are left out. So a long sheet is never in memory as a whole.
+  std::unique_ptr<Part> part(const std::string& path, std::string_view list, std::string_view item,
+                             const std::function<void(pugi::xml_node)>& visit);
   /// What the part at this path refers to, by the ids that it uses. The empty path is the package.
   std::map<std::string, Relation> relations(const std::string& path);
 

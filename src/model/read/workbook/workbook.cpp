@@ -29,7 +29,7 @@ std::optional<Number> parsed(std::string_view text) {
 
 /// Counted from 0.
 struct Address {
-  std::size_t row = 0, column = 0;
+  std::uint32_t row = 0, column = 0;
   friend auto operator<=>(const Address&, const Address&) = default;
 };
 
@@ -87,7 +87,7 @@ class WorkbookReader {
     from_1904_ = epoch == "1" || epoch == "true";
     const std::map<std::string, Relation> relations = package_.relations(path);
     for (const auto& [id, relation] : relations) {
-      if (relation.kind == "sharedStrings") read_strings(*package_.part(relation.path));
+      if (relation.kind == "sharedStrings") read_strings(relation.path);
       if (relation.kind == "styles") read_styles(*package_.part(relation.path));
     }
     const bool marked = notation::sheet_name(origin_ + "[]").has_value();
@@ -99,7 +99,7 @@ class WorkbookReader {
       if (found->second.kind != "worksheet") continue;
       std::ranges::replace_if(
           sheet_, [](unsigned char c) { return c < ' ' || c == '[' || c == '/'; }, '_');
-      std::string text = sheet_text(package_.part(found->second.path)->root());
+      std::string text = sheet_text(found->second.path);
       if (text.empty()) continue;
       sheets.push_back({join({origin_, marked ? "[" : ".xlsx[", sheet_, "]"}), std::move(text)});
     }
@@ -110,7 +110,7 @@ class WorkbookReader {
  private:
   struct Filled {
     Address address;
-    std::string text;
+    std::uint32_t begin, length;  ///< in `texts_`
   };
 
   [[noreturn]] void damaged(std::string_view how) const {
@@ -129,11 +129,13 @@ class WorkbookReader {
                      std::to_string((one ? max_file_size : limits::total_size) >> 20U), " MiB"});
   }
 
-  void read_strings(const Part& part) {
-    for (const pugi::xml_node item : part.root()) {
+  void read_strings(const std::string& path) {
+    const auto add = [this](pugi::xml_node item) {
       package_.mind_deadline();
       if (is_called(item.name(), "si")) strings_.push_back(quoted_cell(string_in(item)));
-    }
+    };
+    const std::unique_ptr<Part> rest = package_.part(path, "sst", "si", add);
+    for (const pugi::xml_node item : rest->root()) add(item);
   }
 
   void read_styles(const Part& part) {
@@ -150,13 +152,13 @@ class WorkbookReader {
 
   /// "B3" as row 2 and column 1.
   Address address_of(std::string_view reference) const {
-    std::size_t column = 0;
+    std::uint32_t column = 0;
     for (; !reference.empty() && reference[0] >= 'A' && reference[0] <= 'Z' &&
            column <= sheet_columns;
          reference.remove_prefix(1)) {
-      column = 26 * column + static_cast<std::size_t>(reference[0] - 'A' + 1);
+      column = 26 * column + static_cast<std::uint32_t>(reference[0] - 'A' + 1);
     }
-    return checked({parsed<std::size_t>(reference).value_or(0) - 1, column - 1});
+    return checked({parsed<std::uint32_t>(reference).value_or(0) - 1, column - 1});
   }
 
   Address checked(Address address) const {
@@ -194,23 +196,23 @@ class WorkbookReader {
                        from_1904_);
   }
 
-  std::vector<Filled> cells_of(pugi::xml_node sheet) {
-    std::vector<Filled> cells;
-    Address next;  // Addresses may be left out.
-    for (const pugi::xml_node row : child(sheet, "sheetData")) {
-      if (const auto number = parsed<std::size_t>(attribute(row, "r"))) next.row = *number - 1;
-      for (const pugi::xml_node cell : row) {
-        if (!is_called(cell.name(), "c")) continue;
-        const std::string_view reference = attribute(cell, "r");
-        next = reference.empty() ? checked(next) : address_of(reference);
-        std::string text = cell_text(cell);
-        admit(text.size());
-        if (!text.empty()) cells.push_back({next, std::move(text)});
-        ++next.column;
+  /// `next` is the address of a cell that states none.
+  void read_row(pugi::xml_node row, Address& next, std::vector<Filled>& cells) {
+    if (const auto number = parsed<std::uint32_t>(attribute(row, "r"))) next.row = *number - 1;
+    for (const pugi::xml_node cell : row) {
+      if (!is_called(cell.name(), "c")) continue;
+      const std::string_view reference = attribute(cell, "r");
+      next = reference.empty() ? checked(next) : address_of(reference);
+      const std::string text = cell_text(cell);
+      admit(text.size());
+      if (!text.empty()) {
+        cells.push_back({next, static_cast<std::uint32_t>(texts_.size()),
+                         static_cast<std::uint32_t>(text.size())});
+        texts_ += text;
       }
-      next = {next.row + 1, 0};
+      ++next.column;
     }
-    return cells;
+    next = {next.row + 1, 0};
   }
 
   static void put_in_order(std::vector<Filled>& cells) {
@@ -229,24 +231,30 @@ class WorkbookReader {
       const Address last = address_of(range.substr(range.find(':') + 1));
       const auto source = std::ranges::lower_bound(cells, first, {}, &Filled::address);
       if (source == cells.end() || source->address != first || last.column < first.column ||
-          (source->text[0] == '"' && last.column > first.column)) {
+          (texts_[source->begin] == '"' && last.column > first.column)) {
         continue;
       }
-      for (std::size_t row = first.row; row <= std::min(last.row, cells.back().address.row);
+      for (std::uint32_t row = first.row; row <= std::min(last.row, cells.back().address.row);
            ++row) {
-        for (std::size_t column = first.column; column <= last.column; ++column) {
-          admit(sizeof(Filled) + source->text.size());
-          copies.push_back({{row, column}, source->text});
+        for (std::uint32_t column = first.column; column <= last.column; ++column) {
+          admit(sizeof(Filled) + source->length);
+          copies.push_back({{row, column}, source->begin, source->length});
         }
       }
     }
-    std::ranges::move(copies, std::back_inserter(cells));
+    cells.insert(cells.end(), copies.begin(), copies.end());
     put_in_order(cells);
   }
 
-  std::string sheet_text(pugi::xml_node sheet) {
+  std::string sheet_text(const std::string& path) {
     sheet_size_ = 0;
-    std::vector<Filled> cells = cells_of(sheet);
+    texts_.clear();
+    std::vector<Filled> cells;
+    Address next;
+    const auto add = [&](pugi::xml_node row) { read_row(row, next, cells); };
+    const std::unique_ptr<Part> rest = package_.part(path, "sheetData", "row", add);
+    const pugi::xml_node sheet = rest->root();
+    for (const pugi::xml_node row : child(sheet, "sheetData")) add(row);
     if (cells.empty()) return "";
     put_in_order(cells);
     if (std::ranges::adjacent_find(cells, {}, &Filled::address) != cells.end()) {
@@ -255,11 +263,11 @@ class WorkbookReader {
     fill_merged(sheet, cells);
     std::string text;
     Address at;
-    for (const auto& [address, cell] : cells) {
+    for (const auto& [address, begin, length] : cells) {
       if (!text.empty() && address == at) continue;  // a merged cell that has a value of its own
       const std::size_t commas = address.column - (address.row > at.row ? 0 : at.column);
       admit(address.row - at.row + commas + 1);
-      text.append(address.row - at.row, '\n').append(commas, ',').append(cell);
+      text.append(address.row - at.row, '\n').append(commas, ',').append(texts_, begin, length);
       at = address;
     }
     return text + '\n';
@@ -269,7 +277,7 @@ class WorkbookReader {
   const std::string& origin_;
   std::vector<std::string> strings_;
   std::vector<Format> formats_;
-  std::string sheet_;
+  std::string sheet_, texts_;
   std::size_t sheet_size_ = 0, total_size_ = 0;
   bool from_1904_ = false;
 };
