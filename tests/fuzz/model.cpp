@@ -28,9 +28,9 @@ bool is_well_formed(const Problem& problem, const Level& level) {
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   try {
     const Problem problem = read_model({reinterpret_cast<const char*>(data), size}, "m").problem;
-    if (problem.m() == 0 || !is_well_formed(problem, problem.leader) ||
-        !is_well_formed(problem, problem.follower())) {
-      std::abort();
+    for (const Level* level : problem.levels()) {
+      const bool is_empty = level != &problem.leader && level->variables.empty();
+      if (is_empty || !is_well_formed(problem, *level)) std::abort();
     }
   } catch (const InputError&) {
     return 0;

@@ -186,6 +186,10 @@ def test_several_submodels_share_out_the_variables():
     m.east, m.west = SubModel(fixed=[m.tax, m.q[0]]), SubModel(fixed=[m.tax, m.q[1]])
     rivals(m, [m.west, m.east])
     assert bicert.from_pyomo(m).names.y == ["q[1]", "q[0]"]
+    m.tax.value, m.q[0].value, m.q[1].value = 3, 2, 2
+    assert bicert.from_pyomo(m).verify().proved("bilevel_feasible")
+    m.q[0].value = m.q[1].value = 1.5  # as a cartel would choose
+    assert bicert.from_pyomo(m).verify().verdicts["bilevel_feasible"].status == "refuted"
     m.west._fixed.pop()
     with pytest.raises(bicert.InputError, match=r"both east and west would choose q\[1\]"):
         bicert.from_pyomo(m)

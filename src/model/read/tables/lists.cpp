@@ -72,7 +72,7 @@ void LayoutFinder::widen_keys() {
 void LayoutFinder::take_set_by_file(const Declaration& set) {
   layout_.set = &set;
   layout_.keys = {0};
-  const std::size_t arity = schema_.arity(set).value_or(1);
+  const std::size_t arity = std::max<std::size_t>(schema_.arity(set).value_or(1), 1);
   RecordReader first = region_.before;
   if (!file_.lenient) {
     // One cell above an empty row is a title, unless empty rows part all the others too.

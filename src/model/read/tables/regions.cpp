@@ -299,8 +299,12 @@ bool is_pair(const Schema& schema, const Record& row) {
       param_named(schema, row[1]) != nullptr) {
     return false;
   }
+  const auto is_indexed = [&](const Cell& cell) {
+    const Declaration* other = param_named(schema, cell);
+    return other != nullptr && other->indexing != none;
+  };
   return param->symbolic || row[1].text.find_first_of("0123456789") != std::string::npos ||
-         has_number(row);
+         (has_number(row) && std::ranges::none_of(row, is_indexed));
 }
 
 std::optional<std::size_t> value_column(const Record& row) {
