@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "numeric/linear/elimination.hpp"
 #include "solve/refine/affine_system.hpp"
@@ -52,6 +53,11 @@ class Face {
       std::erase_if(row,
                     [&](const auto& e) { return e.column < system.size && is_zero_[e.column]; });
     }
+  }
+
+  /// Whether it has too few equations to be a single point.
+  bool is_surely_wide() const {
+    return std::cmp_less(equations_.rows.size(), std::ranges::count(is_zero_, false));
   }
 
   /// `is_meant` is false if F is not known to be stationary on the face there.
@@ -164,8 +170,9 @@ std::optional<Certified> find_affine_point(const model::Problem& problem, const 
         least_face_work + face_work_per_unknown * static_cast<long>(system->size),
         options.deadline);
     bool is_meant = false;
-    const std::optional<Homogeneous> point =
-        Face(problem, *system, at, tolerance).exact_point(budget, is_meant);
+    Face face(problem, *system, at, tolerance);
+    if (!system->objective_slopes && !options.feasibility_only && face.is_surely_wide()) break;
+    const std::optional<Homogeneous> point = face.exact_point(budget, is_meant);
     if (budget.exhausted() || (point && !is_meant && !options.feasibility_only)) break;
     if (!point) continue;
     verifier::Witness witness;

@@ -32,6 +32,37 @@ TEST(OfferedPoint, IsNotTakenOnTrust) {
   EXPECT_TRUE(!result.solution || result.solution->value == 0);
 }
 
+TEST(OfferedPoint, OfManyBlocksIsProvedUnlessTheTimeIsOver) {
+  constexpr std::size_t blocks = 3000;
+  const model::Problem problem = two_levels(
+      "param T := 3000; var x {1..T} >= 0, <= 1; minimize F: sum {t in 1..T} (x[t] - 2*y[t]);",
+      "var y {1..T}; minimize f: sum {t in 1..T} y[t]; floor {t in 1..T}: 3*y[t] >= 2*x[t];");
+  const solver::Candidate vertex{std::vector(blocks, 1.0), std::vector(blocks, 2.0 / 3),
+                                 std::vector(blocks, 1.0 / 3)};
+  const auto finish = [&](const numeric::Deadline& deadline) {
+    solver::BilevelOptions options;
+    options.deadline = deadline;
+    solver::LocalSearch search(problem, options);
+    search.offer(vertex.x, vertex.y, vertex.multipliers, solver::Offer::as_it_is);
+    if (deadline.expired()) search.run();
+    return search.finish();
+  };
+  const solver::Candidate proved = solution_of(finish({}));
+  EXPECT_EQ(proved.value, -1000);
+  EXPECT_TRUE(is_proved(proved, "local_minimum"));
+
+  const solver::BilevelResult late = finish(numeric::Deadline(0));
+  EXPECT_EQ(late.status, solver::BilevelStatus::time_limit);
+  EXPECT_FALSE(solution_of(late).certified);
+  solver::CertifyOptions expired;
+  expired.deadline = numeric::Deadline(0);
+  EXPECT_FALSE(certify_in_time(problem, as_rationals(vertex), expired));
+  for (const auto& [key, verdict] :
+       certify_given(problem, as_rationals(vertex), expired).findings.verdicts) {
+    EXPECT_EQ(verdict.reason, "the time limit was reached") << key;
+  }
+}
+
 // After Beck, Bienstock, Schmidt and Thuerauf (2023): the last link is 3^-32, not 0, so u is x.
 TEST(PreciseReply, SeesAPriceThatDoublesTakeForZero) {
   const solver::Candidate solution = solution_of(solve(two_levels(
