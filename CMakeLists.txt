@@ -74,7 +74,7 @@ bicert_layer(numeric ${src}/numeric
 bicert_layer(model ${src}/model PUBLIC bicert_numeric PRIVATE ZLIB::ZLIB zip pugixml::pugixml)
 bicert_layer(verify ${PROJECT_SOURCE_DIR}/verify
              PUBLIC bicert_model PRIVATE nlohmann_json::nlohmann_json)
-bicert_layer(solve ${src}/solve PUBLIC bicert_verify TBB::tbb klu PRIVATE Clp CoinUtils)
+bicert_layer(solve ${src}/solve PUBLIC bicert_verify TBB::tbb klu)
 if(EXISTS ${src}/CMakeLists.txt)
   add_subdirectory(src)
 endif()

@@ -228,10 +228,6 @@ class Check {
   void judge_bound(const GlobalClaims& claims) {
     const auto written = [&](const Bound& b) { return problem().leader.maximize ? -b : b; };
     const std::optional<Rational>& slack = certificate_.slack;
-    if (problem().is_game() || problem().has_integer_follower() ||
-        (!claims.tree.empty() && claims.tree.front() == "game")) {
-      return outcome_.faults.push_back("no bound can be proved for this kind of problem");
-    }
     Bound replayed;
     try {
       replayed = slack ? replay_pessimistic(problem(), *slack, claims.tree, options_.deadline,

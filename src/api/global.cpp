@@ -92,7 +92,7 @@ void add_tie(Result& result, const model::Problem& problem, const solver::Certif
 }
 
 void add_global(Result& result, const Model& model, const solver::GlobalResult& global,
-                [[maybe_unused]] const Options& options) {
+                const Options& options) {
   const model::Problem& problem = model.data().problem;
   for (auto& [key, verdict] : convert(global.verdicts)) {
     result.verdicts[key] = std::move(verdict);
@@ -103,6 +103,13 @@ void add_global(Result& result, const Model& model, const solver::GlobalResult& 
   result.gap = global.gap;
   result.leaves = global.leaves;
   result.open_leaves = global.open_leaves;
+  result.end = global.end;
+  result.obstacles = global.obstacles;
+  result.notices.insert(result.notices.end(), global.notices.begin(), global.notices.end());
+  for (const solver::bnb::PartStatistics& part : global.statistics) {
+    if (!options.statistics) break;
+    result.statistics.push_back({std::string(part.name), part.calls, part.seconds, part.successes});
+  }
   if (global.better) result.better = convert(model, *global.better);
 }
 

@@ -27,6 +27,12 @@ const solver::Certified* exact_point_of(const solver::BilevelResult& found) {
   return found.solution && found.solution->certified ? &*found.solution->certified : nullptr;
 }
 
+/// Takes them out of the result.
+verifier::GlobalClaims claims_of(solver::GlobalResult& global) {
+  if (global.unchecked_bound) global.claims.bound = *global.unchecked_bound;
+  return std::move(global.claims);
+}
+
 void add_points(Result& result, const Model& model, const solver::BilevelResult& found,
                 const Options& options) {
   const int digits = full_digits(options);
@@ -106,19 +112,22 @@ std::optional<model::Point> start_of(const Model& model, const Options& options)
 }
 
 Result solve_problem(const Model& model, const Options& options,
-                     std::span<const std::string> origins, [[maybe_unused]] bool warm) {
+                     std::span<const std::string> origins, bool warm) {
   Supervisor supervisor(options, "search");
   solver::GlobalOptions asked = global_options(model, options, supervisor);
   const std::optional<numeric::Rational> slack = slack_for(model, options);
   asked.from = read_checkpoints(model, options, origins, slack);
   std::optional<model::Problem> started;
-  if (const auto start = start_of(model, options))
+  if (const auto start = start_of(model, options)) {
     started = started_at(model.data().problem, *start);
+    asked.starts = {*start};
+  }
+  asked.warm = warm;
   const model::Problem& problem = started ? *started : model.data().problem;
   if (options.checkpoint && options.verify) {
-    asked.checkpoint = [&](const solver::GlobalResult& state) {
-      const std::string certificate =
-          certificate_of(model, exact_point_of(state.found), state.claims, state.verdicts, slack);
+    asked.checkpoint = [&](solver::GlobalResult state) {
+      const std::string certificate = certificate_of(model, exact_point_of(state.found),
+                                                     claims_of(state), state.verdicts, slack);
       if (!certificate.empty()) options.checkpoint(certificate);
     };
   }
@@ -141,8 +150,8 @@ Result solve_problem(const Model& model, const Options& options,
     add_tie(result, problem, *point, supervisor.deadline());
   supervisor.finish();
   if (options.verify && options.certificate) {
-    result.certificate = certificate_of(model, exact_point_of(found), std::move(global.claims),
-                                        global.verdicts, slack);
+    result.certificate =
+        certificate_of(model, exact_point_of(found), claims_of(global), global.verdicts, slack);
   }
   result.seconds = supervisor.seconds();
   return result;

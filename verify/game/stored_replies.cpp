@@ -16,11 +16,6 @@ std::vector<Real> enclose_primal(const model::Problem& problem, const Witness& w
   return point;
 }
 
-Bound replay_reply(const model::Problem&, std::size_t, std::span<const Rational>,
-                   std::span<const std::string>, const numeric::Deadline&) {
-  throw tree::Fault("the tree of a reply cannot be replayed");
-}
-
 std::string subject_of(const model::Problem& problem, std::size_t follower) {
   return problem.is_game() ? "the follower " + problem.followers[follower].name : "the follower";
 }
@@ -133,7 +128,7 @@ Verdict StoredReplies::replayed(const model::Problem& problem, std::size_t follo
                                 std::span<const Rational> point, std::span<const std::string> steps,
                                 Bound& bound) const {
   try {
-    bound = replay_reply(problem, follower, point, steps, deadline_);
+    bound = tree::replay_reply(problem, follower, point, steps, deadline_);
     return proved("");
   } catch (const tree::Fault& fault) {
     return undecided("for " + subject_of(problem_, follower) + ", " + fault.what());

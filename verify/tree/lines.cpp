@@ -23,7 +23,7 @@ Curve curve_on(const Definition& function, const Interval& u) {
       return {s, -integer_power(s, 2), 2 * integer_power(s, 3)};
     }
     case Function::power: {
-      const Rational& c = function.exponent;
+      const Rational c = function.exponent.rational();
       const auto raised = [&](const Rational& k) { return apply(Binary::power, u, Interval(k)); };
       // 0^0 is 1, so with the exponent 0 as well the function is continuous.
       if (u.lower() < 0) return {raised(c), unknown, unknown};
@@ -61,8 +61,8 @@ Curve curve_on(const Definition& function, const Interval& u) {
 }
 
 Interval interval_of(const Range& range) {
-  return {range.low.to_double(numeric::Rounding::down),
-          range.high.to_double(numeric::Rounding::up)};
+  return {range.low.bound().to_double(numeric::Rounding::down),
+          range.high.bound().to_double(numeric::Rounding::up)};
 }
 
 double lowest_on(const Definition& function, const Line& line, Interval u) {

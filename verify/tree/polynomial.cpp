@@ -7,124 +7,133 @@
 namespace bicert::verifier::tree {
 namespace {
 
+/// Appends the term unless it is zero.
+void keep(std::vector<Term>& terms, const Monomial& monomial, Number coefficient) {
+  if (coefficient.sign() == 0) return;
+  if (!coefficient.is_short()) {
+    within(coefficient.bits(), max_coefficient_bits, "a coefficient's length in bits");
+  }
+  terms.push_back({monomial, std::move(coefficient)});
+}
+
+}  // namespace
+
 void within(std::size_t size, std::size_t limit, const char* what) {
   if (size <= limit) return;
   throw model::LimitError(std::string(what) + " is past the limit of " + std::to_string(limit));
 }
 
-bool is_whole(const Rational& a) {
-  return mpz_size(a.get_den_mpz_t()) == 1 && mpz_getlimbn(a.get_den_mpz_t(), 0) == 1;
+Monomial Monomial::without(std::size_t i) const {
+  Monomial rest = *this;
+  rest.factors_.erase(i, 1);
+  return rest;
 }
 
-}  // namespace
-
-Polynomial constant(const Rational& value) {
-  return value == 0 ? Polynomial() : Polynomial{{unit, value}};
+Monomial operator*(const Monomial& a, const Monomial& b) {
+  within(a.degree() + b.degree(), max_degree, "the degree of a polynomial");
+  Monomial both;
+  both.factors_.resize(a.degree() + b.degree());
+  std::merge(a.begin(), a.end(), b.begin(), b.end(), both.factors_.begin());
+  return both;
 }
 
-Polynomial scaled(Polynomial p, const Rational& factor) {
-  if (factor == 0) return {};
-  for (Term& term : p) term.coefficient *= factor;
-  return p;
+Polynomial constant(const Number& value) {
+  return value.sign() == 0 ? Polynomial() : Polynomial{{Monomial(), value}};
 }
 
-Rational coefficient_of(const Polynomial& p, Monomial monomial) {
-  const auto term = std::ranges::lower_bound(p, monomial, {}, &Term::monomial);
-  return term != p.end() && term->monomial == monomial ? term->coefficient : Rational(0);
-}
-
-void add_product(Rational& sum, const Rational& a, const Rational& b) {
-  if (is_whole(a) && is_whole(b) && is_whole(sum)) {
-    mpz_addmul(sum.get_num_mpz_t(), a.get_num_mpz_t(), b.get_num_mpz_t());
-    return;
-  }
-  thread_local Rational product;  // keeps its memory
-  product = a * b;
-  sum += product;
-}
-
-void Accumulator::clear() {
-  for (const Monomial m : used_) {
-    sums_[m] = 0;
-    is_used_[m] = false;
-  }
-  used_.clear();
-}
-
-void Accumulator::add(Monomial monomial, const Rational& a, const Rational& b) {
-  if (monomial >= sums_.size()) {
-    sums_.resize(2 * monomial + 1);
-    is_used_.resize(sums_.size());
-  }
-  if (!is_used_[monomial]) used_.push_back(monomial);
-  is_used_[monomial] = true;
-  add_product(sums_[monomial], a, b);
-}
-
-void Accumulator::add(const Rational& weight, const Polynomial& p) {
-  for (const auto& [monomial, coefficient] : p) add(monomial, weight, coefficient);
-}
-
-Polynomial Accumulator::total() {
-  std::ranges::sort(used_);
+Polynomial merged(std::vector<Term> terms) {
+  const auto by_monomial = [](const Term& a, const Term& b) { return a.monomial < b.monomial; };
+  if (!std::ranges::is_sorted(terms, by_monomial)) std::ranges::sort(terms, by_monomial);
   Polynomial p;
-  p.reserve(used_.size());
-  for (const Monomial m : used_) {
-    if (sgn(sums_[m]) == 0) continue;
-    within(numeric::bit_size(sums_[m]), max_coefficient_bits, "a coefficient's length in bits");
-    p.push_back({m, sums_[m]});
+  p.reserve(terms.size());
+  for (std::size_t i = 0; i < terms.size();) {
+    const Monomial& monomial = terms[i].monomial;
+    Number coefficient = std::move(terms[i].coefficient);
+    for (++i; i < terms.size() && terms[i].monomial == monomial; ++i) {
+      coefficient = coefficient + terms[i].coefficient;
+    }
+    keep(p, monomial, std::move(coefficient));
   }
+  within(p.size(), max_monomials, "the number of monomials");
   return p;
 }
 
-Monomial Algebra::monomial(std::vector<Unknown> factors) {
-  within(factors.size(), max_degree, "the degree of a polynomial");
-  within(factors_.size(), max_monomials, "the number of monomials");
-  std::ranges::sort(factors);
-  const auto [entry, is_new] = numbers_.try_emplace(factors, factors_.size());
-  if (is_new) factors_.push_back(std::move(factors));
-  return entry->second;
+Polynomial scaled(Polynomial p, const Number& factor) {
+  if (factor.sign() == 0) return {};
+  for (Term& term : p) term.coefficient = term.coefficient * factor;
+  return p;
 }
 
-Monomial Algebra::monomial_of(Unknown v) {
-  if (v >= linear_.size()) linear_.resize(v + 1, unit);
-  if (linear_[v] == unit) linear_[v] = monomial({v});
-  return linear_[v];
-}
-
-Monomial Algebra::times(Monomial a, Monomial b) {
-  if (a == unit || b == unit) return a == unit ? b : a;
-  const std::uint64_t key = std::uint64_t{std::min(a, b)} << 32U | std::max(a, b);
-  if (const auto known = products_.find(key); known != products_.end()) return known->second;
-  std::vector<Unknown> both = factors_[a];
-  both.insert(both.end(), factors_[b].begin(), factors_[b].end());
-  const Monomial product = monomial(std::move(both));
-  return products_[key] = product;
-}
-
-Polynomial Algebra::sum(const Polynomial& a, const Polynomial& b, const Rational& factor) {
-  scratch_.clear();
-  scratch_.add(1, a);
-  scratch_.add(factor, b);
-  return scratch_.total();
-}
-
-Polynomial Algebra::product(const Polynomial& a, const Polynomial& b) {
-  within(a.size() * b.size(), max_product_terms, "the number of terms in a product");
-  scratch_.clear();
-  for (const Term& s : a) {
-    for (const Term& t : b) {
-      scratch_.add(times(s.monomial, t.monomial), s.coefficient, t.coefficient);
-    }
+Polynomial sum(const Polynomial& a, const Polynomial& b, const Number& factor) {
+  Polynomial p;
+  p.reserve(a.size() + b.size());
+  auto own = a.begin();
+  for (const auto& [monomial, coefficient] : b) {
+    while (own != a.end() && own->monomial < monomial) p.push_back(*own++);
+    const bool is_shared = own != a.end() && own->monomial == monomial;
+    keep(p, monomial,
+         is_shared ? (own++)->coefficient + factor * coefficient : factor * coefficient);
   }
-  return scratch_.total();
+  p.insert(p.end(), own, a.end());
+  within(p.size(), max_monomials, "the number of monomials");
+  return p;
 }
 
-Polynomial Algebra::power(const Polynomial& base, std::size_t exponent) {
+Polynomial product(const Polynomial& a, const Polynomial& b) {
+  within(a.size() * b.size(), max_product_terms, "the number of terms in a product");
+  std::vector<Term> terms;
+  terms.reserve(a.size() * b.size());
+  for (const Term& s : a) {
+    for (const Term& t : b)
+      terms.push_back({s.monomial * t.monomial, s.coefficient * t.coefficient});
+  }
+  return merged(std::move(terms));
+}
+
+Polynomial power(const Polynomial& base, std::size_t exponent) {
   within(exponent, max_degree, "an exponent");
   Polynomial result = constant(1);
   for (std::size_t k = 0; k < exponent; ++k) result = product(result, base);
   return result;
+}
+
+Number coefficient_of(const Polynomial& p, const Monomial& monomial) {
+  const auto term = std::ranges::lower_bound(p, monomial, std::less(), &Term::monomial);
+  return term != p.end() && term->monomial == monomial ? term->coefficient : Number();
+}
+
+std::uint32_t Accumulator::slot_of(const Monomial& monomial) {
+  const bool is_linear = monomial.degree() == 1;
+  if (is_linear && monomial[0] >= linear_.size()) linear_.resize(monomial[0] + std::size_t{1});
+  std::uint32_t& number = is_linear ? linear_[monomial[0]] : others_[monomial];
+  if (number == 0) {
+    slots_.push_back({monomial});
+    number = static_cast<std::uint32_t>(slots_.size());
+  }
+  return number - 1;
+}
+
+void Accumulator::add(const Number& weight, std::span<const Term> terms) {
+  for (const auto& [monomial, coefficient] : terms) {
+    const std::uint32_t number = slot_of(monomial);
+    Slot& slot = slots_[number];
+    if (!slot.is_used) used_.push_back(number);
+    slot.is_used = true;
+    slot.total.add(weight, coefficient);
+  }
+  within(used_.size(), max_monomials, "the number of monomials");
+}
+
+std::vector<Term> Accumulator::take() {
+  std::vector<Term> terms;
+  terms.reserve(used_.size());
+  for (; !used_.empty(); used_.pop_back()) {
+    Slot& slot = slots_[used_.back()];
+    slot.is_used = false;
+    keep(terms, slot.monomial, slot.total.take());
+  }
+  if (others_.size() > max_monomials) *this = Accumulator();
+  return terms;
 }
 
 }  // namespace bicert::verifier::tree

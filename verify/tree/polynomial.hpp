@@ -1,17 +1,15 @@
-// Polynomials with rational coefficients in the unknowns of a tree.
+// Polynomials with rational coefficients in the unknowns of a tree. They are plain values, which
+// threads may share.
 #pragma once
 
-#include <cstdint>
-#include <map>
+#include <span>
 #include <stdexcept>
 #include <unordered_map>
 #include <vector>
 
-#include "numeric/rational.hpp"
+#include "verify/tree/number.hpp"
 
 namespace bicert::verifier::tree {
-
-using numeric::Rational;
 
 /// A step that is malformed or does not follow.
 class Fault : public std::runtime_error {
@@ -24,15 +22,43 @@ inline constexpr std::size_t max_degree = 64;
 inline constexpr std::size_t max_product_terms = 1'000'000;
 inline constexpr std::size_t max_monomials = 4'000'000;
 inline constexpr std::size_t max_coefficient_bits = 100'000;
+/// Throws model::LimitError, which names `what`, if the size is past the limit.
+void within(std::size_t size, std::size_t limit, const char* what);
 
 using Unknown = std::uint32_t;
-/// A product of unknowns, by its number in an Algebra.
-using Monomial = std::uint32_t;
-inline constexpr Monomial unit = 0;
+
+/// A product of unknowns: ascending, each as often as its power says. By default it is 1.
+class Monomial {
+ public:
+  Monomial() = default;
+  explicit Monomial(Unknown v) : factors_(1, v) {}
+
+  std::size_t degree() const { return factors_.size(); }
+  Unknown operator[](std::size_t i) const { return factors_[i]; }
+  auto begin() const { return factors_.begin(); }
+  auto end() const { return factors_.end(); }
+  /// With factor i left out.
+  Monomial without(std::size_t i) const;
+
+  friend Monomial operator*(const Monomial& a, const Monomial& b);
+  friend bool operator==(const Monomial&, const Monomial&) = default;
+  /// By degree first, so a polynomial begins with its constant and its linear terms.
+  friend bool operator<(const Monomial& a, const Monomial& b) {
+    return a.degree() != b.degree() ? a.degree() < b.degree() : a.factors_ < b.factors_;
+  }
+  struct Hash {
+    std::size_t operator()(const Monomial& m) const {
+      return std::hash<std::u32string>()(m.factors_);
+    }
+  };
+
+ private:
+  std::u32string factors_;  // a string, since that holds up to three in place
+};
 
 struct Term {
   Monomial monomial;
-  Rational coefficient;
+  Number coefficient;
   friend bool operator==(const Term&, const Term&) = default;
   friend bool operator<(const Term& a, const Term& b) {
     return a.monomial != b.monomial ? a.monomial < b.monomial : a.coefficient < b.coefficient;
@@ -42,52 +68,37 @@ struct Term {
 /// By ascending monomial, with no zero coefficient.
 using Polynomial = std::vector<Term>;
 
-Polynomial constant(const Rational& value);
-Polynomial scaled(Polynomial p, const Rational& factor);
-Rational coefficient_of(const Polynomial& p, Monomial monomial);
-
-/// sum += a * b.
-void add_product(Rational& sum, const Rational& a, const Rational& b);
+Polynomial constant(const Number& value);
+inline Polynomial unknown(Unknown v) { return {{Monomial(v), 1}}; }
+/// The sum of terms in any order.
+Polynomial merged(std::vector<Term> terms);
+Polynomial scaled(Polynomial p, const Number& factor);
+/// a + factor * b.
+Polynomial sum(const Polynomial& a, const Polynomial& b, const Number& factor = 1);
+Polynomial product(const Polynomial& a, const Polynomial& b);
+Polynomial power(const Polynomial& base, std::size_t exponent);
+Number coefficient_of(const Polynomial& p, const Monomial& monomial);
 
 /// A running sum of terms, in time proportional to their number.
 class Accumulator {
  public:
-  void clear();
-  void add(Monomial monomial, const Rational& a, const Rational& b);
-  void add(const Rational& weight, const Polynomial& p);
-  /// The sum since `clear`.
-  Polynomial total();
+  void add(const Number& weight, std::span<const Term> terms);
+  /// The sum, with like terms merged but in no order. It then starts again from zero.
+  std::vector<Term> take();
+  void clear() { take(); }
 
  private:
-  std::vector<Rational> sums_;
-  std::vector<bool> is_used_;
-  std::vector<Monomial> used_;
-};
+  struct Slot {
+    Monomial monomial;
+    Total total{};
+    bool is_used = false;
+  };
+  std::uint32_t slot_of(const Monomial& monomial);
 
-/// The numbering of the monomials, and the operations that need it.
-class Algebra {
- public:
-  Algebra() { monomial({}); }
-
-  Monomial monomial(std::vector<Unknown> factors);
-  Monomial monomial_of(Unknown v);
-  Monomial times(Monomial a, Monomial b);
-  /// Ascending, each as often as its power says. A new monomial invalidates the reference.
-  const std::vector<Unknown>& factors(Monomial m) const { return factors_[m]; }
-  std::size_t size() const { return factors_.size(); }
-
-  Polynomial unknown(Unknown v) { return {{monomial_of(v), 1}}; }
-  /// a + factor * b.
-  Polynomial sum(const Polynomial& a, const Polynomial& b, const Rational& factor = 1);
-  Polynomial product(const Polynomial& a, const Polynomial& b);
-  Polynomial power(const Polynomial& base, std::size_t exponent);
-
- private:
-  std::vector<std::vector<Unknown>> factors_;
-  std::map<std::vector<Unknown>, Monomial> numbers_;
-  std::vector<Monomial> linear_;  // by unknown; `unit` until it is needed
-  std::unordered_map<std::uint64_t, Monomial> products_;
-  Accumulator scratch_;
+  std::vector<Slot> slots_;
+  std::vector<std::uint32_t> used_;
+  std::vector<std::uint32_t> linear_;  // by unknown: its slot plus one, or zero
+  std::unordered_map<Monomial, std::uint32_t, Monomial::Hash> others_;
 };
 
 }  // namespace bicert::verifier::tree

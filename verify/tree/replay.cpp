@@ -4,98 +4,145 @@
 
 #include "model/input_error.hpp"
 #include "numeric/environment.hpp"
-#include "verify/tree/follower.hpp"
 #include "verify/tree/sums.hpp"
 #include "verify/tree/translate.hpp"
 
 namespace bicert::verifier::tree {
 namespace {
 
-Bound replay_share(const model::Problem& problem, std::span<const std::string> steps,
-                   const numeric::Deadline& deadline, std::span<const Range> around,
-                   std::size_t share, std::size_t shares) {
+void demand_unknown(const Node& node, Unknown v) {
+  if (v >= node.size()) throw Fault("an index is out of range");
+}
+
+Bound replay_share(const Subject& subject, std::span<const std::string> steps,
+                   const numeric::Deadline& deadline, Box around, std::size_t share,
+                   std::size_t shares) {
   constexpr std::size_t run = 61;  // steps in a row for one thread; odd, as trees repeat in twos
   const numeric::DefaultEnvironment environment;
-  Replay replay(problem, deadline, around);
+  Node node(subject);
+  Replay replay(node, node.objective(), true, deadline, around);
   for (std::size_t i = 0; i < steps.size(); ++i) {
+    if (deadline.expired()) throw model::TimeLimitError("the time limit was reached");
+    const Reading reading = i / run % shares == share ? Reading::whole : Reading::conclusion;
     try {
-      replay.take(steps[i], i / run % shares == share);
+      replay.take(read_step(node, steps[i], reading), reading);
     } catch (const Fault& fault) {
       throw Fault("step " + std::to_string(i + 1) + " of its tree fails: " + fault.what());
     }
   }
   if (!replay.is_finished()) throw Fault("its tree ends before its last leaf");
-  return replay.bound();
+  return replay.bound().bound();
 }
 
 }  // namespace
 
-bool is_branch(std::string_view step) {
-  return step.starts_with("below ") || step.starts_with("above ") || step.starts_with("either ");
+void enter(Node& node, const Branch& branch, std::size_t child) {
+  match(
+      branch,
+      [&](const Either& either) {
+        if (either.pair >= node.pairs().size() || either.member > 1) {
+          throw Fault("an index is out of range");
+        }
+        node.make_zero(node.pairs()[either.pair][(either.member + child) % 2]);
+      },
+      [&](const Split& split) {
+        demand_unknown(node, split.v);
+        const Side side = child == 0 ? split.side : opposite(split.side);
+        // If both children of an integer are closed, the value goes to the lower one.
+        const bool open = split.open ? child == 0 : side == Side::lower && node.is_integer(split.v);
+        node.narrow(split.v, side, {split.value, open});
+      });
 }
 
-void enter(Node& node, std::string_view branch, int child) {
-  Words words(branch);
-  const std::string_view kind = words.next();
-  if (kind == "either") {
-    const Pair pair = node.pairs()[read_index(words.next(), node.pairs().size())];
-    node.make_zero(pair[(read_index(words.next(), 2) + child) % 2]);
-  } else {
-    const Unknown v = read_unknown(node, words.next());
-    const Rational value = read_number(words.next());
-    if ((kind == "below") == (child == 0)) {
-      node.narrow(v, Side::upper, value);
-    } else {
-      node.narrow(v, Side::lower, node.is_integer(v) ? Rational(floor_of(value) + 1) : value);
-    }
-  }
-  words.finish();
-}
-
-void derive(Node& node, std::string_view step, bool check) {
-  Words words(step);
-  const std::string_view kind = words.next();
-  check = check && !node.is_empty();
-  if (kind == "empty") {
-    if (check && node.extreme(add_up(node, words).value, Side::upper) >= Bound(0)) {
-      throw Fault("its sum is not negative on the box");
-    }
-    return node.make_empty();
-  }
-  if (kind != "lower" && kind != "upper") throw Fault("it is of an unknown kind");
-  const Side side = kind == "lower" ? Side::lower : Side::upper;
-  const Unknown v = read_unknown(node, words.next());
-  Rational value = read_number(words.next());
-  if (check && !excludes(node, add_up(node, words).value, v, side, value)) {
-    throw Fault("its sum does not give that bound");
-  }
-  node.narrow(v, side, std::move(value));
-}
-
-void Replay::take(std::string_view step, bool check) {
-  if (deadline_.expired()) throw model::TimeLimitError("the time limit was reached");
+void Replay::take(const Step& step, Reading reading) {
   if (finished_) throw Fault("it comes after the last leaf");
-  Words words(step);
-  const std::string_view kind = words.next();
-  if (kind == "let" || kind == "model" || kind == "optimality" || kind == "sum") {
-    return state(kind, words);
-  }
-  if (!node_.follower) throw Fault("the model is not stated");
-  if (is_branch(step)) {
-    if (waiting_.size() == max_depth) {
-      throw model::LimitError("the depth of its tree is past the limit of 10,000");
-    }
-    waiting_.push_back({step, node_.mark()});
-    return enter(node_, step, 0);
-  }
-  if (step != "leaf") return derive(node_, step, check);
+  const bool is_first =
+      std::holds_alternative<Definition>(step) || std::holds_alternative<StateModel>(step);
+  if (!is_first && node_.statement() == nullptr) throw Fault("the model is not stated");
+  const bool check = reading == Reading::whole && !node_.is_empty();
+  match(
+      step, [&](const Definition& definition) { define(definition); },
+      [&](const StateModel&) { state(step); }, [&](const StateOptimality&) { state(step); },
+      [&](const AddFact& added) {
+        Signed total = node_.is_empty() ? Signed{{}, Sign::zero} : add_up(node_, added.terms);
+        node_.add_fact(merged(std::move(total.terms)), total.sign);
+      },
+      [&](const Tighten& bound) {
+        demand_unknown(node_, bound.v);
+        if (check &&
+            !excludes(node_, add_up(node_, bound.terms).terms, bound.v, bound.side, bound.value)) {
+          throw Fault("its sum does not give that bound");
+        }
+        node_.narrow(bound.v, bound.side, bound.value);
+      },
+      [&](const Refute& refuted) {
+        if (check &&
+            !is_negative(extreme(add_up(node_, refuted.terms).terms, Side::upper, node_.box()))) {
+          throw Fault("its sum is not negative on the box");
+        }
+        node_.make_empty();
+      },
+      [&](const Branch& branch) {
+        wait(branch);
+        enter(node_, branch, 0);
+      },
+      [&](const Lemma& lemma) {
+        demand_unknown(node_, lemma.v);
+        wait(std::nullopt);
+        lemmas_.push_back({lemma});
+      },
+      [&](const Leaf&) { end_leaf(); });
+}
 
-  if (counts()) bound_ = std::min(bound_, node_.range(node_.objective()).low);
+void Replay::define(const Definition& definition) {
+  if (definition.function == Function::none) throw Fault("the function is unknown");
+  if (node_.statement() != nullptr && !definition.is_sum()) {
+    throw Fault("a function is defined after the model");
+  }
+  demand_unknowns(node_, definition.sum);
+  demand_unknown(node_, definition.argument);
+  node_.define(definition);
+}
+
+/// These fix the value of each unknown once and for all, so the rest of the tree must lie below.
+void Replay::state(const Step& step) {
+  if (!may_state_ || !waiting_.empty()) throw Fault("it comes while another node waits");
+  const auto* const optimality = std::get_if<StateOptimality>(&step);
+  if (optimality == nullptr) {
+    if (node_.statement() != nullptr) throw Fault("the model is stated twice");
+    return state_model(node_, deadline_);
+  }
+  if (node_.is_empty()) throw Fault("it needs a node that is not empty");
+  if (conditions_) throw Fault("the conditions are stated twice");
+  conditions_ = state_optimality(node_, *optimality, deadline_);
+}
+
+void Replay::wait(std::optional<Branch> branch) {
+  within(waiting_.size() + 1, max_depth, "the depth of its tree");
+  waiting_.push_back({std::move(branch), node_.mark()});
+}
+
+void Replay::end_leaf() {
+  if (lemmas_.empty()) {
+    if (counts()) bound_ = std::min(bound_, node_.range(target_).low);
+  } else if (!node_.is_empty()) {
+    auto& [lemma, weakest] = lemmas_.back();
+    const End& end = node_.range(lemma.v)[lemma.side];
+    if (!weakest || is_tighter(*weakest, end, lemma.side)) weakest = end;
+  }
   finished_ = waiting_.empty();
   if (finished_) return;
-  node_.undo(waiting_.back().mark);
-  enter(node_, waiting_.back().branch, 1);
+  const Waiting next = std::move(waiting_.back());
   waiting_.pop_back();
+  node_.undo(next.mark);
+  if (next.branch) return enter(node_, *next.branch, 1);
+  const OpenLemma done = std::move(lemmas_.back());
+  lemmas_.pop_back();
+  if (done.weakest) {
+    node_.narrow(done.lemma.v, done.lemma.side, *done.weakest);
+  } else {
+    node_.make_empty();
+  }
 }
 
 bool Replay::counts() const {
@@ -105,44 +152,32 @@ bool Replay::counts() const {
   return !node_.is_empty();
 }
 
-/// What these steps add is never undone, so all the rest of the tree must lie below them.
-void Replay::state(std::string_view kind, Words& words) {
-  if (!waiting_.empty()) throw Fault("it states something new while another node waits");
-  const bool has_model = node_.follower.has_value();
-  if (kind == "let") {
-    Definition definition = read_definition(node_, words);
-    if (has_model && !definition.is_sum()) throw Fault("a function is defined after the model");
-    node_.define(std::move(definition));
-  } else if (kind == "model") {
-    words.finish();
-    if (has_model) throw Fault("the model is stated twice");
-    state_model(node_, deadline_);
-  } else if (!has_model || node_.is_empty()) {
-    throw Fault("it needs the model, and a node that is not empty");
-  } else if (kind == "sum") {
-    auto [value, sign] = add_up(node_, words);
-    node_.add_fact(std::move(value), sign);
-  } else {
-    words.finish();
-    if (std::exchange(has_optimality_, true)) throw Fault("the conditions are stated twice");
-    state_optimality(node_, deadline_);
-  }
-}
-
 Bound replay(const model::Problem& problem, std::span<const std::string> steps,
-             const numeric::Deadline& deadline, int threads, std::span<const Range> around) {
+             const numeric::Deadline& deadline, int threads, Box around) {
   if (steps.empty()) return {};
   constexpr std::size_t steps_worth_a_thread = 500;
+  const Subject subject{&problem};
   const std::size_t shares =
       std::clamp<std::size_t>(steps.size() / steps_worth_a_thread, 1, std::max(threads, 1));
   std::vector<std::future<Bound>> others;
   for (std::size_t share = 1; share < shares; ++share) {
-    others.push_back(std::async(std::launch::async, replay_share, std::cref(problem), steps,
+    others.push_back(std::async(std::launch::async, replay_share, std::cref(subject), steps,
                                 std::cref(deadline), around, share, shares));
   }
-  Bound bound = replay_share(problem, steps, deadline, around, 0, shares);
+  Bound bound = replay_share(subject, steps, deadline, around, 0, shares);
   for (std::future<Bound>& other : others) other.get();
   return bound;
+}
+
+Bound replay_reply(const model::Problem& problem, std::size_t follower,
+                   std::span<const Rational> point, std::span<const std::string> steps,
+                   const numeric::Deadline& deadline) {
+  if (steps.empty()) return {};
+  if (follower >= problem.followers.size() || point.size() != problem.n() + problem.m()) {
+    throw Fault("the point does not fit the model");
+  }
+  return replay_share({&problem, follower, {point.begin(), point.end()}}, steps, deadline, {}, 0,
+                      1);
 }
 
 }  // namespace bicert::verifier::tree

@@ -1,129 +1,134 @@
 #include "verify/tree/sums.hpp"
 
+#include <algorithm>
 #include <cmath>
 
-#include "verify/tree/follower.hpp"
 #include "verify/tree/lines.hpp"
+#include "verify/tree/replies.hpp"
 
 namespace bicert::verifier::tree {
 namespace {
 
-constexpr int max_factors = 4;
-
-Fact on_box(Node& node, std::string_view text) {
-  Polynomial p = read_polynomial(node, text);
-  const Bound lowest = node.extreme(p, Side::lower);
-  if (lowest < Bound(0)) throw Fault("a factor is not nonnegative on the box");
-  const bool zero = lowest == Bound(0) && node.extreme(p, Side::upper) == Bound(0);
-  return {std::move(p), zero ? Sign::zero : Sign::nonnegative};
+template <class T>
+const T& entry_of(const std::vector<T>& list, std::size_t index) {
+  if (index >= list.size()) throw Fault("an index is out of range");
+  return list[index];
 }
 
-Fact line(Node& node, std::string_view text) {
-  Words words(text, ';');
-  const Unknown s = read_unknown(node, words.next());
-  std::array<Rational, 5> numbers;
-  for (Rational& number : numbers) number = read_number(words.next());
-  words.finish();
-  const auto& [a, b, c, first, last] = numbers;
-  const Definition& function = node.definition(s);
-  const Line claim{Interval(a), Interval(b), Interval(c), numeric::to_double(first),
-                   numeric::to_double(last)};
+const Polynomial& existing(const Node& node, const Polynomial& p) {
+  demand_unknowns(node, p);
+  return p;
+}
+
+Signed on_box(const Node& node, const Polynomial& p) {
+  const End lowest = extreme(existing(node, p), Side::lower, node.box());
+  if (lowest.sign() < 0) throw Fault("a factor is not nonnegative on the box");
+  const bool zero = lowest.sign() == 0 && extreme(p, Side::upper, node.box()).sign() == 0;
+  return {p, zero ? Sign::zero : Sign::nonnegative};
+}
+
+Signed along_curve(const Node& node, const AlongCurve& line) {
+  demand_unknowns(node, unknown(line.s));
+  const Definition& function = node.definition(line.s);
+  const Line claim{Interval(line.a.rational()), Interval(line.b.rational()),
+                   Interval(line.c.rational()), numeric::to_double(line.first.rational()),
+                   numeric::to_double(line.last.rational())};
   if (!std::isfinite(claim.first) || !std::isfinite(claim.last) ||
       !(lowest_on(function, claim, interval_of(node.range(function.argument))) >= 0)) {
     throw Fault("a line is not proved to stay on its side of the function");
   }
-  Algebra& algebra = node.algebra;
-  const Polynomial terms{
-      {algebra.monomial_of(s), a}, {algebra.monomial_of(function.argument), b}, {unit, c}};
-  return {algebra.sum(terms, {}), Sign::nonnegative};
+  return {merged({{Monomial(line.s), line.a},
+                  {Monomial(function.argument), line.b},
+                  {Monomial(), line.c}}),
+          Sign::nonnegative};
 }
 
-Fact factor(Node& node, std::string_view word) {
-  const std::string_view text = word.substr(1);
-  switch (word[0]) {
-    case 'f':
-      return node.facts()[read_index(text, node.facts().size())];
-    case 'p': {
-      const auto [first, second] = node.pairs()[read_index(text, node.pairs().size())];
-      return {node.algebra.product(node.facts()[first].value, node.facts()[second].value),
-              Sign::zero};
-    }
-    case 'a':
-      return {read_polynomial(node, text), Sign::any};
-    case 's': {
-      const Polynomial root = read_polynomial(node, text);
-      return {node.algebra.product(root, root), Sign::nonnegative};
-    }
-    case 'b':
-      return on_box(node, text);
-    case 'l':
-      return line(node, text);
-    case 'r': {
-      std::vector<Polynomial> z;
-      for (Words entries(text, ';'); !entries.done();) {
-        z.push_back(read_polynomial(node, entries.next()));
-      }
-      return {gain_against(node, z), Sign::nonnegative};
-    }
-    default:
-      throw Fault("a factor is of an unknown kind");
-  }
-}
-
-/// The fact that is the whole rest of a term, if it is one. Most terms are, and need no copy.
-const Fact* single_fact(const Node& node, Words factors) {
-  const std::string_view word = factors.next();
-  if (word[0] != 'f' || !factors.done()) return nullptr;
-  return &node.facts()[read_index(word.substr(1), node.facts().size())];
+Signed value_of(const Node& node, const Factor& factor) {
+  return match(
+      factor,
+      [&](const OfFact& of) {
+        const Fact& fact = entry_of(node.facts(), of.fact);
+        return Signed{fact.value(), fact.sign};
+      },
+      [&](const OfPair& of) {
+        const auto [first, second] = entry_of(node.pairs(), of.pair);
+        return Signed{product(node.facts()[first].value(), node.facts()[second].value()),
+                      Sign::zero};
+      },
+      [&](const AnySign& any) {
+        return Signed{existing(node, any.value), Sign::any};
+      },
+      [&](const Square& square) {
+        return Signed{product(existing(node, square.root), square.root), Sign::nonnegative};
+      },
+      [&](const OnBox& nonnegative) { return on_box(node, nonnegative.value); },
+      [&](const AlongCurve& line) { return along_curve(node, line); },
+      [&](const Reply& reply) {
+        for (const Reply::Entry& entry : reply.entries) demand_unknowns(node, entry.z);
+        return Signed{loss_by(node, reply), Sign::nonnegative};
+      });
 }
 
 }  // namespace
 
-Fact multiply_out(Node& node, Words& factors) {
-  Fact product = factor(node, factors.next());
-  for (int count = 2; !factors.done(); ++count) {
-    if (count > max_factors) throw Fault("a term has more than 4 factors");
-    const Fact next = factor(node, factors.next());
-    const bool zero = product.sign == Sign::zero || next.sign == Sign::zero;
-    product = {node.algebra.product(product.value, next.value),
-               zero ? Sign::zero : std::min(product.sign, next.sign)};
+void demand_unknowns(const Node& node, std::span<const Term> terms) {
+  const Monomial* last = nullptr;
+  for (const auto& [monomial, coefficient] : terms) {
+    if (monomial.degree() > 0 && monomial[monomial.degree() - 1] >= node.size()) {
+      throw Fault("an index is out of range");
+    }
+    if (coefficient.sign() == 0 || (last != nullptr && !(*last < monomial))) {
+      throw Fault("a polynomial is not merged");
+    }
+    last = &monomial;
   }
-  return product;
 }
 
-Fact add_up(Node& node, Words& terms) {
+Signed multiply_out(const Node& node, std::span<const Factor> factors) {
+  if (factors.empty() || factors.size() > max_factors) throw Fault("a term needs 1 to 4 factors");
+  Signed all = value_of(node, factors[0]);
+  for (const Factor& factor : factors.subspan(1)) {
+    const Signed next = value_of(node, factor);
+    const bool zero = all.sign == Sign::zero || next.sign == Sign::zero;
+    all = {product(all.terms, next.terms), zero ? Sign::zero : std::min(all.sign, next.sign)};
+  }
+  return all;
+}
+
+Signed add_up(Node& node, const Summands& summands) {
   Sign sign = Sign::zero;
   node.accumulator.clear();
-  while (!terms.done()) {
-    Words factors(terms.next(), ':');
-    const Rational weight = read_number(factors.next());
-    const auto add = [&](const Fact& product) {
-      if (product.sign == Sign::any || (product.sign != Sign::zero && weight < 0)) {
+  for (const Summand& summand : summands) {
+    const auto add = [&](std::span<const Term> terms, Sign own) {
+      if (own == Sign::any || (own != Sign::zero && summand.weight.sign() < 0)) {
         throw Fault("a term is not known to be nonnegative");
       }
-      sign = std::min(sign, product.sign);
-      node.accumulator.add(weight, product.value);
+      sign = std::min(sign, own);
+      node.accumulator.add(summand.weight, terms);
     };
-    if (const Fact* fact = single_fact(node, factors)) {
-      add(*fact);
+    if (summand.factors) {
+      const Signed all = multiply_out(node, *summand.factors);
+      add(all.terms, all.sign);
     } else {
-      add(multiply_out(node, factors));
+      const Fact& fact = entry_of(node.facts(), summand.fact);
+      add(fact.value(), fact.sign);
     }
   }
-  return {node.accumulator.total(), sign};
+  return {node.accumulator.take(), sign};
 }
 
-bool excludes(Node& node, const Polynomial& sum, Unknown v, Side side, const Rational& value) {
+bool excludes(Node& node, std::span<const Term> terms, Unknown v, Side side, const Number& value) {
   const Node::Mark before = node.mark();
-  node.narrow(v, side == Side::lower ? Side::upper : Side::lower, value);
-  const Bound highest = node.is_empty() ? Bound() : node.extreme(sum, Side::upper);
-  const bool reaches_value =
-      (side == Side::lower ? node.range(v).high : node.range(v).low) == Bound(value);
+  node.narrow(v, opposite(side), value);
+  const End highest =
+      node.is_empty() ? End::none(Side::lower) : extreme(terms, Side::upper, node.box());
+  const bool reaches_value = node.range(v)[opposite(side)] == End(value);
   node.undo(before);
+  if (is_negative(highest)) return true;
   // Strictly past the value, v's own term is strictly below its share of `highest`.
-  const int slope = sgn(coefficient_of(sum, node.algebra.monomial_of(v)));
-  return highest < Bound(0) ||
-         (highest == Bound(0) && reaches_value && slope == (side == Side::lower ? 1 : -1));
+  const auto own = std::ranges::find(terms, Monomial(v), &Term::monomial);
+  return highest.sign() == 0 && reaches_value && own != terms.end() &&
+         own->coefficient.sign() == (side == Side::lower ? 1 : -1);
 }
 
 }  // namespace bicert::verifier::tree

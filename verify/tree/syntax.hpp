@@ -1,6 +1,7 @@
-// Reading the words of a step. proofs/tree/README.md has the grammar. Everything throws Fault.
+// The text of a step: the only reader and the only writer. proofs/tree/README.md has the grammar.
 #pragma once
 
+#include <string>
 #include <string_view>
 
 #include "verify/tree/node.hpp"
@@ -9,33 +10,16 @@ namespace bicert::verifier::tree {
 
 inline constexpr std::size_t max_number_characters = 20'000;
 
-/// The parts of a text between separators. None is empty.
-class Words {
- public:
-  explicit Words(std::string_view text, char separator = ' ')
-      : rest_(text), separator_(separator) {}
-
-  bool done() const { return done_; }
-  std::string_view next();
-  /// Demands that nothing is left.
-  void finish() const;
-
- private:
-  std::string_view rest_;
-  char separator_;
-  bool done_ = false;
+enum class Reading : std::uint8_t {
+  whole,
+  conclusion,  ///< the terms of `lower`, `upper` and `empty` are not read
 };
 
-/// A whole number below `count`.
-std::size_t read_index(std::string_view text, std::size_t count);
-Rational read_number(std::string_view text);
-Unknown read_unknown(const Node& node, std::string_view text);
-Polynomial read_polynomial(Node& node, std::string_view text);
+/// The step at that node. In an empty one no terms are read at all. Throws Fault or
+/// model::LimitError.
+Step read_step(const Node& node, std::string_view text, Reading reading = Reading::whole);
 
-/// What follows `let`, by the order of Function.
-inline constexpr std::array<std::string_view, 14> function_names = {
-    "",      "sum", "name", "pi",  "exp",  "log",  "inverse",
-    "power", "sin", "cos",  "tan", "atan", "tanh", "abs"};
-Definition read_definition(Node& node, Words& words);
+/// Appends it. Throws model::LimitError if the reader would refuse one of its numbers.
+void write_step(const Step& step, std::string& text);
 
 }  // namespace bicert::verifier::tree

@@ -1,8 +1,10 @@
 #include "verify/tree/translate.hpp"
 
+#include <map>
 #include <set>
 
 #include "model/input_error.hpp"
+#include "verify/tree/statement.hpp"
 
 namespace bicert::verifier::tree {
 namespace {
@@ -21,23 +23,27 @@ class Translation {
     }
   }
 
-  /// The objective, then the rows.
-  std::vector<Polynomial> of(const model::Level& level, bool is_follower) {
+  /// The objective, then the rows. It adds the unknowns of the functions in them to `functions`.
+  std::vector<Polynomial> of(const model::Level& level, bool is_follower,
+                             std::vector<Unknown>& functions) {
     for_follower_ = is_follower;
     std::vector<Expr> roots{level.objective};
     for (const model::Row& row : level.rows) roots.push_back(row.value);
-    for (const Expr e : graph_.reachable(roots, [&](Expr e) { return known_.contains(e); })) {
+    for (const Expr e : graph_.reachable(roots)) {
       if (deadline_.expired()) throw model::TimeLimitError("the time limit was reached");
-      known_.emplace(e, translate(e));
+      if (!known_.contains(e)) {
+        current_ = e;
+        within(terms_ += known_.emplace(e, translate(e)).first->second.size(), max_terms_in_facts,
+               "the size of the model's polynomials");
+      }
+      const auto [first, last] = evaluated_.equal_range(e);
+      for (auto entry = first; entry != last; ++entry) functions.push_back(entry->second);
     }
-    std::vector<Polynomial> functions;
-    functions.reserve(roots.size());
-    for (const Expr e : roots) functions.push_back(known_.at(e));
-    return functions;
+    std::vector<Polynomial> values;
+    values.reserve(roots.size());
+    for (const Expr e : roots) values.push_back(known_.at(e));
+    return values;
   }
-
-  /// The unknowns for functions that were looked up so far.
-  std::set<Unknown> evaluated;
 
  private:
   Polynomial translate(Expr e) {
@@ -45,9 +51,9 @@ class Translation {
       case Kind::rational:
         return constant(graph_.value(e));
       case Kind::pi:
-        return node_.algebra.unknown(demand({Function::pi}));
+        return unknown(demand({Function::pi}));
       case Kind::variable:
-        return node_.algebra.unknown(graph_.variable_index(e));
+        return unknown(graph_.variable_index(e));
       case Kind::integer_power:
         return integer_power(known_.at(graph_.left(e)), graph_.exponent(e));
       case Kind::unary:
@@ -61,13 +67,13 @@ class Translation {
     for (const auto& [coefficient, value] : graph_.terms(e)) {
       node_.accumulator.add(graph_.value(coefficient), known_.at(value));
     }
-    return node_.accumulator.total();
+    return merged(node_.accumulator.take());
   }
 
   Polynomial integer_power(const Polynomial& base, int exponent) {
-    if (exponent < 0) return node_.algebra.power(applied(Function::inverse, base), -exponent);
+    if (exponent < 0) return power(applied(Function::inverse, base), -exponent);
     const std::optional<Unknown> name = find({Function::name, base}, exponent);
-    return node_.algebra.power(name ? node_.algebra.unknown(*name) : base, exponent);
+    return power(name ? unknown(*name) : base, exponent);
   }
 
   Polynomial unary(Unary function, const Polynomial& a) {
@@ -81,33 +87,31 @@ class Translation {
   }
 
   Polynomial binary(Expr e) {
-    Algebra& algebra = node_.algebra;
     const Polynomial& a = known_.at(graph_.left(e));
     const Polynomial& b = known_.at(graph_.right(e));
     const Binary function = graph_.binary(e);
-    if (function == Binary::multiply) return algebra.product(a, b);
-    if (function == Binary::divide) return algebra.product(a, applied(Function::inverse, b));
+    if (function == Binary::multiply) return product(a, b);
+    if (function == Binary::divide) return product(a, applied(Function::inverse, b));
     if (function == Binary::power) {
       if (graph_.is_rational(graph_.right(e))) {
         return applied(Function::power, a, graph_.value(graph_.right(e)));
       }
       if (!graph_.is_total(e)) throw Fault("a tree cannot state a power with this exponent");
-      return applied(Function::exp, algebra.product(b, applied(Function::log, a)));
+      return applied(Function::exp, product(b, applied(Function::log, a)));
     }
     // |a - b| and |b - a| are the same, so a writer may have defined either.
-    Polynomial difference = algebra.sum(a, b, -1);
+    Polynomial difference = sum(a, b, -1);
     if (!is_argument_of_abs(difference) && is_argument_of_abs(scaled(difference, -1))) {
       difference = scaled(difference, -1);
     }
     const Polynomial distance = applied(Function::abs, difference);
-    return scaled(algebra.sum(algebra.sum(a, b), distance, function == Binary::max ? 1 : -1),
+    return scaled(sum(sum(a, b), distance, function == Binary::max ? 1 : -1),
                   numeric::fraction(1, 2));
   }
 
   std::optional<Unknown> as_unknown(const Polynomial& p) const {
-    if (p.size() == 1 && p[0].coefficient == 1 &&
-        node_.algebra.factors(p[0].monomial).size() == 1) {
-      return node_.algebra.factors(p[0].monomial)[0];
+    if (p.size() == 1 && p[0].coefficient == 1 && p[0].monomial.degree() == 1) {
+      return p[0].monomial[0];
     }
     const auto entry = defined_.find({Function::sum, p});
     return entry == defined_.end() ? std::nullopt : std::optional(entry->second);
@@ -118,12 +122,12 @@ class Translation {
     return argument && defined_.contains({Function::abs, {}, *argument});
   }
 
-  Polynomial applied(Function function, const Polynomial& operand, const Rational& exponent = 0) {
+  Polynomial applied(Function function, const Polynomial& operand, const Number& exponent = 0) {
     const std::optional<Unknown> known = as_unknown(operand);
     const Unknown argument = known ? *known : demand({Function::sum, operand});
     const Unknown value = demand({function, {}, argument, exponent});
-    evaluated.insert(value);
-    return node_.algebra.unknown(value);
+    evaluated_.emplace(current_, value);
+    return unknown(value);
   }
 
   std::optional<Unknown> find(const Definition& wanted, int exponent = 0) {
@@ -145,6 +149,9 @@ class Translation {
   bool for_follower_ = false;
   std::map<Definition, Unknown> defined_;  // the first of equal ones
   std::unordered_map<Expr, Polynomial> known_;
+  std::size_t terms_ = 0;
+  Expr current_{};
+  std::multimap<Expr, Unknown> evaluated_;  // the functions that an expression itself applies
 };
 
 }  // namespace
@@ -152,25 +159,41 @@ class Translation {
 void state_model(Node& node, const numeric::Deadline& deadline, const Wish& wish) {
   const model::Problem& problem = node.problem();
   Translation translation(node, deadline, wish);
-  std::vector<Polynomial> lower = translation.of(problem.follower(), true);
-  FollowerForm follower{
-      std::move(lower[0]), {}, {translation.evaluated.begin(), translation.evaluated.end()}};
-  const std::vector<Polynomial> upper = translation.of(problem.leader, false);
+  Statement stated;
+  std::vector<std::vector<Polynomial>> lower;
+  std::set<Unknown> evaluated;
+  Statement::Follower next{.last = static_cast<Unknown>(problem.n())};
+  for (std::size_t i = 0; i < problem.followers.size() && !node.follower(); ++i) {
+    const model::Level& level = problem.followers[i];
+    next = {next.last, static_cast<Unknown>(next.last + level.variables.size()), next.last_row,
+            next.last_row + level.rows.size()};
+    Statement::Follower& follower = stated.followers.emplace_back(next);
+    follower.objective = lower.emplace_back(translation.of(level, true, follower.functions))[0];
+    evaluated.insert(follower.functions.begin(), follower.functions.end());
+  }
+  const std::optional<std::size_t>& alone = node.follower();
+  const model::Level& top = alone ? problem.followers[*alone] : problem.leader;
+  std::vector<Unknown> functions;
+  const std::vector<Polynomial> upper = translation.of(top, false, functions);
+  evaluated.insert(functions.begin(), functions.end());
   for (Unknown v = 0; v < node.size(); ++v) {
-    if (node.definition(v).has_argument() && !translation.evaluated.contains(v)) {
+    if (node.definition(v).has_argument() && !evaluated.contains(v)) {
       throw Fault("an unknown stands for a function that the model does not evaluate");
     }
   }
 
-  const auto add_row = [&](const model::Row& row, const Polynomial& value) {
-    return node.add_fact(scaled(value, -1), row.equality ? Sign::zero : Sign::nonnegative);
+  const auto add_rows = [&](const model::Level& level, const std::vector<Polynomial>& values) {
+    for (std::size_t i = 0; i < level.rows.size(); ++i) {
+      node.add_fact(scaled(values[i + 1], -1),
+                    level.rows[i].equality ? Sign::zero : Sign::nonnegative);
+    }
   };
-  node.add_fact(node.algebra.sum(node.algebra.unknown(node.objective()), upper[0], -1), Sign::zero);
-  for (std::size_t i = 0; i < problem.p(); ++i) add_row(problem.leader.rows[i], upper[i + 1]);
-  for (std::size_t j = 0; j < problem.q(); ++j) {
-    follower.rows.push_back(add_row(problem.g()[j], lower[j + 1]));
-  }
-  node.follower = std::move(follower);
+  stated.objective = node.add_fact(sum(unknown(node.objective()), upper[0], -1), Sign::zero);
+  add_rows(top, upper);
+  stated.first_row = node.facts().size();
+  for (std::size_t i = 0; i < lower.size(); ++i) add_rows(problem.followers[i], lower[i]);
+  if (!alone) stated.index(node);
+  node.set_statement(std::make_shared<const Statement>(std::move(stated)));
 }
 
 }  // namespace bicert::verifier::tree

@@ -87,8 +87,9 @@ Verdict local_by_tree(const model::Problem& problem, const Witness& witness, con
   std::vector<tree::Range> around;
   for (std::size_t i = 0; i < problem.n() + problem.m() + (problem.uses_duals ? problem.q() : 0);
        ++i) {
-    auto [low, high] = bounds_of(witness, i);  // with duals there is no lambda, so w follows y
-    around.push_back({std::move(low), std::move(high)});
+    const auto [low, high] =
+        bounds_of(witness, i);  // with duals there is no lambda, so w follows y
+    around.push_back({tree::Number(low), tree::Number(high)});
   }
   const std::optional<Rational> highest = value->upper();
   if (!highest || tree::replay(problem, steps, deadline, 1, around) < Bound(*highest)) {

@@ -1,4 +1,4 @@
-// One follower's problem at a rational point, solved exactly.
+// One follower's problem at a rational point, solved exactly by the engine.
 #pragma once
 
 #include <optional>
@@ -13,15 +13,14 @@ namespace bicert::solver {
 
 /// Both are empty if it could do neither.
 struct ReplyProof {
-  std::vector<std::string> tree;
-  std::vector<numeric::Rational> better;  ///< that follower's entries
+  std::vector<std::string> tree;  ///< for `tree::replay_reply`: no reply is below the target
+  std::vector<numeric::Rational> better;  ///< that follower's entries of the best reply found
 };
 
-/// No search for such a tree exists yet, so a follower who needs one stays undecided.
-inline ReplyProof prove_reply(const model::Problem&, std::size_t,
-                              std::span<const numeric::Rational>, const numeric::Deadline&,
-                              const std::optional<numeric::Rational>& = {}) {
-  return {};
-}
+/// `point` has x and y. The follower's own entries are only a start, and need not be feasible. The
+/// target is its objective at the point, unless one is given.
+ReplyProof prove_reply(const model::Problem& problem, std::size_t follower,
+                       std::span<const numeric::Rational> point, const numeric::Deadline& deadline,
+                       const std::optional<numeric::Rational>& target = {});
 
 }  // namespace bicert::solver

@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "solve/bnb/statistics.hpp"
 #include "solve/search/bilevel.hpp"
 #include "verify/certificate.hpp"
 #include "verify/tree/claims.hpp"
@@ -19,7 +20,7 @@ enum class GlobalEffort {
   complete  ///< until the gap is closed or the deadline passes
 };
 
-/// The state of a run. The values are of F as minimized, and none of them is proved yet.
+/// The state of a run. The values are of F as minimized, and rounded. The point is not proved yet.
 struct Progress {
   std::string_view stage;      ///< "search", "bound" or "proof"
   double seconds = 0;          ///< since the call began
@@ -44,6 +45,14 @@ struct GlobalResult {
   /// The best value and the bound each time that one of them moved, thinned to a few hundred.
   std::vector<Progress> history;
   std::size_t leaves = 0, open_leaves = 0;
+  /// Why the tree stopped: "closed", "work", "time", "memory" or "stalled". Empty without a tree.
+  std::string_view end{};
+  std::vector<std::string> obstacles{};  ///< the variables and products that keep the gap open
+  std::vector<bnb::PartStatistics> statistics{};
+  std::vector<std::string> notices{};
+  /// If the run ended before it had checked a tree of `from`, `claims` has that tree. This is the
+  /// bound that it came with: for a certificate, whose check will prove it, and for nothing else.
+  std::optional<verifier::Bound> unchecked_bound{};
 };
 
 struct GlobalOptions {
@@ -57,7 +66,11 @@ struct GlobalOptions {
   /// Called often, by one thread at a time.
   std::function<void(const Progress&)> progress{};
   /// Called at intervals during a long run, with a result from which a certificate can be written.
-  std::function<void(const GlobalResult&)> checkpoint{};
+  std::function<void(GlobalResult)> checkpoint{};
+  /// Proposals, each of which is valued by the follower's reply and descended from.
+  std::vector<model::Point> starts{};
+  /// They come from a like problem, so the broad local search runs only if the tree stays open.
+  bool warm = false;
 };
 
 /// The same seed gives the same result on any number of threads, unless the deadline passes. It

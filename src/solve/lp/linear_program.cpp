@@ -2,218 +2,261 @@
 
 #include <algorithm>
 #include <cmath>
-#include <coin/ClpEventHandler.hpp>
-#include <coin/ClpSimplex.hpp>
+#include <utility>
 
 namespace bicert::solver::lp {
 namespace {
 
-/// Clp ends the process on a cost or a bound past 1e25, and takes one past 1e27 for infinite.
+/// A bound past this size leaves no digits for the others. Leaving it out only relaxes the program.
 constexpr double largest_number = 1e20;
-/// Below Clp's 1e-7, so that what a leaf's bound loses to rounding stays well inside a gap of 1e-6.
-constexpr double simplex_tolerance = 1e-9;
-/// ClpModel::setSpecialOptions: keep the ray of an infeasible program, and skip checks of the
-/// input.
-constexpr unsigned keep_ray = 32, skip_matrix_checks = 128;
+/// Entries that span no more than this are left unscaled, so the tolerance keeps its meaning.
+constexpr double harmless_span = 1e4;
+/// Geometric scaling has settled after a few passes.
+constexpr int scaling_passes = 4;
+constexpr double largest_scale = 0x1p40;
 
 double lower_of(double bound) {
-  return bound > -largest_number ? std::min(bound, largest_number) : -COIN_DBL_MAX;
+  return bound > -largest_number ? std::min(bound, largest_number) : -infinity;
 }
 double upper_of(double bound) { return -lower_of(-bound); }
 
-class DeadlineHandler : public ClpEventHandler {
- public:
-  explicit DeadlineHandler(const numeric::Deadline& deadline) : deadline_(deadline) {}
-  /// Clp goes on after -1, and stops after 0.
-  int event(Event what) override { return what == endOfIteration && deadline_.expired() ? 0 : -1; }
-  ClpEventHandler* clone() const override { return new DeadlineHandler(*this); }
-
- private:
-  numeric::Deadline deadline_;
-};
-
-Place place_of(ClpSimplex::Status status) {
-  return status == ClpSimplex::basic                                           ? Place::basic
-         : status == ClpSimplex::atUpperBound                                  ? Place::upper
-         : status == ClpSimplex::atLowerBound || status == ClpSimplex::isFixed ? Place::lower
-                                                                               : Place::free;
+double power_of_two_near(double value) {
+  return std::isnormal(value) ? std::ldexp(1.0, std::ilogb(value * M_SQRT2)) : 1;
 }
 
-/// A nonbasic variable must sit at a bound that it has.
-ClpSimplex::Status status_of(Place place, double lower, double upper) {
-  if (place == Place::basic) return ClpSimplex::basic;
-  const bool has_lower = lower > -COIN_DBL_MAX;
-  if (upper < COIN_DBL_MAX && (place == Place::upper || !has_lower))
-    return ClpSimplex::atUpperBound;
-  return has_lower ? ClpSimplex::atLowerBound : ClpSimplex::isFree;
-}
+bool counts(const Entry& entry) { return std::isnormal(entry.value); }
 
-std::vector<double> take_array(double* owned, int count, double factor) {
-  std::vector<double> values;
-  for (int i = 0; owned != nullptr && i < count; ++i) values.push_back(factor * owned[i]);
-  delete[] owned;
-  return values;
+/// A row's variable is its negative value.
+Place mirrored(Place place) {
+  return place == Place::lower ? Place::upper : place == Place::upper ? Place::lower : place;
 }
 
 }  // namespace
 
-LinearProgram::LinearProgram(int columns) : simplex_(std::make_unique<ClpSimplex>()) {
-  simplex_->setLogLevel(0);
-  simplex_->setPrimalTolerance(simplex_tolerance);
-  simplex_->setDualTolerance(simplex_tolerance);
-  simplex_->setSpecialOptions(simplex_->specialOptions() | keep_ray | skip_matrix_checks);
-  add_columns(columns);
+void LinearProgram::add_columns(int count) {
+  const auto insert = [&, place = columns()](auto& list, const auto& value) {
+    list.insert(list.begin() + place, count, value);
+  };
+  Simplex::Iterate& at = simplex_.at;
+  for (auto* values : {&simplex_.cost, &at.x, &at.reduced_costs, &solution_}) insert(*values, 0.0);
+  for (auto* values : {&at.edge_weights, &scales_}) insert(*values, 1.0);
+  insert(simplex_.lower, -infinity);
+  insert(simplex_.upper, infinity);
+  insert(simplex_.columns, std::vector<Entry>());
+  insert(at.places, Place::free);
+  simplex_.has_factor = false;
 }
 
-LinearProgram::LinearProgram(LinearProgram&&) noexcept = default;
-LinearProgram& LinearProgram::operator=(LinearProgram&&) noexcept = default;
-LinearProgram::~LinearProgram() = default;
+void LinearProgram::choose_scales(std::span<const Row> rows) {
+  std::vector<double> scales(columns(), 1);
+  for (int pass = 0; pass < scaling_passes; ++pass) {
+    std::vector<double> least(columns(), infinity), greatest(columns(), 0);
+    double span = 1;
+    for (const Row& row : rows) {
+      double low = infinity, high = 0;
+      for (const Entry& entry : row.entries) {
+        if (!counts(entry)) continue;
+        low = std::min(low, std::abs(entry.value) * scales[entry.column]);
+        high = std::max(high, std::abs(entry.value) * scales[entry.column]);
+      }
+      span = std::max(span, high / low);
+      for (const Entry& entry : row.entries) {
+        if (!counts(entry)) continue;
+        const double size = std::abs(entry.value) / (std::sqrt(low) * std::sqrt(high));
+        least[entry.column] = std::min(least[entry.column], size);
+        greatest[entry.column] = std::max(greatest[entry.column], size);
+      }
+    }
+    if (pass == 0 && span <= harmless_span) return;
+    for (int j = 0; j < columns(); ++j) {
+      scales[j] = std::clamp(power_of_two_near(1 / std::sqrt(least[j] * greatest[j])),
+                             1 / largest_scale, largest_scale);
+    }
+  }
+  for (int j = 0; j < columns(); ++j) {
+    simplex_.lower[j] /= scales[j];
+    simplex_.upper[j] /= scales[j];
+    simplex_.cost[j] *= scales[j];
+  }
+  scales_ = std::move(scales);
+}
 
-int LinearProgram::columns() const { return simplex_->numberColumns(); }
-int LinearProgram::rows() const { return simplex_->numberRows(); }
-
-void LinearProgram::add_columns(int count) {
-  if (count == 0) return;
-  const std::vector<double> lower(count, -COIN_DBL_MAX), upper(count, COIN_DBL_MAX), cost(count);
-  const std::vector<CoinBigIndex> starts(count + 1);
-  const int no_row = 0;
-  simplex_->addColumns(count, lower.data(), upper.data(), cost.data(), starts.data(), &no_row,
-                       cost.data());
+void LinearProgram::append_to_columns(int first_row) {
+  for (int i = first_row; i < rows(); ++i) {
+    for (const auto& [j, value] : simplex_.rows[i]) simplex_.columns[j].push_back({i, value});
+    simplex_.work += 4 * static_cast<double>(simplex_.rows[i].size());
+  }
+  simplex_.has_factor = false;
 }
 
 void LinearProgram::add_rows(std::span<const Row> rows) {
+  if (!std::exchange(has_scales_, true)) choose_scales(rows);
   if (rows.empty()) return;
-  std::vector<double> lower, upper, values;
-  std::vector<int> columns;
-  std::vector<CoinBigIndex> starts{0};
+  const int first = this->rows();
   for (const Row& row : rows) {
-    lower.push_back(lower_of(row.lower));
-    upper.push_back(upper_of(row.upper));
-    for (const auto& [column, value] : row.entries) {
-      if (value == 0 || std::isnan(value)) continue;
-      columns.push_back(column);
-      values.push_back(std::clamp(value, -largest_number, largest_number));
+    std::vector<Entry>& entries = simplex_.rows.emplace_back();
+    entries.reserve(row.entries.size());
+    double largest = 0;
+    for (const Entry& entry : row.entries) {
+      if (!counts(entry)) continue;
+      entries.push_back({entry.column, entry.value * scales_[entry.column]});
+      largest = std::max(largest, std::abs(entries.back().value));
     }
-    starts.push_back(static_cast<CoinBigIndex>(columns.size()));
+    row_scales_.push_back(1 / power_of_two_near(largest));
+    for (Entry& entry : entries) entry.value *= row_scales_.back();
+    Simplex::Iterate& at = simplex_.at;
+    for (auto* values :
+         {&simplex_.cost, &simplex_.lower, &simplex_.upper, &at.x, &at.reduced_costs}) {
+      values->push_back(0);
+    }
+    at.edge_weights.push_back(1);
+    at.places.push_back(Place::basic);
+    set_row_bounds(this->rows() - 1, row.lower, row.upper);
   }
-  columns.push_back(0);  // so that rows without entries pass no null pointer
-  values.push_back(0);
-  simplex_->addRows(static_cast<int>(rows.size()), lower.data(), upper.data(), starts.data(),
-                    columns.data(), values.data());
+  append_to_columns(first);
 }
 
 void LinearProgram::remove_rows(std::span<const int> rows) {
-  if (!rows.empty()) simplex_->deleteRows(static_cast<int>(rows.size()), rows.data());
+  if (rows.empty()) return;
+  for (int i = this->rows(); i-- > rows[0];) {
+    for (const Entry& entry : simplex_.rows[i]) simplex_.columns[entry.column].pop_back();
+  }
+  const auto close_up = [&](auto& list, std::size_t offset) {
+    std::size_t kept = offset + rows[0], next = 0;
+    for (std::size_t i = kept; i < list.size(); ++i) {
+      const bool goes = next < rows.size() && offset + rows[next] == i;
+      if (goes) ++next;
+      if (!goes) list[kept++] = std::move(list[i]);
+    }
+    list.resize(kept);
+  };
+  Simplex::Iterate& at = simplex_.at;
+  for (auto* values : {&simplex_.cost, &simplex_.lower, &simplex_.upper, &at.x, &at.reduced_costs,
+                       &at.edge_weights}) {
+    close_up(*values, columns());
+  }
+  close_up(at.places, columns());
+  close_up(simplex_.rows, 0);
+  close_up(row_scales_, 0);
+  append_to_columns(rows[0]);
 }
 
 void LinearProgram::set_cost(int column, double cost) {
-  simplex_->setObjectiveCoefficient(
-      column, std::isnan(cost) ? 0 : std::clamp(cost, -largest_number, largest_number));
+  const double scaled =
+      std::isnan(cost) ? 0 : std::clamp(cost, -largest_number, largest_number) * scales_[column];
+  if (std::exchange(simplex_.cost[column], scaled) != scaled) simplex_.at.has_duals = false;
 }
 
 void LinearProgram::set_bounds(int column, double lower, double upper) {
-  simplex_->setColumnBounds(column, lower_of(lower), upper_of(upper));
+  simplex_.lower[column] = lower_of(lower) / scales_[column];
+  simplex_.upper[column] = upper_of(upper) / scales_[column];
 }
 
 void LinearProgram::set_row_bounds(int row, double lower, double upper) {
-  simplex_->setRowBounds(row, lower_of(lower), upper_of(upper));
+  simplex_.lower[columns() + row] = lower_of(-upper * row_scales_[row]);
+  simplex_.upper[columns() + row] = upper_of(-lower * row_scales_[row]);
+}
+
+Place LinearProgram::row_place(int row) const {
+  return mirrored(simplex_.at.places[columns() + row]);
 }
 
 Basis LinearProgram::basis() const {
-  Basis basis;
-  if (!simplex_->statusExists()) return basis;
-  for (int j = 0; j < columns(); ++j)
-    basis.columns.push_back(place_of(simplex_->getColumnStatus(j)));
-  for (int i = 0; i < rows(); ++i) basis.rows.push_back(place_of(simplex_->getRowStatus(i)));
+  const Simplex::Iterate& at = simplex_.at;
+  Basis basis{{at.places.begin(), at.places.begin() + columns()}, std::vector<Place>(rows())};
+  for (int i = 0; i < rows(); ++i) basis.rows[i] = row_place(i);
+  basis.edge_weights.reserve(rows());
+  for (std::size_t j = 0; j < at.places.size(); ++j) {
+    if (at.places[j] == Place::basic)
+      basis.edge_weights.push_back(static_cast<float>(at.edge_weights[j]));
+  }
   return basis;
 }
 
 void LinearProgram::set_basis(const Basis& basis) {
-  if (!simplex_->statusExists()) simplex_->createStatus();
+  Simplex::Iterate& at = simplex_.at;
+  const std::size_t size = columns() + rows();
+  at.places.resize(size);
   for (int j = 0; j < columns(); ++j) {
-    const Place place = j < std::ssize(basis.columns) ? basis.columns[j] : Place::lower;
-    simplex_->setColumnStatus(
-        j, status_of(place, simplex_->columnLower()[j], simplex_->columnUpper()[j]));
+    at.places[j] = j < std::ssize(basis.columns) ? basis.columns[j] : Place::lower;
   }
   for (int i = 0; i < rows(); ++i) {
-    const Place place = i < std::ssize(basis.rows) ? basis.rows[i] : Place::basic;
-    simplex_->setRowStatus(i, status_of(place, simplex_->rowLower()[i], simplex_->rowUpper()[i]));
+    at.places[columns() + i] = i < std::ssize(basis.rows) ? mirrored(basis.rows[i]) : Place::basic;
   }
-}
-
-Outcome LinearProgram::run(bool primal, int max_iterations, const numeric::Deadline& deadline) {
-  const DeadlineHandler handler(deadline);
-  simplex_->passInEventHandler(&handler);
-  simplex_->setMaximumIterations(max_iterations);
-  primal ? simplex_->primal() : simplex_->dual();
-  switch (simplex_->status()) {
-    case 0:
-      return Outcome::optimal;
-    case 1:
-      return Outcome::infeasible;
-    case 2:
-      return Outcome::unbounded;
-    default:
-      return Outcome::unfinished;
+  at.x.assign(size, 0);
+  at.reduced_costs.assign(size, 0);
+  at.edge_weights.assign(size, 1);
+  for (std::size_t j = 0, next = 0; j < size && next < basis.edge_weights.size(); ++j) {
+    if (at.places[j] == Place::basic) at.edge_weights[j] = basis.edge_weights[next++];
   }
+  simplex_.has_factor = false;
 }
 
-Outcome LinearProgram::solve(int max_iterations, const numeric::Deadline& deadline) {
-  return run(false, max_iterations, deadline);
+Outcome LinearProgram::run(bool primal, const Limits& limits) {
+  const Outcome outcome = simplex_.solve(primal, limits);
+  for (int j = 0; j < columns(); ++j) solution_[j] = simplex_.at.x[j] * scales_[j];
+  value_ = simplex_.value();
+  const bool is_finite = std::ranges::all_of(solution_, [](double x) { return std::isfinite(x); });
+  if (is_finite) return outcome;
+  std::ranges::fill(solution_, 0);
+  set_basis({});
+  return Outcome::unfinished;
 }
 
-Outcome LinearProgram::solve_primal(int max_iterations, const numeric::Deadline& deadline) {
-  return run(true, max_iterations, deadline);
+Outcome LinearProgram::solve(int max_pivots, const numeric::Deadline& deadline, double max_value) {
+  return run(false, {max_pivots, deadline, max_value});
 }
 
-int LinearProgram::iterations() const { return simplex_->numberIterations(); }
-double LinearProgram::value() const { return simplex_->objectiveValue(); }
-
-std::span<const double> LinearProgram::solution() const {
-  return {simplex_->primalColumnSolution(), static_cast<std::size_t>(columns())};
+Outcome LinearProgram::solve_primal(int max_pivots, const numeric::Deadline& deadline) {
+  return run(true, {max_pivots, deadline});
 }
 
-std::span<const double> LinearProgram::row_values() const {
-  return {simplex_->primalRowSolution(), static_cast<std::size_t>(rows())};
+double LinearProgram::probe(int max_pivots, double max_value) {
+  if (!simplex_.has_factor) simplex_.factorize();
+  before_probe_ = simplex_.at;
+  const std::size_t exchanges = simplex_.factor.exchanges();
+  simplex_.keeps_factor = true;
+  const Outcome outcome = simplex_.solve(false, {max_pivots, {}, max_value});
+  const double reached = outcome == Outcome::infeasible ? infinity : simplex_.value();
+  simplex_.keeps_factor = false;
+  simplex_.factor.truncate(exchanges);
+  std::swap(simplex_.at, before_probe_);
+  return std::isnan(reached) ? value_ : reached;
 }
 
-std::span<const double> LinearProgram::duals() const {
-  return {simplex_->dualRowSolution(), static_cast<std::size_t>(rows())};
+double LinearProgram::dual(int row) const {
+  return -simplex_.at.reduced_costs[columns() + row] * row_scales_[row];
 }
 
-std::span<const double> LinearProgram::reduced_costs() const {
-  return {simplex_->dualColumnSolution(), static_cast<std::size_t>(columns())};
+std::vector<double> LinearProgram::duals() const {
+  std::vector<double> weights(rows());
+  for (int i = 0; i < rows(); ++i) weights[i] = dual(i);
+  return weights;
 }
 
-std::vector<double> LinearProgram::infeasibility_ray() const {
-  return take_array(simplex_->infeasibilityRay(), rows(), -1);
+double LinearProgram::reduced_cost(int column) const {
+  return simplex_.at.reduced_costs[column] / scales_[column];
 }
 
-std::vector<double> LinearProgram::violation_weights(int max_iterations,
-                                                     const numeric::Deadline& deadline) const {
-  LinearProgram elastic(0);
-  elastic.simplex_->loadProblem(*simplex_->matrix(), simplex_->columnLower(),
-                                simplex_->columnUpper(), nullptr, simplex_->rowLower(),
-                                simplex_->rowUpper());
-  const int count = 2 * rows();
-  const std::vector<double> lower(count), upper(count, COIN_DBL_MAX), cost(count, 1);
-  std::vector<CoinBigIndex> starts{0};
-  std::vector<int> places;
-  std::vector<double> signs;
-  for (int k = 0; k < count; ++k) {
-    starts.push_back(k + 1);
-    places.push_back(k / 2);
-    signs.push_back(k % 2 == 0 ? 1 : -1);
+std::vector<double> LinearProgram::farkas_proof() const {
+  std::vector<double> weights = simplex_.farkas;
+  for (std::size_t i = 0; i < weights.size(); ++i) weights[i] *= row_scales_[i];
+  return weights;
+}
+
+std::vector<double> LinearProgram::represent(std::span<const Entry> form) {
+  if (!simplex_.has_factor) simplex_.factorize();
+  std::vector<double> dense(columns() + rows()), weights(rows());
+  for (const auto& [j, value] : form) dense[j] += value * scales_[j];
+  for (int i = 0; i < rows(); ++i) weights[i] = dense[simplex_.at.basic[i]];
+  simplex_.factor.solve_transposed(weights);
+  for (int i = 0; i < rows(); ++i) {
+    weights[i] = row_place(i) == Place::basic ? 0 : weights[i] * row_scales_[i];
   }
-  if (count == 0) return {};
-  elastic.simplex_->addColumns(count, lower.data(), upper.data(), cost.data(), starts.data(),
-                               places.data(), signs.data());
-  if (elastic.solve_primal(max_iterations, deadline) != Outcome::optimal) return {};
-  return {elastic.duals().begin(), elastic.duals().end()};
+  simplex_.work += static_cast<double>(dense.size() + simplex_.factor.factor_size());
+  return weights;
 }
 
-std::vector<double> LinearProgram::unbounded_ray() const {
-  return take_array(simplex_->unboundedRay(), columns(), 1);
-}
+double LinearProgram::take_work() { return std::exchange(simplex_.work, 0); }
 
 }  // namespace bicert::solver::lp

@@ -1,0 +1,75 @@
+// McCormick's planes (1976): the product of the distances of two columns from their ends is
+// nonnegative. If one factor is fixed, the product is a multiple of the other.
+#include <cmath>
+
+#include "solve/bnb/separators/separators.hpp"
+
+namespace bicert::solver::bnb {
+namespace {
+
+constexpr double work_per_product = 30;
+
+class McCormickCuts : public Separator {
+ public:
+  using Separator::Separator;
+
+  void separate(Cuts& cuts) override {
+    at.domain.work += work_per_product * static_cast<double>(at.relaxation.products.size());
+    for (const Relaxation::Product& product : at.relaxation.products) {
+      if (!by_fixed_factor(product, cuts)) by_planes(product, cuts);
+    }
+  }
+
+ private:
+  double value(int column) const { return at.solution()[column]; }
+
+  bool by_fixed_factor(const Relaxation::Product& p, Cuts& cuts) {
+    for (const auto& [fixed, other] : {std::pair(p.a, p.b), std::pair(p.b, p.a)}) {
+      if (!at.domain.is_fixed(fixed)) continue;
+      const double at_end = at.domain.lower(fixed);
+      // All at once, since a degenerate LP would escape to another product in each round.
+      if (at_end == 0 || std::abs(value(p.ab) - at_end * value(other)) <= least_violation)
+        return true;
+      const auto factors = [&, fixed = fixed, other = other] {
+        return std::vector{from_end(at.domain, at.relaxation, fixed, Side::lower),
+                           tree::Factor(tree::AnySign{{{at.relaxation.monomials[other], 1}}})};
+      };
+      offer_product(at, cuts, form_from({{p.ab, 1}, {other, -at_end}}), factors, true);
+      return true;
+    }
+    return false;
+  }
+
+  void by_planes(const Relaxation::Product& p, Cuts& cuts) {
+    const double excess = value(p.ab) - value(p.a) * value(p.b);
+    if (std::abs(excess) <= least_violation || (p.a == p.b && excess < 0)) return;
+    // Of the two planes on the violated side, the one that is violated more.
+    const double turn = excess < 0 ? 1 : -1;
+    std::optional<std::pair<Side, Side>> best;
+    double lowest = 0;
+    for (const Side side : both_sides) {
+      const Side other = turn > 0 ? side : opposite(side);
+      const double slack = turn * ((value(p.a) - end_for_cut(at, p.a, side)) *
+                                       (value(p.b) - end_for_cut(at, p.b, other)) +
+                                   excess);
+      if (slack < lowest) std::tie(best, lowest) = std::pair(std::pair(side, other), slack);
+    }
+    if (!best) return;
+    const double a = at.domain.end(p.a, best->first), b = at.domain.end(p.b, best->second);
+    offer_product(
+        at, cuts,
+        form_from({{p.ab, turn}, {p.a, -turn * b}, {p.b, -turn * a}, {no_column, turn * a * b}}),
+        [&] {
+          return std::vector{from_end(at.domain, at.relaxation, p.a, best->first),
+                             from_end(at.domain, at.relaxation, p.b, best->second)};
+        });
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<Separator> make_mccormick_cuts(Context& at) {
+  return at.relaxation.products.empty() ? nullptr : std::make_unique<McCormickCuts>(at);
+}
+
+}  // namespace bicert::solver::bnb
