@@ -16,6 +16,10 @@ namespace {
 constexpr std::size_t max_always_searched = 24;
 constexpr const char* no_time = "the time limit was reached before a feasible point was found";
 
+bool is_far_out(const Candidate& point) {
+  return is_huge(point.x) || is_huge(point.y) || is_huge({point.value});
+}
+
 }  // namespace
 
 std::optional<Candidate> LocalSearch::prove(Candidate point, const numeric::Deadline& deadline,
@@ -80,6 +84,7 @@ std::optional<BilevelResult> LocalSearch::finish_offered(bool brief) {
     return std::nullopt;
   std::optional<Candidate> point = offered_ || brief ? best() : std::nullopt;
   if (!point) return std::nullopt;
+  if (is_far_out(*point) && find_ray(problem_, *point, options_.deadline)) return std::nullopt;
   const double claimed = point->value;
   BilevelResult result;
   result.solution = prove(std::move(*point), options_.deadline, brief, false);
@@ -90,21 +95,29 @@ std::optional<BilevelResult> LocalSearch::finish_offered(bool brief) {
   return result;
 }
 
-/// Returns whether `unbounded` is proved. The result's point then carries the ray.
+/// Returns whether `unbounded` is proved. The result's point is then the start of the ray, if that
+/// can be proved in time, and carries the ray.
 bool LocalSearch::add_ray(const State& s, BilevelResult& result) const {
-  for (const Reply& end : s.search.pool().obstacles.far_ends) {
-    std::optional<ProvedRay> found = find_ray(problem_, s.candidate_at(end, 0), options_.deadline);
+  std::vector<Candidate> ends;
+  for (const Reply& end : s.search.pool().obstacles.far_ends)
+    ends.push_back(s.candidate_at(end, 0));
+  if (std::optional<Candidate> lowest = best(); lowest && is_far_out(*lowest))
+    ends.push_back(std::move(*lowest));
+  if (result.solution && is_far_out(*result.solution)) ends.push_back(*result.solution);
+  for (const Candidate& end : ends) {
+    std::optional<ProvedRay> found = find_ray(problem_, end, options_.deadline);
     if (!found) continue;
     const auto block = [&](std::size_t first, std::size_t count) {
       const auto begin = found->ray.begin() + static_cast<std::ptrdiff_t>(first);
       return to_doubles({begin, begin + static_cast<std::ptrdiff_t>(count)});
     };
-    if (!result.solution || !result.solution->certified || is_huge(result.solution->x)) {
-      const std::size_t n = problem_.n();
-      const Candidate start{block(0, n), block(n, problem_.m()),
-                            block(n + problem_.m(), problem_.q())};
-      if (auto proved = prove(start, options_.deadline, false, false))
-        result.solution = std::move(proved);
+    const std::size_t n = problem_.n();
+    const Candidate start{block(0, n), block(n, problem_.m()),
+                          block(n + problem_.m(), problem_.q())};
+    if (auto proved = prove(start, options_.deadline, false, false)) {
+      result.solution = std::move(proved);
+      result.best_proved.reset();
+      result.origin.reset();
     }
     if (!result.solution || !result.solution->certified) return false;
     result.solution->certified->witness.ray = std::move(found->ray);
