@@ -24,17 +24,17 @@ Piece abnormal_piece(Piece piece, std::size_t first_multiplier) {
 
 /// The KKT point of a piece, as a reply. Whether it is a best one is yet to be seen.
 Reply Explorer::reply_on(const Piece& piece) {
-  const double* y_end = piece.unknowns.data() + landscape_.n + landscape_.m;
-  Reply reply{{piece.unknowns.data(), y_end}, {y_end, y_end + landscape_.q}, {}};
+  const double* y_end = piece.unknowns.data() + model_.n + model_.m;
+  Reply reply{{piece.unknowns.data(), y_end}, {y_end, y_end + model_.q}, {}};
   for (const Side side : piece.sides) reply.active.push_back(side == Side::active);
   reply.value = follower_.value_and_violation(reply.point).first;
   return reply;
 }
 
 void Explorer::note_far_end(const Piece& piece, Task& task) {
-  if (!landscape_.convex) return;
+  if (!model_.convex) return;
   Reply& end = task.found.obstacles.far_ends.emplace_back(reply_on(piece));
-  for (std::size_t j = 0; j < landscape_.q; ++j) {
+  for (std::size_t j = 0; j < model_.q; ++j) {
     if (end.active[j] && end.multipliers[j] == 0) end.multipliers[j] = rounding;
   }
 }
@@ -42,7 +42,7 @@ void Explorer::note_far_end(const Piece& piece, Task& task) {
 /// When the follower's set moves with x, a cut is only a first-order model of the rival's value.
 /// Moves the rivals to the x reached; returns whether a stale one was in the way.
 bool Explorer::follow_rivals(std::vector<Reply>& rivals, const Reply& reached, Task& task) {
-  const auto x_of = [&](const Reply& r) { return std::span(r.point).first(landscape_.n); };
+  const auto x_of = [&](const Reply& r) { return std::span(r.point).first(model_.n); };
   bool stale = false;
   for (Reply& rival : std::exchange(rivals, {})) {
     stale = stale || distance(x_of(rival), x_of(reached)) > tolerance;
@@ -55,14 +55,14 @@ bool Explorer::follow_rivals(std::vector<Reply>& rivals, const Reply& reached, T
 }
 
 void Explorer::add_rival(std::vector<Reply>& rivals, Reply rival) {
-  if (!landscape_.moving_set) std::ranges::fill(rival.multipliers, 0.0);
+  if (!model_.moving_set) std::ranges::fill(rival.multipliers, 0.0);
   std::erase_if(rivals,
                 [&](const Reply& r) { return distance(r.point, rival.point) <= resolution; });
-  if (rivals.size() == Landscape::cut_slots) {
+  if (rivals.size() == KktModel::cut_slots) {
     // The rival that is now worst for the follower gives up its place.
     rivals.erase(std::ranges::max_element(rivals, {}, [&](const Reply& r) {
       Vector point = r.point;
-      std::copy_n(rival.point.begin(), landscape_.n, point.begin());
+      std::copy_n(rival.point.begin(), model_.n, point.begin());
       return follower_.value_and_violation(point).first;
     }));
   }
@@ -86,19 +86,18 @@ void Explorer::descend(Piece piece, std::vector<Reply> rivals, Task& task) {
         task.found.has_local_solution_at(reached.point, piece.value)) {
       return;
     }
-    if (landscape_.is_large() &&
-        has_point(ending)) {  // a KKT point of a convex follower is a reply
+    if (model_.is_large() && has_point(ending)) {  // a KKT point of a convex follower is a reply
       return task.found.add(
           {reached, piece.value, 0, task.origin, ending == Ending::minimum, true, false, true});
     }
     const bool at_rest = !previous.empty() && distance(previous, reached.point) <= accuracy;
     previous = reached.point;
-    const bool stale = landscape_.moving_set && follow_rivals(rivals, reached, task);
+    const bool stale = model_.moving_set && follow_rivals(rivals, reached, task);
     std::vector<Vector> hints{reply_on(start).point};
     for (const Reply& rival : rivals) hints.push_back(rival.point);
     const Replies replies = ask_follower(reached.point, hints, Effort::quick, task);
     // A set that is a single point may escape the local solver.
-    if (replies.found.empty() && !(piece.abnormal && landscape_.convex)) return;
+    if (replies.found.empty() && !(piece.abnormal && model_.convex)) return;
     if (replies.unbounded || task.budget.spent()) return;
 
     const bool chosen = replies.admit(reached);
@@ -138,7 +137,7 @@ void Explorer::descend_relaxed(Piece piece, const Indices& held, Task& task) {
     if (!has_point(ending)) {
       // The value just fixed may lie on another piece.
       std::optional<Reply> reply = follower_.local_reply(
-          {unknowns.data(), unknowns.data() + landscape_.n + landscape_.m}, task.budget);
+          {unknowns.data(), unknowns.data() + model_.n + model_.m}, task.budget);
       if (!reply) return {};
       next = Piece::of(*reply);
       next.held = fixed;
@@ -149,8 +148,8 @@ void Explorer::descend_relaxed(Piece piece, const Indices& held, Task& task) {
     return next.value;
   };
   Vector unknowns = piece.unknowns;
-  dive(landscape_.integers, held, unknowns, walk);
-  unknowns.resize(landscape_.n + landscape_.m);
+  dive(model_.integers, held, unknowns, walk);
+  unknowns.resize(model_.n + model_.m);
   const Replies replies = ask_follower(unknowns, {}, Effort::quick, task);
   offer_best_replies(replies, task);
   if (!replies.found.empty()) descend(Piece::of(replies.found[0]), {}, task);
@@ -164,17 +163,17 @@ std::optional<PoolEntry> Explorer::solve_piece(const Reply& reply, Task& task) {
 
 void Explorer::descend_from(const Reply& reply, Task& task) {
   descend(Piece::of(reply), {}, task);
-  if (!landscape_.integers.empty()) descend_relaxed(Piece::of(reply), {}, task);
+  if (!model_.integers.empty()) descend_relaxed(Piece::of(reply), {}, task);
 }
 
 /// Moves each integer by one in turn, and lets the others adapt. Returns whether that led below the
 /// candidate.
 bool Explorer::step_integers(const PoolEntry& candidate, Task& task) {
-  for (const std::size_t i : landscape_.integers) {
+  for (const std::size_t i : model_.integers) {
     for (const double step : {1.0, -1.0}) {
       Piece piece = Piece::of(candidate.reply);
       const double value = piece.unknowns[i] += step;
-      if (landscape_.bounds.nearest(i, value) != value || task.budget.spent()) continue;
+      if (model_.bounds.nearest(i, value) != value || task.budget.spent()) continue;
       descend_relaxed(std::move(piece), {i}, task);
       const double best = task.found.best_value();
       if (best + value_tolerance(best) < candidate.value) return true;
@@ -186,15 +185,15 @@ bool Explorer::step_integers(const PoolEntry& candidate, Task& task) {
 void Explorer::explore(const PoolEntry& candidate, Task& task) {
   const Piece centre = Piece::of(candidate.reply);
   if (step_integers(candidate, task)) return;
-  if (landscape_.curved_set && !landscape_.problem.uses_duals) {
-    descend(abnormal_piece(centre, landscape_.n + landscape_.m), {}, task);
+  if (model_.curved_set && !model_.problem.uses_duals) {
+    descend(abnormal_piece(centre, model_.n + model_.m), {}, task);
   }
 
   if (release_each(centre, candidate, task)) return;
   // At a degenerate vertex a row can be released only if another tight one takes its multiplier.
   Piece tight = centre;
   if (!has_point(pieces_.solve(tight, {}, task.budget))) return;
-  for (std::size_t j = 0; j < landscape_.q; ++j) {
+  for (std::size_t j = 0; j < model_.q; ++j) {
     if (pieces_.slack(j) <= resolution) tight.sides[j] = Side::active;
   }
   if (tight.sides != centre.sides) release_each(tight, candidate, task);
@@ -203,8 +202,8 @@ void Explorer::explore(const PoolEntry& candidate, Task& task) {
 /// Releases each active row in turn, as a pivot of the simplex method does, and descends. Returns
 /// whether that led below the candidate.
 bool Explorer::release_each(const Piece& centre, const PoolEntry& candidate, Task& task) {
-  for (std::size_t j = 0; j < landscape_.q && !task.budget.spent(); ++j) {
-    if (centre.sides[j] != Side::active || landscape_.follower_senses[j] == Sense::zero) continue;
+  for (std::size_t j = 0; j < model_.q && !task.budget.spent(); ++j) {
+    if (centre.sides[j] != Side::active || model_.follower_senses[j] == Sense::zero) continue;
     Piece piece = centre;
     piece.sides[j] = Side::inactive;
     if (!has_point(pieces_.solve(piece, {}, task.budget))) continue;

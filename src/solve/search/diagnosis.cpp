@@ -2,12 +2,12 @@
 
 namespace bicert::solver::search {
 
-std::string diagnose(const Landscape& landscape, const Obstacles& seen) {
-  if (!landscape.follower.usable || !landscape.kkt(false).usable) {
+std::string diagnose(const KktModel& compiled, const Obstacles& seen) {
+  if (!compiled.follower.usable || !compiled.kkt(false).usable) {
     return "the model has too many second derivatives for the search";
   }
   if (seen.tried == 0) return "the work allowed ran out before the follower's problem was solved";
-  const std::string everywhere = landscape.n == 0 ? "" : " at every x that was tried";
+  const std::string everywhere = compiled.n == 0 ? "" : " at every x that was tried";
   if (seen.replies == 0) {
     if (seen.unbounded_follower > 0) {
       return "the follower's objective kept improving as far as the search followed it" +
@@ -38,7 +38,7 @@ std::string diagnose(const Landscape& landscape, const Obstacles& seen) {
   std::size_t listed = 0;
   for (const auto& [row, count] : seen.broken) {
     if ((most == seen.replies && count < most) || ++listed > max_listed) continue;
-    names += (names.empty() ? "" : ", ") + landscape.problem.leader.rows[row].name;
+    names += (names.empty() ? "" : ", ") + compiled.problem.leader.rows[row].name;
   }
   if (listed > max_listed) names += ", ...";
   if (listed == 0) return "at each point that was found, the follower seems to have a better reply";

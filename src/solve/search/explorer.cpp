@@ -27,14 +27,14 @@ double nearby_fraction(double value, double reach, int max_denominator) {
 
 }  // namespace
 
-Explorer::Explorer(const Landscape& landscape)
-    : landscape_(landscape), follower_(landscape), pieces_(landscape) {}
+Explorer::Explorer(const KktModel& compiled)
+    : model_(compiled), follower_(compiled), pieces_(compiled) {}
 
 std::optional<PoolEntry> Explorer::assess(Reply reply, Task& task) {
   Obstacles& obstacles = task.found.obstacles;
   const LeaderView leader = follower_.leader_at(reply);
   ++obstacles.replies;
-  if (landscape_.problem.uses_duals && reply.lacks_multipliers) ++obstacles.without_multipliers;
+  if (model_.problem.uses_duals && reply.lacks_multipliers) ++obstacles.without_multipliers;
   for (const std::size_t i : leader.broken) ++obstacles.broken[i];
   if (leader.is_defined()) {
     return PoolEntry{std::move(reply), leader.value, leader.violation, task.origin};
@@ -45,7 +45,7 @@ std::optional<PoolEntry> Explorer::assess(Reply reply, Task& task) {
 
 Replies Explorer::ask_follower(Vector point, std::span<const Vector> hints, Effort effort,
                                Task& task) {
-  landscape_.round_integers(point);
+  model_.round_integers(point);
   Replies replies = follower_.replies(point, hints, effort, task.random, task.budget);
   if (task.budget.spent()) return {};  // the multistart was cut short, and shows nothing
   Obstacles& obstacles = task.found.obstacles;
@@ -76,7 +76,7 @@ void Explorer::offer_best_replies(const Replies& replies, Task& task) {
 }
 
 void Explorer::reply_at(Vector point, Task& task) {
-  for (std::size_t i = 0; i < landscape_.n; ++i) point[i] = landscape_.bounds.nearest(i, point[i]);
+  for (std::size_t i = 0; i < model_.n; ++i) point[i] = model_.bounds.nearest(i, point[i]);
   offer_best_replies(ask_follower(point, {}, Effort::quick, task), task);
 }
 
@@ -91,13 +91,13 @@ void Explorer::accept(Vector point, Vector multipliers, Task& task) {
 void Explorer::take_smoothed(const Reply& reply, Task& task) {
   std::optional<PoolEntry> candidate = assess(reply, task);
   if (!candidate) return;
-  if (!candidate->feasible() || !landscape_.is_large()) return descend_from(reply, task);
+  if (!candidate->feasible() || !model_.is_large()) return descend_from(reply, task);
   candidate->confirmed = true;
   task.found.add(std::move(*candidate));
 }
 
 void Explorer::break_ties(const Reply& reply, Task& task) {
-  const Landscape& l = landscape_;
+  const KktModel& l = model_;
   if (!l.convex) return;  // its multistart has listed the tied replies
   Piece piece = Piece::of(reply);
   for (std::size_t j = 0; j < l.q && l.problem.uses_duals; ++j) {
@@ -123,14 +123,14 @@ void Explorer::settle(Vector point, bool minimize, Task& task) {
 /// Whether a small move of x opens a far better reply, one that g all but allows already. F then
 /// has an infimum that is not attained, and a point this close to it is feasible only on paper.
 bool Explorer::is_on_a_cliff(const PoolEntry& candidate, Task& task) {
-  const std::size_t n = landscape_.n;
-  if (!landscape_.moving_set || !landscape_.curved_set || n > max_cliff_variables) return false;
+  const std::size_t n = model_.n;
+  if (!model_.moving_set || !model_.curved_set || n > max_cliff_variables) return false;
   for (std::size_t k = 0; k < 2 * n; ++k) {
-    if (landscape_.is_integer(k / 2)) continue;
+    if (model_.is_integer(k / 2)) continue;
     Vector point = candidate.point();
     double& x = point[k / 2];
-    x = landscape_.bounds.nearest(
-        k / 2, x + (k % 2 == 0 ? vicinity : -vicinity) * std::max(1.0, std::abs(x)));
+    x = model_.bounds.nearest(k / 2,
+                              x + (k % 2 == 0 ? vicinity : -vicinity) * std::max(1.0, std::abs(x)));
     if (point == candidate.point()) continue;
     const Replies replies = ask_follower(point, {}, Effort::quick, task);
     if (replies.found.empty()) continue;
@@ -154,10 +154,10 @@ bool Explorer::confirm(const PoolEntry& candidate, std::span<const Vector> hints
 }
 
 bool Explorer::withstands_probes(const PoolEntry& candidate, Task& task) {
-  const Effort effort = landscape_.convex ? Effort::quick : Effort::thorough;
+  const Effort effort = model_.convex ? Effort::quick : Effort::thorough;
   if (!ask_follower(candidate.point(), {}, effort, task).admit(candidate.reply)) return false;
-  for (std::size_t k = 0; k < 2 * std::min<std::size_t>(landscape_.n, max_probed_variables); ++k) {
-    if (landscape_.is_integer(k / 2)) continue;
+  for (std::size_t k = 0; k < 2 * std::min<std::size_t>(model_.n, max_probed_variables); ++k) {
+    if (model_.is_integer(k / 2)) continue;
     Vector point = candidate.point();
     point[k / 2] += (k % 2 == 0 ? nudge : -nudge) * std::max(1.0, std::abs(point[k / 2]));
     const std::optional<Reply> reply = follower_.local_reply(point, task.budget);

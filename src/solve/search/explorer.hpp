@@ -20,7 +20,7 @@ struct Task {
 /// The working memory for one thread.
 class Explorer {
  public:
-  explicit Explorer(const Landscape& landscape);
+  explicit Explorer(const KktModel& compiled);
 
   /// Lets the follower reply at the x of a point, kept within its bounds.
   void reply_at(Vector point, Task& task);
@@ -83,7 +83,7 @@ class Explorer {
   bool follow_rivals(std::vector<Reply>& rivals, const Reply& reached, Task& task);
   void add_rival(std::vector<Reply>& rivals, Reply rival);
 
-  const Landscape& landscape_;
+  const KktModel& model_;
   Follower follower_;
   Pieces pieces_;
 };

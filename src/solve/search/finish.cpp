@@ -29,7 +29,7 @@ std::optional<Candidate> LocalSearch::prove(Candidate point, const numeric::Dead
   certify.deadline = deadline;
   certify.replies = [&](const Vector& x, const Vector& y) {
     if (state() == nullptr) return std::vector<Vector>();
-    return make_reply_finder(state_->landscape, options_.seed, deadline)(x, y);
+    return make_reply_finder(state_->compiled, options_.seed, deadline)(x, y);
   };
   certify.brief = brief;
   certify.feasibility_only = feasibility_only;
@@ -158,7 +158,7 @@ BilevelResult LocalSearch::finish_search(bool brief) {
   } else if (result.solution) {
     result.status = BilevelStatus::converged;
   } else {
-    result.diagnosis = diagnose(*s.landscape, obstacles);
+    result.diagnosis = diagnose(*s.compiled, obstacles);
     const auto is_undefined = [](const SweepRun& run) {
       return run.zero.status == ZeroStatus::undefined_start;
     };

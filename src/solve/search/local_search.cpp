@@ -15,26 +15,26 @@ namespace {
 /// Under a time limit the Newton runs, which only give starts, get this share of the search's time.
 constexpr double sweep_share = 0.3;
 
-std::optional<CertifyOptions> proof_options(const std::shared_ptr<const Landscape>& landscape,
+std::optional<CertifyOptions> proof_options(const std::shared_ptr<const KktModel>& compiled,
                                             const BilevelOptions& options) {
   if (!options.verify) return {};
   CertifyOptions certify = options.certify;
   certify.deadline = options.deadline;
-  certify.replies = make_reply_finder(landscape, options.seed, options.deadline);
+  certify.replies = make_reply_finder(compiled, options.seed, options.deadline);
   return certify;
 }
 
 }  // namespace
 
 LocalSearch::State::State(const model::Problem& problem, const BilevelOptions& options)
-    : landscape(std::make_shared<const Landscape>(problem, options.deadline)),
-      search(*landscape, options.seed, options.deadline),
+    : compiled(std::make_shared<const KktModel>(problem, options.deadline)),
+      search(*compiled, options.seed, options.deadline),
       sweep(problem, options),
-      selection(problem, *landscape, search, sweep, proof_options(landscape, options),
+      selection(problem, *compiled, search, sweep, proof_options(compiled, options),
                 options.deadline) {}
 
 Candidate LocalSearch::State::candidate_at(const Reply& reply, double value) const {
-  const SmoothForm& form = landscape->form;
+  const SmoothForm& form = compiled->form;
   const Vector point = form.drop(reply.point);
   const auto y = point.begin() + static_cast<std::ptrdiff_t>(form.written_n());
   return {{point.begin(), y},
@@ -61,8 +61,8 @@ LocalSearch::State* LocalSearch::merged_state() {
   State* s = state();
   if (s == nullptr || !offered_ || options_.deadline.expired()) return s;
   Pool found;
-  s->search.try_point(s->landscape->point_at(offered_->x, offered_->y, offered_->multipliers),
-                      s->landscape->form.lift_multipliers(offered_->multipliers), Offer::as_it_is,
+  s->search.try_point(s->compiled->point_at(offered_->x, offered_->y, offered_->multipliers),
+                      s->compiled->form.lift_multipliers(offered_->multipliers), Offer::as_it_is,
                       found);
   s->search.record(std::move(found));
   offered_.reset();
@@ -105,19 +105,19 @@ void LocalSearch::run(Breadth breadth, double share, const std::function<void(do
   State& s = *state_;
   result_.reset();
   s.search.watch(searching, on_better);
-  if (s.landscape->suits_smoothing() && s.search.follow_smoothed_reply(breadth) &&
-      s.landscape->is_large()) {
+  if (s.compiled->suits_smoothing() && s.search.follow_smoothed_reply(breadth) &&
+      s.compiled->is_large()) {
     s.cut_short = searching.expired();
     return s.search.watch(options_.deadline, {});
   }
   s.search.begin();
 
   const numeric::Deadline sweeping = searching.share(sweep_share);
-  s.sweep.run(*s.landscape, sweeping);
+  s.sweep.run(*s.compiled, sweeping);
   s.cut_short = sweeping.expired();
   std::vector<Vector> zeros;
   for (const SweepRun& run : s.sweep.runs) {
-    zeros.push_back(run.zero.point ? s.landscape->form.lift(rounded(*run.zero.point)) : Vector());
+    zeros.push_back(run.zero.point ? s.compiled->form.lift(rounded(*run.zero.point)) : Vector());
   }
   const std::vector<std::optional<double>> gaps = s.search.follower_gaps(zeros);
   for (std::size_t k = 0; k < gaps.size(); ++k) s.sweep.runs[k].follower_gap = gaps[k];
@@ -135,11 +135,11 @@ Trial LocalSearch::try_point(Values x, Values y, Values w, Offer how) const {
     return take_as_it_is(x, y, w);
   if (state() == nullptr) return {};
   const State& s = *state_;
-  const SmoothForm& form = s.landscape->form;
+  const SmoothForm& form = s.compiled->form;
   const Vector multipliers = form.lift_multipliers(w);
   Trial trial;
   auto found = std::make_shared<Pool>();
-  trial.work = s.search.try_point(s.landscape->point_at(x, y, w), multipliers,
+  trial.work = s.search.try_point(s.compiled->point_at(x, y, w), multipliers,
                                   y.empty() ? std::max(how, Offer::reply) : how, *found);
   if (const PoolEntry* best = found->best()) trial.best = s.candidate_at(best->reply, best->value);
   trial.found = std::move(found);
@@ -156,7 +156,7 @@ bool LocalSearch::record(const Trial& trial) {
     state_->search.record(*trial.found);
   } else if (trial.best && trial.best->value < before &&
              !(is_compiled_ && state_->search.was_rejected(
-                                   state_->landscape->point_at(trial.best->x, trial.best->y)))) {
+                                   state_->compiled->point_at(trial.best->x, trial.best->y)))) {
     offered_ = trial.best;
   }
   const double after = best_value();
@@ -177,11 +177,11 @@ std::vector<Vector> LocalSearch::replies(Values x, Values y, bool thorough) cons
   const numeric::DefaultEnvironment environment;
   if (state() == nullptr) return {};
   const State& s = *state_;
-  return s.search.replies(s.landscape->point_at(x, y), thorough ? Effort::thorough : Effort::quick);
+  return s.search.replies(s.compiled->point_at(x, y), thorough ? Effort::thorough : Effort::quick);
 }
 
 bool LocalSearch::follower_seems_convex() const {
-  return state() == nullptr || state_->landscape->convex;
+  return state() == nullptr || state_->compiled->convex;
 }
 
 bool LocalSearch::seems_unbounded() const {

@@ -19,19 +19,19 @@ Piece Piece::of(const Reply& reply) {
 
 /// Selects the solver, and switches on G and g alone.
 void Pieces::prepare(bool with_cuts) {
-  const Program& program = landscape_.kkt(with_cuts);
+  const Program& program = model_.kkt(with_cuts);
   std::unique_ptr<LocalSolver>& solver = solvers_[with_cuts ? 1 : 0];
   if (!solver) solver = std::make_unique<LocalSolver>(program);
   last_ = solver.get();
   senses_.assign(program.rows, Sense::off);
-  for (std::size_t i = 0; i < landscape_.p; ++i) {
-    senses_[i] = landscape_.problem.leader.rows[i].equality ? Sense::zero : Sense::at_most_zero;
+  for (std::size_t i = 0; i < model_.p; ++i) {
+    senses_[i] = model_.problem.leader.rows[i].equality ? Sense::zero : Sense::at_most_zero;
   }
-  std::ranges::copy(landscape_.follower_senses, senses_.data() + landscape_.p);
+  std::ranges::copy(model_.follower_senses, senses_.data() + model_.p);
 }
 
 Ending Pieces::relax(Vector& point, bool minimize, Budget& budget) {
-  const Landscape& l = landscape_;
+  const KktModel& l = model_;
   prepare(false);
   for (std::size_t j = 0; j < l.q; ++j) {
     const Sense sign = l.follower_senses[j] == Sense::zero ? Sense::off : Sense::at_most_zero;
@@ -51,7 +51,7 @@ Ending Pieces::relax(Vector& point, bool minimize, Budget& budget) {
 }
 
 Ending Pieces::solve(Piece& piece, std::span<const Reply> rivals, Budget& budget) {
-  const Landscape& l = landscape_;
+  const KktModel& l = model_;
   prepare(!rivals.empty());
   for (std::size_t j = 0; j < l.q; ++j) {
     if (l.follower_senses[j] == Sense::zero) continue;
@@ -61,7 +61,7 @@ Ending Pieces::solve(Piece& piece, std::span<const Reply> rivals, Budget& budget
   std::fill_n(senses_.data() + l.p + 2 * l.q, l.m, Sense::zero);
   std::fill_n(senses_.data() + first_cut(), rivals.size(), Sense::at_most_zero);
   Vector& point = piece.unknowns;
-  for (std::size_t k = 0; k < Landscape::cut_slots && !rivals.empty(); ++k) {
+  for (std::size_t k = 0; k < KktModel::cut_slots && !rivals.empty(); ++k) {
     const Reply& rival = rivals[k % rivals.size()];
     point.insert(point.end(), rival.point.data() + l.n, rival.point.data() + l.n + l.m);
     point.insert(point.end(), rival.multipliers.begin(), rival.multipliers.end());
@@ -78,12 +78,12 @@ Ending Pieces::solve(Piece& piece, std::span<const Reply> rivals, Budget& budget
 }
 
 double Pieces::slack(std::size_t j) const {
-  return row(j) >= 0 ? 0 : -row(j) / last_->row_slope(landscape_.p + j);
+  return row(j) >= 0 ? 0 : -row(j) / last_->row_slope(model_.p + j);
 }
 
 /// The rows with g_j = w_j = 0 whose equation keeps F from falling, the strongest first.
 std::vector<std::size_t> Pieces::promising_switches(const Piece& piece) const {
-  const Landscape& l = landscape_;
+  const KktModel& l = model_;
   std::vector<std::pair<double, std::size_t>> pulls;
   for (std::size_t j = 0; j < l.q; ++j) {
     if (l.follower_senses[j] == Sense::zero) continue;

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "solve/follower/local/multistart.hpp"
-#include "solve/search/landscape.hpp"
+#include "solve/search/kkt_model.hpp"
 
 namespace bicert::solver::search {
 
@@ -33,7 +33,7 @@ struct Piece {
 /// The working memory for one thread.
 class Pieces {
  public:
-  explicit Pieces(const Landscape& landscape) : landscape_(landscape) {}
+  explicit Pieces(const KktModel& compiled) : model_(compiled) {}
 
   /// Minimizes F on the piece, where y is no worse for the follower than each rival reply.
   Ending solve(Piece& piece, std::span<const Reply> rivals, Budget& budget);
@@ -47,14 +47,14 @@ class Pieces {
 
   /// After `solve`: -g_j relative to its slope, and g_j itself.
   double slack(std::size_t j) const;
-  double row(std::size_t j) const { return last_->row(landscape_.p + j); }
+  double row(std::size_t j) const { return last_->row(model_.p + j); }
 
  private:
-  std::size_t first_cut() const { return landscape_.p + 2 * landscape_.q + landscape_.m + 1; }
+  std::size_t first_cut() const { return model_.p + 2 * model_.q + model_.m + 1; }
   void prepare(bool with_cuts);
   std::vector<std::size_t> promising_switches(const Piece& piece) const;
 
-  const Landscape& landscape_;
+  const KktModel& model_;
   std::unique_ptr<LocalSolver> solvers_[2];
   LocalSolver* last_ = nullptr;
   std::vector<Sense> senses_;

@@ -15,7 +15,7 @@ constexpr double total_work = 6e9;
 constexpr double essential_work = 1e11;  // for the steps without which there is no answer
 constexpr double exploring_work = 3e8;
 constexpr double probing_work = 3e7;
-constexpr double shaking_work = 1e9;
+constexpr double perturbing_work = 1e9;
 constexpr double smoothing_work = 2e9;  // for all descents along the smoothed reply but the first
 
 /// Moves run in waves of a fixed size, so that the number of threads changes no result.
@@ -24,16 +24,16 @@ constexpr std::size_t wave = 4;
 constexpr double start_share = 1.0 / 16;
 /// The pieces on which a first descent starts. Later ones seldom lead anywhere new.
 constexpr std::size_t max_first_pieces = 20;
-/// Rounds of random points while none is feasible, and waves of shaking in a row that fail.
+/// Rounds of random points while none is feasible, and waves of perturbation in a row that fail.
 constexpr int max_sampling_rounds = 5;
-constexpr std::size_t max_idle_shakes = 12;
+constexpr std::size_t max_idle_perturbations = 12;
 /// These only end a cycle: each round removes a candidate or lowers F.
 constexpr int max_improving_rounds = 50, max_confirming_rounds = 100;
 /// The best candidates are explored for so many rounds even if F does not fall.
 constexpr std::size_t explored_candidates = 2;
 constexpr int patient_rounds = 3;
 /// Move k of a wave draws k + 1 times this share of x anew.
-constexpr double shaken_share = 0.1;
+constexpr double perturbed_share = 0.1;
 
 /// Random points cost a solve of the follower's problem each, so larger models get fewer.
 std::size_t sample_count(std::size_t n, std::size_t m) {
@@ -43,12 +43,8 @@ std::size_t sample_count(std::size_t n, std::size_t m) {
 
 }  // namespace
 
-Search::Search(const Landscape& landscape, std::uint64_t seed, const numeric::Deadline& deadline)
-    : landscape_(landscape),
-      seed_(seed),
-      random_(seed),
-      deadline_(deadline),
-      work_left_(total_work) {}
+Search::Search(const KktModel& compiled, std::uint64_t seed, const numeric::Deadline& deadline)
+    : model_(compiled), seed_(seed), random_(seed), deadline_(deadline), work_left_(total_work) {}
 
 void Search::watch(const numeric::Deadline& deadline, std::function<void(double)> on_better) {
   deadline_ = deadline;
@@ -61,7 +57,7 @@ void Search::with_explorer(const std::function<void(Explorer&)>& use) const {
     explorer = std::move(idle_.back());
     idle_.pop_back();
   }
-  if (!explorer) explorer = std::make_unique<Explorer>(landscape_);
+  if (!explorer) explorer = std::make_unique<Explorer>(model_);
   use(*explorer);
   const std::lock_guard lock(mutex_);
   idle_.push_back(std::move(explorer));
@@ -130,7 +126,7 @@ void Search::conclude(bool for_proof) {
       std::exchange(pool_.ranked()[0].descended, true))
     return;
   const PoolEntry best = pool_.ranked()[0];
-  make_moves(1, for_proof ? essential_work : shaking_work,
+  make_moves(1, for_proof ? essential_work : perturbing_work,
              [&](std::size_t, Explorer& explorer, Task& task) {
                task.origin = best.origin;
                explorer.descend(Piece::of(best.reply), {}, task);
@@ -142,22 +138,22 @@ bool Search::follow_smoothed_reply(Breadth breadth) {
   constexpr std::array<double, wave> first_mus = {1e-1, 1e-2, 1e-3, 1e-4};
   constexpr int max_idle_waves = 2;
   const auto follow = [&](const Vector& start, double mu, Explorer& explorer, Task& task) {
-    if (const auto reply = descend_smoothly(landscape_, start, mu, task.budget))
+    if (const auto reply = descend_smoothly(model_, start, mu, task.budget))
       explorer.take_smoothed(*reply, task);
   };
   const double before = work_left_;
   make_moves(1, essential_work, [&](std::size_t, Explorer& explorer, Task& task) {
-    follow(landscape_.start, first_mus[0], explorer, task);
+    follow(model_.start, first_mus[0], explorer, task);
   });
   const double each = before - work_left_;
   for (int idle = 0; breadth == Breadth::whole && idle < max_idle_waves && pool_.best() != nullptr;
        ++idle) {
     if (before - work_left_ + wave * each > smoothing_work || deadline_.expired()) break;
     const double best = pool_.best_value();
-    const std::vector<Vector> starts = sample(landscape_.bounds, landscape_.start, wave, random_);
+    const std::vector<Vector> starts = sample(model_.bounds, model_.start, wave, random_);
     make_moves(wave, smoothing_work / wave, [&](std::size_t k, Explorer& explorer, Task& task) {
-      Vector start = landscape_.start;
-      std::copy_n(starts[k].begin(), landscape_.n, start.begin());
+      Vector start = model_.start;
+      std::copy_n(starts[k].begin(), model_.n, start.begin());
       follow(start, first_mus[k], explorer, task);
     });
     if (pool_.best_value() < best - nudge * std::abs(best)) idle = -1;
@@ -167,7 +163,7 @@ bool Search::follow_smoothed_reply(Breadth breadth) {
 
 void Search::begin() {
   make_moves(1, essential_work, [&](std::size_t, Explorer& explorer, Task& task) {
-    explorer.reply_at(landscape_.start, task);
+    explorer.reply_at(model_.start, task);
   });
 }
 
@@ -183,17 +179,17 @@ void Search::settle_starts(const std::vector<Vector>& zeros, Breadth breadth) {
   make_moves(origins.size(), start_share * total_work,
              [&](std::size_t k, Explorer& explorer, Task& task) {
                task.origin = origins[k];
-               explorer.settle(task.origin ? zeros[*task.origin] : landscape_.start, k == 0, task);
+               explorer.settle(task.origin ? zeros[*task.origin] : model_.start, k == 0, task);
              });
 
   if (breadth == Breadth::brief && pool_.best() != nullptr) return;
 
   // Random points: more of them while none is feasible.
-  const std::size_t count = sample_count(landscape_.n, landscape_.m);
+  const std::size_t count = sample_count(model_.n, model_.m);
   for (int round = 0; round < max_sampling_rounds && !deadline_.expired() &&
                       (round == 0 || std::isinf(pool_.best_value()));
        ++round) {
-    const std::vector<Vector> points = sample(landscape_.bounds, landscape_.start, count, random_);
+    const std::vector<Vector> points = sample(model_.bounds, model_.start, count, random_);
     make_moves(count, work_left_ / wave / static_cast<double>(count),
                [&](std::size_t k, Explorer& explorer, Task& task) {
                  explorer.settle(points[k], false, task);
@@ -229,18 +225,19 @@ void Search::descend_from(const std::vector<PoolEntry>& starts) {
 }
 
 /// Descends from the best candidate with some of its x drawn anew, for as long as that pays.
-void Search::shake_best() {
-  const std::size_t n = landscape_.n;
-  const double floor = std::max(0.0, work_left_ - shaking_work);
-  for (std::size_t idle = 0; n > 1 && idle < std::min<std::size_t>(n, max_idle_shakes); ++idle) {
+void Search::perturb_best() {
+  const std::size_t n = model_.n;
+  const double floor = std::max(0.0, work_left_ - perturbing_work);
+  for (std::size_t idle = 0; n > 1 && idle < std::min<std::size_t>(n, max_idle_perturbations);
+       ++idle) {
     if (work_left_ <= floor || pool_.ranked().empty() || deadline_.expired()) return;
     const PoolEntry best = pool_.ranked()[0];
-    const std::vector<Vector> draws = sample(landscape_.bounds, best.point(), wave, random_);
+    const std::vector<Vector> draws = sample(model_.bounds, best.point(), wave, random_);
     make_moves(
-        wave, start_share * shaking_work, [&](std::size_t k, Explorer& explorer, Task& task) {
+        wave, start_share * perturbing_work, [&](std::size_t k, Explorer& explorer, Task& task) {
           Vector point = best.point();
           const double share =
-              std::max(shaken_share * static_cast<double>(k + 1), 1 / static_cast<double>(n));
+              std::max(perturbed_share * static_cast<double>(k + 1), 1 / static_cast<double>(n));
           for (std::size_t i = 0; i < n; ++i) {
             if (task.random.uniform() < share) point[i] = draws[k][i];
           }
@@ -333,7 +330,7 @@ void Search::run(const std::vector<Vector>& zeros, Breadth breadth) {
   descend_from(take_diverse_starts(breadth));
   confirm_best();
   if (breadth == Breadth::brief) return;
-  shake_best();
+  perturb_best();
   improve_best();
   confirm_best();
 }
@@ -371,7 +368,7 @@ bool Search::is_local_solution(const PoolEntry& candidate) {
 
 std::optional<PoolEntry> Search::snap(const PoolEntry& candidate, double reach, int denominator) {
   std::optional<PoolEntry> snapped;
-  if (landscape_.is_large()) return snapped;  // it would take a solve of the follower's problem
+  if (model_.is_large()) return snapped;  // it would take a solve of the follower's problem
   make_moves(1, exploring_work, [&](std::size_t, Explorer& explorer, Task& task) {
     task.origin = candidate.origin;
     snapped = explorer.snap(candidate, reach, denominator, task);

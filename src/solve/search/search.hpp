@@ -12,11 +12,11 @@ namespace bicert::solver::search {
 
 class Search {
  public:
-  Search(const Landscape& landscape, std::uint64_t seed, const numeric::Deadline& deadline);
+  Search(const KktModel& compiled, std::uint64_t seed, const numeric::Deadline& deadline);
 
   /// Finds a first feasible point from the model's start, in case time runs out later.
   void begin();
-  /// The search for a landscape that suits smoothing. False if it finds no feasible point.
+  /// The search for a model that suits smoothing. False if it finds no feasible point.
   bool follow_smoothed_reply(Breadth breadth);
 
   /// The whole search. `zeros[k]` is the end of Newton run k, or empty.
@@ -75,12 +75,12 @@ class Search {
   void settle_starts(const std::vector<Vector>& zeros, Breadth breadth);
   void descend_from(const std::vector<PoolEntry>& starts);
   std::vector<PoolEntry> take_diverse_starts(Breadth breadth);
-  void shake_best();
+  void perturb_best();
   void improve_best();
   void confirm_best();
   void remove(const PoolEntry& candidate);
 
-  const Landscape& landscape_;
+  const KktModel& model_;
   std::uint64_t seed_;
   Random random_;
   numeric::Deadline deadline_;

@@ -11,7 +11,7 @@ struct LocalSearch::State {
   /// A reply of the smooth form, with F there, as a point of the problem as written.
   Candidate candidate_at(const solver::search::Reply& reply, double value) const;
 
-  std::shared_ptr<const solver::search::Landscape> landscape;
+  std::shared_ptr<const solver::search::KktModel> compiled;
   solver::search::Search search;
   solver::search::Sweep sweep;
   solver::search::Selection selection;

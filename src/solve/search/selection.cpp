@@ -39,11 +39,11 @@ Vector joined(const Candidate& solution) {
 
 }  // namespace
 
-Selection::Selection(const model::Problem& problem, const Landscape& landscape, Search& search,
+Selection::Selection(const model::Problem& problem, const KktModel& compiled, Search& search,
                      Sweep& sweep, std::optional<CertifyOptions> certify,
                      const numeric::Deadline& deadline)
     : problem_(problem),
-      landscape_(landscape),
+      model_(compiled),
       search_(search),
       sweep_(sweep),
       certify_(std::move(certify)),
@@ -79,7 +79,7 @@ std::optional<Candidate> Selection::solution_near(const Vector& point, const Vec
 }
 
 std::optional<Candidate> Selection::solution_of(const PoolEntry& candidate) {
-  const SmoothForm& form = landscape_.form;
+  const SmoothForm& form = model_.form;
   return solution_near(form.drop(candidate.point()),
                        form.drop_multipliers(candidate.reply.multipliers));
 }
@@ -108,7 +108,7 @@ std::optional<Selection::Answer> Selection::prove(const PoolEntry& candidate) {
     std::optional<Vector> better;
     if (certified.better_reply) {
       solution->y = *certified.better_reply;
-      better = landscape_.form.lift(joined(*solution));
+      better = model_.form.lift(joined(*solution));
     }
     search_.reject(candidate, better);
     return {};
@@ -148,8 +148,8 @@ std::optional<Selection::Answer> Selection::judge(const PoolEntry& candidate) {
   if (answer && is_final(*answer)) return answer;
 
   const std::optional<PoolEntry> simple = search_.snap(candidate, simple_reach, simple_denominator);
-  if (!simple || (answer && distance(landscape_.form.drop(simple->point()),
-                                     joined(answer->solution)) <= tolerance)) {
+  if (!simple || (answer && distance(model_.form.drop(simple->point()), joined(answer->solution)) <=
+                                tolerance)) {
     return answer;
   }
   const bool as_good = simple->value <= candidate.value + tie_width(candidate.value);
@@ -192,7 +192,7 @@ bool Selection::follow_descent(const Answer& answer) {
     Vector point = from;
     for (std::size_t i = 0; i < point.size(); ++i) point[i] += step / length * direction[i];
     Pool found;
-    search_.try_point(landscape_.form.lift(point), {}, Offer::descend, found);
+    search_.try_point(model_.form.lift(point), {}, Offer::descend, found);
     search_.record(std::move(found));
     if (search_.pool().best_value() < value - value_tolerance(value)) return true;
   }
@@ -202,7 +202,7 @@ bool Selection::follow_descent(const Answer& answer) {
 /// The walk between pieces takes a multiplier that doubles cannot see for zero, and so leaves the
 /// true replies. Here each piece is that of a proved reply, and only its own minimum is sought.
 Selection::Answer Selection::descend_precisely(Answer answer) {
-  const SmoothForm& form = landscape_.form;
+  const SmoothForm& form = model_.form;
   for (int round = 0; round < max_precise_rounds && certify_ && answer.solution.certified;
        ++round) {
     certify_->precise_reply = true;
@@ -211,9 +211,9 @@ Selection::Answer Selection::descend_precisely(Answer answer) {
       weights.push_back(sgn(w) * std::max(std::abs(w.get_d()), std::numeric_limits<double>::min()));
     }
     Reply reply{form.lift(joined(answer.solution)), form.lift_multipliers(weights),
-                std::vector<bool>(landscape_.q, true)};
+                std::vector<bool>(model_.q, true)};
     const std::optional<PoolEntry> lowest =
-        reply.multipliers.size() == landscape_.q ? search_.solve_piece(reply) : std::nullopt;
+        reply.multipliers.size() == model_.q ? search_.solve_piece(reply) : std::nullopt;
     const double goal = answer.solution.value - tie_width(answer.solution.value);
     std::optional<Answer> lower = lowest && lowest->value < goal ? prove(*lowest) : std::nullopt;
     if (!lower || lower->proof == Proof::none || !(lower->solution.value < goal)) break;
@@ -278,11 +278,11 @@ std::vector<Candidate> Selection::other_solutions(const Candidate& best) {
     if (!candidate.local || candidate.value < least) continue;
     // One point stands for a flat stretch of a convex follower's piece.
     const PoolEntry* before = std::exchange(previous, &candidate);
-    if (before != nullptr && landscape_.convex && before->reply.active == candidate.reply.active &&
+    if (before != nullptr && model_.convex && before->reply.active == candidate.reply.active &&
         candidate.value <= before->value + tie_width(before->value)) {
       continue;
     }
-    const Vector point = landscape_.form.drop(candidate.point());
+    const Vector point = model_.form.drop(candidate.point());
     if (std::ranges::any_of(listed,
                             [&](const Vector& v) { return distance(v, point) <= vicinity; })) {
       continue;

@@ -9,7 +9,7 @@ namespace bicert::solver::search {
 class Selection {
  public:
   /// Without `certify` no proof is tried.
-  Selection(const model::Problem& problem, const Landscape& landscape, Search& search, Sweep& sweep,
+  Selection(const model::Problem& problem, const KktModel& compiled, Search& search, Sweep& sweep,
             std::optional<CertifyOptions> certify, const numeric::Deadline& deadline);
 
   /// Sets the solution, the best proved point, the origin and the other solutions.
@@ -39,7 +39,7 @@ class Selection {
   std::vector<Candidate> other_solutions(const Candidate& best);
 
   const model::Problem& problem_;
-  const Landscape& landscape_;
+  const KktModel& model_;
   Search& search_;
   Sweep& sweep_;
   std::optional<CertifyOptions> certify_;

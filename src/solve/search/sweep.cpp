@@ -74,7 +74,7 @@ SweepRun Sweep::run_one(const Rational& lambda, const ZeroOptions& options) cons
   return run;
 }
 
-void Sweep::run(const Landscape& landscape, const numeric::Deadline& deadline) {
+void Sweep::run(const KktModel& compiled, const numeric::Deadline& deadline) {
   if (deadline.expired() || problem_.uses_duals || problem_.has_integers()) return;
   if (!numeric::TimeGuard::run(deadline, [&] { compile(); })) return;
   const std::size_t n = problem_.n();
@@ -85,14 +85,14 @@ void Sweep::run(const Landscape& landscape, const numeric::Deadline& deadline) {
   from_model_start = lambdas.size();
   Random random = Random(options_.seed).fork(~std::uint64_t{0});
   const std::vector<Vector> starts =
-      sample(landscape.bounds, landscape.start, large ? 0 : random_lambdas.size(), random);
+      sample(compiled.bounds, compiled.start, large ? 0 : random_lambdas.size(), random);
 
   runs.resize(lambdas.size() + starts.size());
   in_parallel(runs.size(), [&](std::size_t k) {
     ZeroOptions options = options_;
     options.deadline = deadline;
     if (k >= lambdas.size()) {
-      const Vector start = landscape.form.drop(starts[k - lambdas.size()]);
+      const Vector start = compiled.form.drop(starts[k - lambdas.size()]);
       options.start = exact(std::span(start).first(n), std::span(start).subspan(n));
     }
     runs[k] = run_one(

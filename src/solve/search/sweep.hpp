@@ -2,7 +2,7 @@
 #pragma once
 
 #include "solve/search/bilevel.hpp"
-#include "solve/search/landscape.hpp"
+#include "solve/search/kkt_model.hpp"
 
 namespace bicert::solver::search {
 
@@ -17,7 +17,7 @@ class Sweep {
   Sweep(const model::Problem& problem, const BilevelOptions& options);
 
   /// Runs each lambda from the model's start, and some from random starts.
-  void run(const Landscape& landscape, const numeric::Deadline& deadline);
+  void run(const KktModel& compiled, const numeric::Deadline& deadline);
 
   /// A run whose zero has these x and y, if one is known or a few steps from them find one.
   std::optional<SweepRun> zero_at(const Vector& point, const numeric::Deadline& deadline);

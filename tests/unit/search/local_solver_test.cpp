@@ -1,6 +1,6 @@
 // The local solver, on programs whose minimizers and multipliers are known.
 #include "models.hpp"
-#include "solve/search/landscape.hpp"
+#include "solve/search/kkt_model.hpp"
 
 namespace bicert::search_test {
 namespace {
@@ -14,12 +14,12 @@ struct Outcome {
 
 /// Minimizes a follower that has no leader, from its start.
 Outcome minimize(const std::string& follower, double work = 1e10) {
-  const Landscape landscape(two_levels("minimize F: 0;", follower), {});
-  LocalSolver solver(landscape.follower);
+  const KktModel compiled(two_levels("minimize F: 0;", follower), {});
+  LocalSolver solver(compiled.follower);
   Budget budget{work, {}};
-  Outcome outcome{Ending::undefined, landscape.start, {}};
-  outcome.ending = solver.minimize(outcome.point, landscape.follower_senses, budget);
-  for (std::size_t j = 0; j < landscape.q; ++j) outcome.multipliers.push_back(solver.multiplier(j));
+  Outcome outcome{Ending::undefined, compiled.start, {}};
+  outcome.ending = solver.minimize(outcome.point, compiled.follower_senses, budget);
+  for (std::size_t j = 0; j < compiled.q; ++j) outcome.multipliers.push_back(solver.multiplier(j));
   return outcome;
 }
 

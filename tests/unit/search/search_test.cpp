@@ -220,13 +220,13 @@ TEST(Explorer, ExchangesRowsAtADegenerateVertex) {
   const model::Problem problem =
       two_levels("var x >= -1, <= 1; minimize F: y + 2*x;",
                  "var y; minimize f: y; s.t. a: y >= x; s.t. b: y >= -x;");
-  const solver::search::Landscape landscape(problem, {});
+  const solver::search::KktModel compiled(problem, {});
   solver::search::PoolEntry vertex{{{0, 0}, {1, 0}, {true, true}}, 0, 0, std::nullopt};
   vertex.local = true;
   solver::search::Pool known;
   known.add(vertex);
   solver::search::Task task{known, solver::search::Random(0), {1e9, {}}, {}, {}};
-  solver::search::Explorer(landscape).explore(vertex, task);
+  solver::search::Explorer(compiled).explore(vertex, task);
   EXPECT_NEAR(task.found.best_value(), -1, 1e-9);
 }
 

@@ -34,13 +34,13 @@ void add_to(Vector& sum, double factor, const Vector& other) {
 
 class SmoothedDescent {
  public:
-  explicit SmoothedDescent(const Landscape& landscape)
-      : l_(landscape),
-        leader_(landscape.in_both(true)),
+  explicit SmoothedDescent(const KktModel& compiled)
+      : l_(compiled),
+        leader_(compiled.in_both(true)),
         values_(leader_.values),
         derivatives_(leader_.derivatives),
-        reply_(landscape),
-        estimates_(landscape.p) {}
+        reply_(compiled),
+        estimates_(compiled.p) {}
 
   std::optional<Reply> run(Vector start, double share, Budget& budget) {
     for (std::size_t i = 0; i < l_.n; ++i) start[i] = l_.bounds.nearest(i, start[i]);
@@ -182,7 +182,7 @@ class SmoothedDescent {
     return false;
   }
 
-  const Landscape& l_;
+  const KktModel& l_;
   const Program& leader_;
   model::Evaluator<double> values_, derivatives_;
   SmoothedReply reply_;
@@ -193,10 +193,10 @@ class SmoothedDescent {
 
 }  // namespace
 
-std::optional<Reply> descend_smoothly(const Landscape& landscape, Vector start, double first_mu,
+std::optional<Reply> descend_smoothly(const KktModel& compiled, Vector start, double first_mu,
                                       Budget& budget) {
-  if (!landscape.in_both(false).usable || !landscape.in_both(true).usable) return std::nullopt;
-  return SmoothedDescent(landscape).run(std::move(start), first_mu, budget);
+  if (!compiled.in_both(false).usable || !compiled.in_both(true).usable) return std::nullopt;
+  return SmoothedDescent(compiled).run(std::move(start), first_mu, budget);
 }
 
 }  // namespace bicert::solver::search

@@ -7,7 +7,7 @@ namespace bicert::solver::search {
 
 /// From the x of `start`, with mu beginning at that share of its scale. If work or time runs out,
 /// the reply at the x reached. The leader's rows hold only roughly, unless they are bounds on x.
-std::optional<Reply> descend_smoothly(const Landscape& landscape, Vector start, double first_mu,
+std::optional<Reply> descend_smoothly(const KktModel& compiled, Vector start, double first_mu,
                                       Budget& budget);
 
 }  // namespace bicert::solver::search

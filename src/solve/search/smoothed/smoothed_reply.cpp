@@ -52,7 +52,7 @@ void for_each_coupling(const Program& program, std::size_t n, const Add& add) {
   }
 }
 
-SparseLdl analyzed(const Landscape& l, const Program& program) {
+SparseLdl analyzed(const KktModel& l, const Program& program) {
   std::vector<SparseLdl::Place> pattern;
   std::vector<SparseLdl::Turn> turns(l.m + l.q, SparseLdl::Turn::any);
   for (std::size_t i = 0; i < turns.size(); ++i) pattern.push_back({i, i});
@@ -70,12 +70,12 @@ SparseLdl analyzed(const Landscape& l, const Program& program) {
 
 }  // namespace
 
-SmoothedReply::SmoothedReply(const Landscape& landscape)
-    : landscape_(landscape),
-      program_(landscape.in_both(false)),
+SmoothedReply::SmoothedReply(const KktModel& compiled)
+    : model_(compiled),
+      program_(compiled.in_both(false)),
       values_(program_.values),
       derivatives_(program_.derivatives),
-      factors_(analyzed(landscape, program_)) {}
+      factors_(analyzed(compiled, program_)) {}
 
 double SmoothedReply::step_work() const {
   constexpr double per_entry = 10, per_instruction = 4;
@@ -84,7 +84,7 @@ double SmoothedReply::step_work() const {
 }
 
 double SmoothedReply::start_at(Vector point) {
-  const Landscape& l = landscape_;
+  const KktModel& l = model_;
   for (std::size_t i = l.n; i < point.size(); ++i) {
     const double margin = std::min(1.0, (l.bounds.upper[i] - l.bounds.lower[i]) / 4);
     if (margin > 0)
@@ -112,7 +112,7 @@ double SmoothedReply::residual(std::size_t j) const {
 }
 
 bool SmoothedReply::evaluate() {
-  const Landscape& l = landscape_;
+  const KktModel& l = model_;
   Vector at = state.point;
   at.push_back(1);
   at.insert(at.end(), state.weights.begin(), state.weights.end());
@@ -143,7 +143,7 @@ bool SmoothedReply::evaluate() {
 }
 
 bool SmoothedReply::factor(Budget& budget) {
-  const Landscape& l = landscape_;
+  const KktModel& l = model_;
   Vector entries(l.m, regularization);
   for (std::size_t j = 0; j < l.q; ++j) {
     entries.push_back(is_inequality(j) ? -state.slacks[j] / state.weights[j] : -regularization);
@@ -156,7 +156,7 @@ bool SmoothedReply::factor(Budget& budget) {
 }
 
 double SmoothedReply::advance(Vector right, const Vector& slack_right) {
-  const Landscape& l = landscape_;
+  const KktModel& l = model_;
   factors_.solve(right);
   Vector slack_step(l.q);
   double share = 1;
@@ -176,7 +176,7 @@ double SmoothedReply::advance(Vector right, const Vector& slack_right) {
 }
 
 void SmoothedReply::move_to(std::span<const double> x) {
-  const Landscape& l = landscape_;
+  const KktModel& l = model_;
   if (factored_) {
     const State before = state;
     Vector right(l.m + l.q);
@@ -189,7 +189,7 @@ void SmoothedReply::move_to(std::span<const double> x) {
 }
 
 bool SmoothedReply::settle(double mu, Budget& budget) {
-  const Landscape& l = landscape_;
+  const KktModel& l = model_;
   const auto inequalities =
       static_cast<double>(std::ranges::count(l.follower_senses, Sense::at_most_zero));
   room_ = mu / scale_;
@@ -223,7 +223,7 @@ bool SmoothedReply::settle(double mu, Budget& budget) {
 }
 
 Vector SmoothedReply::reduce(const Vector& gradient) const {
-  const Landscape& l = landscape_;
+  const KktModel& l = model_;
   Vector adjoint(gradient.begin() + static_cast<long>(l.n), gradient.end());
   adjoint.resize(l.m + l.q);
   factors_.solve(adjoint);
@@ -236,7 +236,7 @@ Vector SmoothedReply::reduce(const Vector& gradient) const {
 
 Reply SmoothedReply::rounded() const {
   Reply reply{state.point, state.weights, {}, values_[0]};
-  for (std::size_t j = 0; j < landscape_.q; ++j) {
+  for (std::size_t j = 0; j < model_.q; ++j) {
     reply.active.push_back(!is_inequality(j) || state.slacks[j] < state.weights[j]);
     if (!reply.active[j]) reply.multipliers[j] = 0;
   }

@@ -4,7 +4,7 @@
 
 #include "numeric/linear/sparse_ldl.hpp"
 #include "solve/follower/local/multistart.hpp"
-#include "solve/search/landscape.hpp"
+#include "solve/search/kkt_model.hpp"
 
 namespace bicert::solver::search {
 
@@ -15,7 +15,7 @@ class SmoothedReply {
     Vector weights, slacks;  ///< by row; an equality has no slack
   };
 
-  explicit SmoothedReply(const Landscape& landscape);
+  explicit SmoothedReply(const KktModel& compiled);
 
   /// The counted work of one Newton step.
   double step_work() const;
@@ -39,9 +39,9 @@ class SmoothedReply {
   /// Takes the step that solves the linear system, with the slacks' own change, and returns its
   /// share.
   double advance(Vector right, const Vector& slack_right);
-  bool is_inequality(std::size_t j) const { return landscape_.follower_senses[j] != Sense::zero; }
+  bool is_inequality(std::size_t j) const { return model_.follower_senses[j] != Sense::zero; }
 
-  const Landscape& landscape_;
+  const KktModel& model_;
   const Program& program_;  // the follower's functions, differentiated by x and y
   model::Evaluator<double> values_, derivatives_;
   numeric::SparseLdl factors_;

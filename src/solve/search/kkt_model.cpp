@@ -1,4 +1,4 @@
-#include "solve/search/landscape.hpp"
+#include "solve/search/kkt_model.hpp"
 
 #include "model/calculus.hpp"
 #include "numeric/time_guard.hpp"
@@ -50,18 +50,18 @@ Program kkt_program(const model::Problem& problem, bool curved_set, std::size_t 
 
 }  // namespace
 
-bool Landscape::suits_smoothing() const {
+bool KktModel::suits_smoothing() const {
   constexpr std::size_t least_size = 100;  // below it a step on a piece costs no more
   return convex && follower.usable && !follower.hessian.empty() && !problem.uses_duals &&
          m + q > least_size;
 }
 
-bool Landscape::is_large() const {
+bool KktModel::is_large() const {
   constexpr std::size_t least_size = 250;
   return suits_smoothing() && m + q > least_size && integers.empty();
 }
 
-const Program& Landscape::in_both(bool of_leader) const {
+const Program& KktModel::in_both(bool of_leader) const {
   const std::size_t k = of_leader ? 1 : 0;
   std::call_once(built_in_both_[k], [&] {
     Graph graph = problem.graph;
@@ -71,7 +71,7 @@ const Program& Landscape::in_both(bool of_leader) const {
   return *in_both_[k];  // NOLINT(bugprone-unchecked-optional-access): set just above
 }
 
-const Program& Landscape::kkt(bool with_cuts) const {
+const Program& KktModel::kkt(bool with_cuts) const {
   const std::size_t k = with_cuts ? 1 : 0;
   std::call_once(built_[k], [&] {
     const std::size_t cuts = k * cut_slots;

@@ -1,4 +1,5 @@
-// What every step of the search knows about the problem. Safe to share between threads.
+// The problem compiled for the search: the follower, and the leader over its KKT system. Safe to
+// share between threads.
 #pragma once
 
 #include <mutex>
@@ -8,7 +9,7 @@
 
 namespace bicert::solver::search {
 
-class Landscape : public FollowerModel {
+class KktModel : public FollowerModel {
  public:
   using FollowerModel::FollowerModel;
 
