@@ -36,6 +36,12 @@ void JsonWriter::value(std::string_view text) {
   separate();
   text_ += '"';
   while (!text.empty()) {
+    const char *plain = text.data(), *const end = plain + text.size();
+    while (plain < end && *plain >= ' ' && *plain <= '~' && *plain != '"' && *plain != '\\')
+      ++plain;
+    text_.append(text.data(), plain);
+    text = {plain, end};
+    if (text.empty()) break;
     const auto c = static_cast<unsigned char>(text.front());
     std::size_t length = 1;
     if (c >= 0x80) {

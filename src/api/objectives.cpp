@@ -146,6 +146,7 @@ void set_values(Point& point, const Model& model, const Ranges& ranges, int digi
 
 std::vector<Range> degenerate_box(const model::Point& point, const std::vector<Rational>& more) {
   std::vector<Range> box;
+  box.reserve(point.x.size() + point.y.size() + more.size());
   for (const auto* block : {&point.x, &point.y, &more}) {
     for (const Rational& value : *block) box.emplace_back(value, value);
   }
@@ -178,8 +179,10 @@ std::vector<Rational> multipliers_of(const model::Problem& problem,
 void set_objectives(Point& point, const Model& model, const solver::Certified& certified,
                     int digits) {
   const model::Problem& problem = model.data().problem;
+  const bool may_use_duals = problem.uses_duals || !model.data().defined.empty();
   const std::vector<Range> centre =
-      degenerate_box(certified.point, multipliers_of(problem, certified));
+      degenerate_box(certified.point,
+                     may_use_duals ? multipliers_of(problem, certified) : std::vector<Rational>());
   std::vector<Range> box;
   const std::size_t enclosed = problem.n() + problem.m() + (problem.uses_duals ? problem.q() : 0);
   if (!certified.findings.enclosure.empty() && certified.witness.coordinates.size() >= enclosed &&

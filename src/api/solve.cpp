@@ -65,7 +65,7 @@ void settle_status(Result& result, const solver::BilevelResult& found,
   const bool by_the_clock = found.status == solver::BilevelStatus::time_limit;
   const char* best = result.has_point() ? "; this is the best point so far"
                                         : " before any feasible point was found";
-  const auto set = [&](const char* status, const std::string& message) {
+  const auto set = [&](std::string_view status, const std::string& message) {
     result.status = status;
     result.message = message;
   };
@@ -86,7 +86,7 @@ void settle_status(Result& result, const solver::BilevelResult& found,
   } else if (result.has_point() && (has_finite_bound(result) || found.diagnosis.empty())) {
     set("converged", "the search ran to its end");
   } else {
-    set(has_finite_bound(result) ? "no_point_found" : std::string(name_of(found.status)).c_str(),
+    set(has_finite_bound(result) ? "no_point_found" : name_of(found.status),
         found.diagnosis.empty() ? "the search ran to its end" : found.diagnosis);
   }
 }

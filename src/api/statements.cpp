@@ -84,17 +84,22 @@ void state_feasibility(std::vector<Statement>& list, const Point& point, bool pe
   if (verdict->status == Status::refuted) list.back().text += better_reply(*verdict, pessimistic);
 }
 
-void state_local(std::vector<Statement>& list, const Point& point, bool has_integers) {
-  const std::string fixed = has_integers ? "with the integer variables held fixed, " : "";
+void state_local(std::vector<Statement>& list, const Point& point, const Names& names) {
+  // The follower's integers are never held: it still compares its reply with all the others.
+  const bool is_held =
+      !names.integers.empty() && std::ranges::count(names.x, names.integers.front()) > 0;
+  const std::string fixed = is_held ? "with the leader's integer variables held fixed, " : "";
   if (point.proved("strict_local_minimum")) {
     state(list, point,
           {"strict_local_minimum",
            fixed + "every other feasible point nearby is worse for the leader", "", ""});
   } else if (!refuted(point, "bilevel_feasible")) {
-    state(list, point,
-          {"local_minimum", fixed + "no feasible point nearby is better for the leader",
-           "that the point is locally optimal. The leader can do better nearby",
-           "removing redundant constraints, or another --seed"});
+    state(
+        list, point,
+        {"local_minimum", fixed + "no feasible point nearby is better for the leader",
+         "that the point is locally optimal. The leader can do better nearby",
+         point.proved("global_within_gap") ? ""
+                                           : "removing redundant constraints, or another --seed"});
   }
 }
 
@@ -236,14 +241,13 @@ void state_uniqueness(std::vector<Statement>& list, const Result& result) {
 }  // namespace
 
 std::vector<Statement> statements(const Point& point, const Result& of) {
-  const bool pessimistic = of.pessimistic, has_integers = !of.names.integers.empty();
   if (!point.has_point()) return {};
   if (point.verdicts.empty()) {
     return {{Status::undecided, "Not verified", "nothing about this point is proved."}};
   }
   std::vector<Statement> list;
-  state_feasibility(list, point, pessimistic);
-  if (!pessimistic) state_local(list, point, has_integers);
+  state_feasibility(list, point, of.pessimistic);
+  if (!of.pessimistic) state_local(list, point, of.names);
   return list;
 }
 
@@ -260,7 +264,7 @@ std::vector<Statement> statements(const Result& result) {
   } else {
     state_feasibility(list, result, result.pessimistic);
     if (!result.proved("global_minimum") && !result.pessimistic) {
-      state_local(list, result, !result.names.integers.empty());
+      state_local(list, result, result.names);
     }
     if (result.moved || result.options.contains("lambda")) state_zero(list, result);
     state_global(list, result);

@@ -98,7 +98,7 @@ Result verify_json(const Model& model, std::string_view point, const Options& op
     if (options.global) {
       global = slack ? solver::verify_pessimistically(problem, *slack, certified, bilevel, asked)
                      : solver::verify_globally(problem, certified, bilevel, asked);
-    } else if (!slack && !solver::is_discrete(problem)) {
+    } else if (!slack) {
       global = solver::verify_locally(problem, certified, bilevel);
     }
     const bool cut_short =

@@ -50,6 +50,7 @@ class SingleRun {
     } catch (const TimeLimitError&) {
       return deliver(unread_result(file, settings, arguments_.options));
     }
+    stop_on_signals();
     for (const DataFile& data : model_->data_files()) inputs_.push_back(source_of(data));
     if (!arguments_.certificate.empty()) {
       refuse_to_destroy(arguments_.certificate, inputs_);
@@ -65,7 +66,6 @@ class SingleRun {
       const double writing = seconds_to_write(arguments_.tables, model_->names());
       options = after(std::min(writing, options.time_limit / 2), options);
     }
-    stop_on_signals();
     options.cancel = &stopping();
     line_.follow(options);
     return options;

@@ -224,6 +224,7 @@ void bind_sweeps_and_tables(py::module_& module) {
   module.def("sweep", [](const Model& model, const Axes& axes, const Options& options,
                          const py::object& progress) {
     std::vector<SweepAxis> grid;
+    grid.reserve(axes.size());
     for (const auto& [name, values] : axes) grid.push_back({name, {values.begin(), values.end()}});
     std::vector<Texts> finished;
     const py::object error = run_interruptibly(options, {progress}, [&](const Options& used) {

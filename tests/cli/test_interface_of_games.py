@@ -7,7 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
-from program import lines, result, run, write
+from program import lines, result, run, status_of, write
 
 # Each firm sells (9 - own)/3, so own = 9/2 is best.
 RIVALS = """leader: var own >= 0, <= 9; maximize profit: (9 - own - a - b)*own;
@@ -141,3 +141,30 @@ def test_a_batch_finds_mps_models_and_minds_their_aux_files():
         ["solve", "models/small.mps", "--certificate"],
     ):
         assert "destroy" in run(*command, aux, status=2).stderr
+
+
+def test_every_output_says_which_problem_was_solved():
+    words = [
+        "solve",
+        write("m.blp", TIE),
+        "--pessimistic",
+        "--slack",
+        "0.5",
+        "--certificate",
+        "c.json",
+    ]
+    assert run(*words).stdout.startswith("m: pessimistic, with slack 1/2: ")
+    answer = result(*words)
+    assert (answer["F"], answer["pessimistic"], answer["slack"]) == (1, True, "1/2")
+    assert result("check", "c.json")["pessimistic"] and not result("solve", "m.blp")["pessimistic"]
+    assert "pessimistic" in run("solve", "m.blp", "--certificate", "c.json").stderr  # and is kept
+    run("solve", "m.blp", "--pessimistic", "--from", "c.json", status=2)
+
+    point = write("p.json", '{"x": 1, "y": 1, "t": 0}')
+    judged = result("verify", "m.blp", "--point", point, "--pessimistic")
+    assert status_of(judged, "bilevel_feasible") == "refuted"
+
+    run("batch", "m.blp", "--pessimistic", "--out", "b.jsonl")
+    assert [line["F"] for line in lines("b.jsonl")] == [1]
+    assert "pessimistic" in run("batch", "m.blp", "--out", "b.jsonl", "--resume", status=2).stderr
+    assert "--pessimistic" in run("batch", "--rerun", "b.jsonl", status=2).stderr

@@ -65,7 +65,7 @@ def test_a_batch_keeps_stronger_certificates():
 
 
 def start(*words, **how):
-    command = [PROGRAM, "solve", linear(60), "--global", "--certificate", "c.json", *words]
+    command = [PROGRAM, "solve", linear(80), "--global", "--certificate", "c.json", *words]
     return subprocess.Popen(command, stderr=subprocess.PIPE, text=True, **how)
 
 
@@ -120,6 +120,42 @@ def test_the_draft_of_a_dead_run_is_cleared_and_that_of_a_live_one_is_not():
     assert not dead.exists() and sorted(Path().glob(".bicert-*")) == [live, other]
 
 
+@pytest.fixture
+def checkpoint():
+    """k.json has a tree for linear18.blp whose gap is open. Returns its bound."""
+    answer = result("solve", linear(18), "--global", "--gap", 0.3, "--certificate", "k.json")
+    assert answer["gap"] > 1e-3
+    return bound_in("k.json")
+
+
+@pytest.mark.parametrize("limit", [1e-6, 0.003, 0.03])
+def test_a_run_that_is_stopped_at_once_keeps_its_checkpoint(checkpoint, limit):
+    before = result("check", "k.json")
+    words = ["--global", "--from", "k.json", "--certificate", "k.json", "--time-limit", limit]
+    done = run("solve", "linear18.blp", *words, "--json")
+    # Only what was checked again may be called proved, and then a notice says so.
+    returned = json.loads(done.stdout)["bound"]
+    assert "keeps that tree" in done.stderr or Fraction(returned) >= checkpoint
+    assert "has a" not in done.stderr  # no better bound, point or tree
+    after = result("check", "k.json", "--require", "bilevel_feasible")
+    assert Fraction(after["bound"]) >= checkpoint
+    assert Fraction(after["F"][0]) <= Fraction(before["F"][1])
+
+
+def test_ctrl_c_while_the_checkpoint_is_read(checkpoint):
+    os.mkfifo("pipe")
+    words = ["solve", "linear18.blp", "--global", "--from", "pipe", "--certificate", "k.json"]
+    with subprocess.Popen(
+        [PROGRAM, *words, "--verbose"], stdout=subprocess.PIPE, text=True
+    ) as process:
+        with open("pipe", "w") as pipe:  # which returns once the program reads it
+            process.send_signal(signal.SIGINT)
+            pipe.write(Path("k.json").read_text())
+        shown = " ".join(process.communicate()[0].split())
+    assert process.returncode == 130 and "interrupted" in shown and "time limit" not in shown
+    assert bound_in("k.json") >= checkpoint
+
+
 def test_a_tree_with_other_steps_at_its_root_is_continued():
     stored = ROOT / "tests" / "cli" / "second-release"
     certificate = json.loads((stored / "certificates" / "wide-gap.json").read_text())
@@ -140,3 +176,14 @@ def test_a_time_limit_returns_the_bound_that_the_progress_showed():
         pytest.skip("this machine showed no bound within the limit")
     assert Fraction(returned) >= shown[-1] - 1e-6 * abs(shown[-1])
     assert bound_in("c.json") >= shown[-1] - 1e-6 * abs(shown[-1])
+
+
+@pytest.mark.parametrize("limit", [0.01, 0.3, 1])
+@pytest.mark.parametrize("more", [["--global"], ["--pessimistic", "--global"], ["--lambda", "2"]])
+def test_a_large_model_is_answered_whichever_stage_the_limit_falls_in(limit, more):
+    words = ["solve", ROOT / "tests" / "benchmarks" / "chain.blp", "--set", "K=20000", *more]
+    command = [PROGRAM, *words, "--json", "--time-limit", str(limit)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=600)
+    answer = json.loads(done.stdout)
+    assert done.returncode == (1 if answer["y"] is None else 0) and done.stderr == ""
+    assert answer["status"] in ("time_limit", "converged") and "interrupted" not in answer

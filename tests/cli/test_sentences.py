@@ -103,3 +103,11 @@ def test_an_unbounded_model_names_its_ray():
 def test_a_missing_multiplier_is_not_blamed_on_a_row():
     text = "leader: var x >= 0, <= 1; minimize F: x + y; cap: c.dual >= -5;"
     assert "multiplier" in report(text + "follower: var y; minimize f: y; c: y^2 <= 0;", status=1)
+
+
+def test_the_long_report_has_the_work_of_each_part():
+    answer = result("solve", "supply.blp", "--verbose")
+    parts = {part["name"]: part for part in answer["statistics"]}
+    assert answer["end"] == "closed" and parts["linear programs"]["calls"] > 0
+    assert "linear programs" in run("solve", "supply.blp", "--verbose").stdout
+    assert "statistics" not in result("solve", "supply.blp")  # whose times would differ in each run
