@@ -53,8 +53,12 @@ std::string bars_of(const ResultTable& table, const std::string& title) {
     std::ranges::stable_sort(order, std::greater(), [&](std::size_t i) {
       return std::isnan(all[i]) ? 0 : std::abs(all[i]);
     });
-    order.resize(most_bars);
-    note = fmt::format("The {} largest in size, of {}.", most_bars, all.size());
+    std::erase_if(order, [&](std::size_t i) { return all[i] == 0; });
+    note = order.size() > most_bars
+               ? fmt::format("The {} largest in size, of {}.", most_bars, all.size())
+           : order.empty() ? fmt::format("All {} are 0.", all.size())
+                           : fmt::format("The other {} are 0.", all.size() - order.size());
+    order.resize(std::min(order.size(), most_bars));
   }
   std::vector<std::string> names;
   std::vector<double> values;

@@ -141,7 +141,7 @@ std::size_t longest_of(const std::vector<std::string>& labels, std::size_t most)
 }
 
 /// The room of a label's character, at the size that a narrow screen gives it.
-constexpr double character_width = 8.5;
+constexpr double character_width = 10;
 constexpr std::size_t longest_label = 18;
 
 /// White at zero; blue above and orange below, in full at `share` = 1 and -1.

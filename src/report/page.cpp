@@ -80,18 +80,27 @@ std::string findings(const Result& result) {
          sentences(statements(result));
 }
 
+/// Variables without a subscript that are too many for the top of the page, level by level.
+std::string pictures_of_scalars(const ResultTable& scalars) {
+  std::string html;
+  for (const char* level : {"leader", "follower"}) {
+    ResultTable table{"single variables", level, {"name", "value"}, {}};
+    for (const auto& row : scalars.rows) {
+      if (row[1].text == level) table.rows.push_back({row[0], row[2]});
+    }
+    html += picture_of(table);
+  }
+  return html;
+}
+
 /// The pictures of the indexed variables: those to show at once, and the others.
 std::pair<std::string, std::string> answer_pictures(const Result& result) {
   std::string open, more;
   std::size_t count = 0;
-  for (ResultTable& table : to_tables(result)) {
+  for (const ResultTable& table : to_tables(result)) {
     if (table.kind == "summary" || table.kind == "zero" || count == most_pictures) continue;
-    if (table.kind == "scalars") {  // too many for the top of the page: the leader's are drawn
-      std::erase_if(table.rows, [](const auto& row) { return row[1].text != "leader"; });
-      table = {"the leader's variables", "", {"name", "value"}, std::move(table.rows)};
-      for (auto& row : table.rows) row.erase(row.begin() + 1);
-    }
-    const std::string picture = picture_of(table);
+    const std::string picture =
+        table.kind == "scalars" ? pictures_of_scalars(table) : picture_of(table);
     if (picture.empty()) continue;
     const bool is_aside = table.kind == "dual" && !result.uses_duals;
     (++count <= open_pictures && !is_aside ? open : more) += picture;

@@ -111,3 +111,17 @@ def test_the_long_report_has_the_work_of_each_part():
     assert answer["end"] == "closed" and parts["linear programs"]["calls"] > 0
     assert "linear programs" in run("solve", "supply.blp", "--verbose").stdout
     assert "statistics" not in result("solve", "supply.blp")  # whose times would differ in each run
+
+
+def test_the_page_draws_only_the_nonzero_ones_of_many_values():
+    members = ", ".join(f"'m{i}'" for i in range(30))
+    text = f"set S := {{{members}}}; leader: var x {{s in S}} >= if s = 'm7' then 2 else 0;"
+    text += "minimize F: sum {s in S} x[s]; follower: var y; minimize f: y^2;"
+    run(
+        "report",
+        write("r.json", json.dumps(result("solve", write("m.blp", text)))),
+        "--html",
+        "p.html",
+    )
+    top = Path("p.html").read_text(encoding="utf-8").split("<details>")[0]
+    assert ">m7<" in top and ">m8<" not in top and "The other 29 are 0." in top
