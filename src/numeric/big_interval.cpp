@@ -200,11 +200,20 @@ BigInterval BigInterval::power(const BigInterval& base, const BigInterval& expon
   mpfr_abs(&ends.value_->right, &clipped.value_->right, MPFR_RNDU);  // (-0)^-1 would be negative
   mpfr_set_inf(&result.value_->left, 1);
   mpfr_set_zero(&result.value_->right, 1);
-  for (mpfr_srcptr a : {&ends.value_->left, &ends.value_->right}) {
-    for (mpfr_srcptr b : {&exponent.value_->left, &exponent.value_->right}) {
-      mpfr_pow(&corner.value_->left, a, b, MPFR_RNDD);
-      mpfr_pow(&corner.value_->right, a, b, MPFR_RNDU);
+  // The extremes are at corners. a^b rises with b where a >= 1, and with a where b > 0.
+  const bool rises = exponent.lower_sign() > 0;
+  const bool falls = exponent.upper_sign() < 0;
+  for (const bool is_left : {true, false}) {
+    mpfr_srcptr a = is_left ? &ends.value_->left : &ends.value_->right;
+    mpfr_srcptr lowering = &exponent.value_->left;
+    mpfr_srcptr raising = &exponent.value_->right;
+    if (mpfr_cmp_ui(a, 1) < 0) std::swap(lowering, raising);
+    if (!(is_left ? falls : rises)) {
+      mpfr_pow(&corner.value_->left, a, lowering, MPFR_RNDD);
       mpfr_min(&result.value_->left, &result.value_->left, &corner.value_->left, MPFR_RNDD);
+    }
+    if (!(is_left ? rises : falls)) {
+      mpfr_pow(&corner.value_->right, a, raising, MPFR_RNDU);
       mpfr_max(&result.value_->right, &result.value_->right, &corner.value_->right, MPFR_RNDU);
     }
   }

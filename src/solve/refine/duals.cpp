@@ -4,7 +4,11 @@
 #include <array>
 #include <cmath>
 
+#include "numeric/linear/elimination.hpp"
 #include "solve/lp/linear_program.hpp"
+#include "solve/refine/fit.hpp"
+#include "solve/refine/recover.hpp"
+#include "solve/refine/tolerances.hpp"
 #include "verify/follower/feasibility.hpp"
 #include "verify/follower/multipliers.hpp"
 #include "verify/rewrite/kinks.hpp"
@@ -101,6 +105,74 @@ void turn_opposite_rows(const model::Problem& problem, std::vector<Rational>& we
     weights[opposite->row] += weight / opposite->factor;
     weight = 0;
   }
+}
+
+/// Multipliers at a feasible rational point of a follower too large for the exact simplex method:
+/// a linear program in double chooses the rows, and one elimination makes their weights exact.
+/// `seem_absent` is set if the best fit is plainly no solution.
+std::optional<verifier::FollowerMultipliers> fit_exactly(verifier::ExactPoint& point,
+                                                         bool& seem_absent) {
+  constexpr double least_weight = 1e-10;  // beside the largest, it is the rounding of a zero
+  const std::size_t m = point.layout.m;
+  const std::size_t q = point.layout.q;
+  if (m <= max_small_system || !point.witness.equations.empty()) return std::nullopt;
+  const verifier::Columns in_y = verifier::Columns::of(point.layout.y, m);
+  numeric::Matrix gradients{m, std::vector<numeric::Row>(q + 1)};  // the last is minus that of f
+  std::vector<Sign> signs(q, Sign::nonnegative);
+  for (std::size_t j = 0; j <= q; ++j) {
+    const model::Expr e = j < q ? point.problem.g()[j].value : point.problem.f();
+    if (j < q && (point.equations.follower_roles[j] == verifier::Role::repeated ||
+                  !point.value(e).is_zero()))
+      continue;
+    if (!point.value(e).is_smooth()) return std::nullopt;
+    add_multiple(gradients.rows[j], j < q ? 1 : -1,
+                 gradient(point.equations, point.values(), e, in_y));
+    if (j < q)
+      signs[j] = point.equations.follower_roles[j] == verifier::Role::equality ? Sign::free
+                                                                               : Sign::positive;
+  }
+  numeric::Matrix equations{q, transpose(gradients).rows};
+  numeric::SparseRows slopes(m);
+  std::vector<double> constant(m);
+  for (std::size_t k = 0; k < m; ++k) {
+    for (const auto& [j, value] : equations.rows[k]) {
+      if (!value.is_exact()) return std::nullopt;
+      if (j < q) slopes[k].push_back({j, value.approximate()});
+      if (j == q) constant[k] = -value.approximate();
+    }
+  }
+  const std::vector<double> fitted = fit_weights(slopes, constant, signs, point.deadline);
+  for (std::size_t k = 0; k < m; ++k) {
+    double rest = constant[k];
+    double size = std::abs(rest);
+    for (const auto& [j, slope] : slopes[k]) {
+      rest += slope * fitted[j];
+      size += std::abs(slope * fitted[j]);
+    }
+    seem_absent = std::abs(rest) > accuracy_of::degenerate * std::max(1.0, size);
+    if (seem_absent) return std::nullopt;
+  }
+  double largest = 0;
+  for (const double weight : fitted) largest = std::max(largest, std::abs(weight));
+  const auto is_unused = [&](std::size_t j) {
+    return j < q && (gradients.rows[j].empty() ||
+                     (signs[j] != Sign::free && !(fitted[j] > least_weight * largest)));
+  };
+  for (numeric::Row& row : equations.rows)
+    std::erase_if(row, [&](const numeric::Entry& e) { return is_unused(e.column); });
+  std::vector<Rational> given(q);
+  for (std::size_t j = 0; j < q; ++j) {
+    if (!is_unused(j)) given[j] = plain_fraction(fitted[j]);
+  }
+  numeric::Budget budget = point.budget();
+  const auto weights = solve_exactly(std::move(equations), std::move(given), budget);
+  if (!weights) return std::nullopt;
+  verifier::FollowerMultipliers found;
+  for (std::size_t j = 0; j < q; ++j) {
+    if (signs[j] != Sign::free && (*weights)[j] < 0) return std::nullopt;
+    found.weights.emplace_back((*weights)[j]);
+  }
+  return found;
 }
 
 void insert_multipliers(Draft& draft) {
@@ -204,7 +276,9 @@ std::vector<Rational> complete_multipliers(Draft& draft, const numeric::Deadline
     verifier::ExactPoint point(problem, draft.witness, deadline);
     const verifier::Reply reply = point.layout.at_y();
     if (!point.fault().empty() || !decide_open(point, reply).proved()) return {};
-    const auto found = find_multipliers(point, reply);
+    bool seem_absent = false;
+    std::optional<verifier::FollowerMultipliers> found = fit_exactly(point, seem_absent);
+    if (!found && !seem_absent) found = find_multipliers(point, reply);
     if (!found) return {};
     for (const numeric::Real& weight : found->weights) {
       exact &= weight.is_exact();

@@ -63,6 +63,20 @@ TEST(OfferedPoint, OfManyBlocksIsProvedUnlessTheTimeIsOver) {
   }
 }
 
+TEST(GivenPoint, OfALargeDegenerateFollowerGetsItsMultipliers) {
+  const model::Problem problem =
+      two_levels("var x; minimize F: x^2;",
+                 "var y {1..80}; minimize f: sum {i in 1..80} y[i]/i; a {i in 1..80}: y[i] >= 0; b "
+                 "{i in 1..79}: y[i] + 7*y[i+1] >= 0;");
+  model::Point point{{0}, std::vector<numeric::Rational>(80), std::nullopt};
+  const solver::Certified best = solver::certify_given(problem, point, {});
+  EXPECT_TRUE(best.findings.verdicts.at("bilevel_feasible").proved());
+  EXPECT_EQ(best.point.multipliers.size(), problem.q());
+  point.y.back() = 1;
+  EXPECT_FALSE(
+      solver::certify_given(problem, point, {}).findings.verdicts.at("bilevel_feasible").proved());
+}
+
 // After Beck, Bienstock, Schmidt and Thuerauf (2023): the last link is 3^-32, not 0, so u is x.
 TEST(PreciseReply, SeesAPriceThatDoublesTakeForZero) {
   const solver::Candidate solution = solution_of(solve(two_levels(
