@@ -104,6 +104,7 @@ def main() -> int:
     )
     for name, problem in problems.items():
         result = results.get(name, {})
+        fault: str | None
         if result.get("y") is None:
             fault, claims, value = "no point", {}, np.nan
         else:

@@ -9,11 +9,11 @@ A model that is not part of this project is read from --shared, and skipped if i
 import argparse
 import json
 import re
-import sys
 import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import families
 from timing import row, timed
 
 CHAIN = Path(__file__).parent / "chain.blp"
@@ -100,13 +100,10 @@ def main() -> None:
         measure(program, f"chain, K = {size:,}, λ = 2", CHAIN, "--set", f"K={size}", "--lambda", 2)
     measure(program, "chain, K = 5,000", CHAIN, "--set", "K=5000", "--local")
     measure(program, "dense, n = 300", arguments.shared / "data" / "dense.blp", "--local")
-    families = arguments.shared / "tools" / "families.py"
     with TemporaryDirectory() as folder:
         for family, size in (("svm", 300), ("lasso", 100), ("toll", 7)):
             model = Path(folder, "model.blp")
-            if families.exists():
-                words = ("model", family, size, arguments.seed)
-                model.write_text(timed(sys.executable, families, *words).output)
+            model.write_text(families.text(family, size, arguments.seed))
             measure(program, f"{family} {size}", model, "--local")
 
 

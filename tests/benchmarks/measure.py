@@ -4,7 +4,7 @@
 
 Run it from the root of a built checkout, on a machine that is otherwise idle. Each time is the
 least of N runs. The part `baseline` needs casadi, numpy and scipy; without them it is skipped.
-global_optima.py and large_models.py time the larger problems.
+The other scripts of this folder time the larger problems.
 """
 
 import argparse
