@@ -162,7 +162,8 @@ class Harness:
         return [f"{check.cpu:.2f} s" if check.status == 0 else "**rejected**", self.second_check()]
 
     def cached(self, key: str, measure: Callable[[], Record]) -> Record:
-        return self.stored({}).get(key) or self.stored({key: measure()})[key]
+        entries = self.stored({})
+        return (entries if key in entries else self.stored({key: measure()}))[key]
 
     def stored(self, news: dict[str, Record]) -> dict[str, Record]:
         """The cache with these entries added. Several benchmarks may share it."""
