@@ -17,6 +17,8 @@ namespace {
 /// The path is followed to so many digits, and then to twice as many until its active set is that
 /// of a KKT point. The last stage tells the smallest double from zero.
 constexpr int first_path_digits = 24, last_path_digits = 768;
+/// Only curved rows can square a small number again and again.
+constexpr int last_affine_digits = 48;
 /// The digits times the follower's variables and rows: past this a stage takes over a second.
 constexpr std::size_t max_path_work = 40'000;
 
@@ -65,8 +67,11 @@ std::optional<Certified> find_precise_point(const model::Problem& problem,
                   .value_or(plain_fraction(start.x[i].get_d())));
   }
   CentralPath path(*blank.catalogue, blank.values(0, problem.n()), start.y, options.deadline);
+  const auto is_curved = [&](const model::Row& row) { return problem.graph.degree(row.value) > 1; };
+  const int last_digits =
+      std::ranges::any_of(problem.g(), is_curved) ? last_path_digits : last_affine_digits;
   std::vector<std::size_t> tried;
-  for (int digits = first_path_digits; digits <= last_path_digits && size * digits <= max_path_work;
+  for (int digits = first_path_digits; digits <= last_digits && size * digits <= max_path_work;
        digits *= 2) {
     if (!path.follow(digits)) break;
     const Draft draft = draft_on(blank, path);

@@ -16,8 +16,11 @@ namespace {
 constexpr std::size_t max_always_searched = 24;
 constexpr const char* no_time = "the time limit was reached before a feasible point was found";
 
+/// Whether a search may have stopped on its way along a ray. Looking costs an exact linear program.
 bool is_far_out(const Candidate& point) {
-  return is_huge(point.x) || is_huge(point.y) || is_huge({point.value});
+  constexpr double far = 1e5;
+  const auto is_far = [](double entry) { return std::abs(entry) > far; };
+  return std::ranges::any_of(point.x, is_far) || std::ranges::any_of(point.y, is_far);
 }
 
 }  // namespace
@@ -84,7 +87,8 @@ std::optional<BilevelResult> LocalSearch::finish_offered(bool brief) {
     return std::nullopt;
   std::optional<Candidate> point = offered_ || brief ? best() : std::nullopt;
   if (!point) return std::nullopt;
-  if (is_far_out(*point) && find_ray(problem_, *point, options_.deadline)) return std::nullopt;
+  if (!brief && is_far_out(*point) && find_ray(problem_, *point, options_.deadline))
+    return std::nullopt;
   const double claimed = point->value;
   BilevelResult result;
   result.solution = prove(std::move(*point), options_.deadline, brief, false);
@@ -95,15 +99,14 @@ std::optional<BilevelResult> LocalSearch::finish_offered(bool brief) {
   return result;
 }
 
-/// Returns whether `unbounded` is proved. The result's point is then the start of the ray, if that
-/// can be proved in time, and carries the ray.
+/// Returns whether `unbounded` is proved. The result's point is then the start of the ray, and
+/// carries it.
 bool LocalSearch::add_ray(const State& s, BilevelResult& result) const {
   std::vector<Candidate> ends;
   for (const Reply& end : s.search.pool().obstacles.far_ends)
     ends.push_back(s.candidate_at(end, 0));
   if (std::optional<Candidate> lowest = best(); lowest && is_far_out(*lowest))
     ends.push_back(std::move(*lowest));
-  if (result.solution && is_far_out(*result.solution)) ends.push_back(*result.solution);
   for (const Candidate& end : ends) {
     std::optional<ProvedRay> found = find_ray(problem_, end, options_.deadline);
     if (!found) continue;
@@ -114,11 +117,7 @@ bool LocalSearch::add_ray(const State& s, BilevelResult& result) const {
     const std::size_t n = problem_.n();
     const Candidate start{block(0, n), block(n, problem_.m()),
                           block(n + problem_.m(), problem_.q())};
-    if (auto proved = prove(start, options_.deadline, false, false)) {
-      result.solution = std::move(proved);
-      result.best_proved.reset();
-      result.origin.reset();
-    }
+    result.solution = prove(start, options_.deadline, false, false);
     if (!result.solution || !result.solution->certified) return false;
     result.solution->certified->witness.ray = std::move(found->ray);
     result.solution->certified->findings.verdicts["unbounded"] = std::move(found->verdict);
@@ -137,13 +136,14 @@ BilevelResult LocalSearch::finish_search(bool brief) {
   }
   State& s = *state_;
   settle_best();
-  s.selection.fill(result, brief);
+  const bool is_unbounded = options_.verify && !brief && add_ray(s, result);
+  if (!is_unbounded) s.selection.fill(result, brief);
   result.iterations = s.sweep.iterations;
   result.sweep = s.sweep.runs;
   result.sweep.resize(s.sweep.from_model_start);
 
   const Obstacles& obstacles = s.search.pool().obstacles;
-  if (options_.verify && add_ray(s, result)) {
+  if (is_unbounded) {
     result.status = BilevelStatus::unbounded;
     result.diagnosis =
         "the leader's objective improves without bound; a bound on a variable may be missing";
