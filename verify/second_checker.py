@@ -1,11 +1,12 @@
 #!/usr/bin/env python3
 """A second checker of bicert's certificates, in exact rationals and the standard library alone.
 
-It shares no code with bicert, and follows docs/certificates.md, docs/flat-form.md, proofs/tree/
-and proofs/second-checker.md. It covers polynomial models with rational data.
+It shares no code with bicert, and follows docs/certificates.md, docs/flat-form.md, proofs/tree/,
+proofs/followers.md, proofs/pessimistic.md and proofs/second-checker.md. It covers polynomial models
+with rational data, and what it proves is about the certificate's flat form.
 
 Exit status: 0 if every covered claim is proved and there is at least one, 1 if a covered claim
-fails, 2 if a file is damaged or past a limit, 3 if no claim is covered.
+fails, 2 if a file is damaged or past a limit, 3 if nothing is proved.
 """
 
 from __future__ import annotations
@@ -16,14 +17,17 @@ import json
 import math
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 T = TypeVar("T")
+Number = int | Fraction  # divide with `ratio`, since int / int is a float
+N = TypeVar("N", bound=Number)
 
 
 class Refused(Exception):
@@ -36,6 +40,11 @@ class Fails(Exception):
 
 class NotCovered(Exception):
     """A claim may be true, but needs an argument that this checker does not have."""
+
+
+def require(condition: bool, fault: str) -> None:
+    if not condition:
+        raise Fails(fault)
 
 
 def quoted(text: str) -> str:
@@ -53,8 +62,10 @@ MAX_BITS = 1 << 20
 MAX_DEGREE = 64
 MAX_PRODUCTS = 1_000_000
 MAX_WAITING = 10_000
+MAX_ROWS_TRIED = 30  # active affine rows, each tested for being an equality by the simplex method
 FREE_WORK = 500_000
 WORK_PER_BYTE = 50
+LONG = 1 << 1024  # up to here, eight operations on the ints of a sum count as one
 
 
 class Work:
@@ -69,48 +80,55 @@ class Work:
             raise Refused("the work is past the limit for a file of this size")
 
 
-def bits(value: Fraction) -> int:
+def bits(value: Number) -> int:
     return value.numerator.bit_length() + value.denominator.bit_length()
 
 
-def counted(value: Fraction) -> Fraction:
+def counted(value: N) -> N:
     """The result of one operation. On long numbers, its cost is quadratic in their length."""
-    size = bits(value)
+    size = value.bit_length() if isinstance(value, int) else bits(value)
     if size > MAX_BITS:
         raise Refused(f"a number is past the limit of {MAX_BITS} bits")
     Work.spend(1 + (size * size >> 20))
     return value
 
 
-def raised(value: Fraction, exponent: int) -> Fraction:
+def ratio(above: Number, below: Number) -> Number:
+    """The quotient, as an int if it is whole: those are many times faster."""
+    value = counted(above if below == 1 else Fraction(above, below))
+    return value.numerator if value.denominator == 1 else value
+
+
+def raised(value: Number, exponent: int) -> Number:
     if bits(value) * exponent > MAX_BITS:
         raise Refused(f"a power is past the limit of {MAX_BITS} bits")
     return counted(value**exponent)
 
 
 def whole(digits: str, limit: int = MAX_CHARACTERS) -> int:
-    if len(digits.lstrip("-")) > limit:
-        raise Refused(f"a number is past the limit of {limit} digits")
-    Work.spend(len(digits) ** 2 >> 19)
+    if len(digits) > 10:
+        if len(digits.lstrip("-")) > limit:
+            raise Refused(f"a number is past the limit of {limit} digits")
+        Work.spend(len(digits) ** 2 >> 19)
     return int(digits)
 
 
 # ---- Polynomials -------------------------------------------------------------------------------
 
 Monomial = tuple[int, ...]  # unknowns in ascending order, each as often as its exponent
-Polynomial = dict[Monomial, Fraction]  # no coefficient is 0
-ZERO, ONE = Fraction(0), Fraction(1)
+Polynomial = dict[Monomial, Number]  # no coefficient is 0
+Ints = dict[Monomial, int]  # a positive multiple of a polynomial
 
 
-def constant(value: Fraction) -> Polynomial:
+def constant(value: Number) -> Polynomial:
     return {(): value} if value else {}
 
 
 def unknown(index: int) -> Polynomial:
-    return {(index,): ONE}
+    return {(index,): 1}
 
 
-def add_term(total: Polynomial, monomial: Monomial, coefficient: Fraction) -> None:
+def add_term(total: Polynomial, monomial: Monomial, coefficient: Number) -> None:
     if len(monomial) > MAX_DEGREE:
         raise Refused(f"a monomial is past the limit of degree {MAX_DEGREE}")
     if monomial in total:
@@ -121,19 +139,23 @@ def add_term(total: Polynomial, monomial: Monomial, coefficient: Fraction) -> No
         total.pop(monomial, None)
 
 
-def add_multiple(total: Polynomial, weight: Fraction, p: Polynomial) -> None:
+def add_multiple(total: Polynomial, weight: Number, p: Polynomial) -> None:
     for monomial, coefficient in p.items():
         add_term(total, monomial, weight * coefficient)
 
 
+def plus(p: Polynomial, q: Polynomial, weight: Number = 1) -> Polynomial:
+    total = dict(p)
+    add_multiple(total, weight, q)
+    return total
+
+
 def minus(p: Polynomial, q: Polynomial) -> Polynomial:
-    difference = dict(p)
-    add_multiple(difference, -ONE, q)
-    return difference
+    return plus(p, q, -1)
 
 
 def product(factors: Sequence[Polynomial]) -> Polynomial:
-    result = factors[0] if factors else constant(ONE)
+    result = factors[0] if factors else constant(1)
     for factor in factors[1:]:
         if len(result) * len(factor) > MAX_PRODUCTS:
             raise Refused(f"a product is past the limit of {MAX_PRODUCTS} terms")
@@ -145,13 +167,15 @@ def product(factors: Sequence[Polynomial]) -> Polynomial:
     return result
 
 
-def substitute(p: Polynomial, replacements: dict[int, Polynomial]) -> Polynomial:
-    """Replaces the given unknowns, all at once."""
+def change_by(p: Polynomial, replacements: dict[int, Polynomial]) -> Polynomial:
+    """What p gains when the given unknowns are replaced, all at once."""
+    Work.spend(len(p))
     result: Polynomial = {}
     for monomial, coefficient in p.items():
-        Work.spend(1)
-        factors = [replacements.get(v, unknown(v)) for v in monomial]
-        add_multiple(result, coefficient, product(factors))
+        if not replacements.keys().isdisjoint(monomial):
+            factors = [replacements.get(v, unknown(v)) for v in monomial]
+            add_multiple(result, coefficient, product(factors))
+            add_term(result, monomial, -coefficient)
     return result
 
 
@@ -166,8 +190,8 @@ def partials(p: Polynomial) -> dict[int, Polynomial]:
     return result
 
 
-def value_at(p: Polynomial, point: Sequence[Fraction]) -> Fraction:
-    total = ZERO
+def value_at(p: Polynomial, point: Sequence[Number]) -> Number:
+    total: Number = 0
     for monomial, term in p.items():
         for v in monomial:
             term = counted(term * point[v])
@@ -179,31 +203,48 @@ def degree(p: Polynomial) -> int:
     return max(map(len, p), default=0)
 
 
+def unknowns_in(p: Iterable[Monomial]) -> set[int]:
+    return {v for monomial in p for v in monomial}
+
+
+def reached(start: Iterable[int], neighbours: Callable[[int], Iterable[int]]) -> list[int]:
+    """The start and all that it leads to, in ascending order."""
+    found, waiting = set(), list(start)
+    while waiting:
+        Work.spend(1)
+        if (v := waiting.pop()) not in found:
+            found.add(v)
+            waiting += neighbours(v)
+    return sorted(found)
+
+
 # ---- The flat form (docs/flat-form.md) ---------------------------------------------------------
 
 # A term is a coefficient and (symbol, exponent) pairs. The symbols are numbered: x, y, the
 # multipliers w, and then the names t.
-Term = tuple[Fraction, list[tuple[int, int]]]
+Term = tuple[Number, list[tuple[int, int]]]
 Sum = list[Term]
 WHOLE = "(0|[1-9][0-9]*)"
 UNARY = ("exp", "log", "sqrt", "sin", "cos", "tan", "atan", "tanh", "abs", "sign")
 ARITY = {"pi": 0, **dict.fromkeys(UNARY, 1), **dict.fromkeys(("div", "pow", "min", "max"), 2)}
 
 
-@dataclass
-class Call:
-    function: str
-    operands: list[int]
+def negated(terms: Sum) -> Sum:
+    return [(-c, factors) for c, factors in terms]
+
+
+def symbols_of(terms: Sum) -> set[int]:
+    return {v for _, factors in terms for v, _ in factors}
 
 
 @dataclass
 class Objective:
     maximize: bool
     terms: Sum
-    name: str
+    name: str = ""
 
     def minimized(self) -> Sum:
-        return [(-c if self.maximize else c, factors) for c, factors in self.terms]
+        return negated(self.terms) if self.maximize else self.terms
 
 
 @dataclass
@@ -213,8 +254,77 @@ class Row:
     name: str
 
 
+@dataclass
+class Follower:
+    f: Objective
+    entries: range  # its symbols
+    rows: range  # its places in g
+
+
+@dataclass
 class Model:
-    """The problem that a flat form states."""
+    """The problem that a flat form states, or one that is made from it."""
+
+    n: int
+    m: int
+    q: int
+    uses_duals: bool
+    integers: set[int]
+    lets: dict[int, Sum]
+    F: Objective
+    G: list[Row]
+    g: list[Row]
+    followers: list[Follower]
+
+    @cached_property
+    def y(self) -> range:
+        return range(self.n, self.n + self.m)
+
+    @cached_property
+    def w(self) -> range:
+        return range(self.y.stop, self.y.stop + self.q)
+
+    def leader_sums(self) -> list[Sum]:
+        return [self.F.minimized(), *(row.terms for row in self.G)]
+
+    def sums_of(self, follower: Follower) -> list[Sum]:
+        return [follower.f.minimized(), *(self.g[j].terms for j in follower.rows)]
+
+    def symbols_in(self, sums: Iterable[Sum]) -> list[int]:
+        """The symbols that the sums use, directly or through a `let`."""
+        start = (v for terms in sums for v in symbols_of(terms))
+        return reached(start, lambda v: symbols_of(self.lets.get(v, [])))
+
+    def expand(
+        self,
+        sums: list[Sum],
+        variable: Callable[[int], Polynomial] = unknown,
+        base: Callable[[Polynomial], Polynomial] = lambda p: p,
+    ) -> list[Polynomial]:
+        """Multiplies sums out. `base` may put something of equal value for a power's base."""
+        values: dict[int, Polynomial] = {}
+
+        def expanded(terms: Sum) -> Polynomial:
+            total: Polynomial = {}
+            for coefficient, factors in terms:
+                parts: list[Polynomial] = []
+                for v, power in factors:
+                    if power > MAX_DEGREE:
+                        raise Refused(f"an exponent is past the limit of {MAX_DEGREE}")
+                    parts += [values[v] if power == 1 else base(values[v])] * power
+                add_multiple(total, coefficient, product(parts))
+            return total
+
+        for v in self.symbols_in(sums):
+            values[v] = expanded(self.lets[v]) if v in self.lets else variable(v)
+        return [expanded(terms) for terms in sums]
+
+    def values(self, sums: list[Sum], point: Sequence[Number]) -> list[Number]:
+        return [p.get((), 0) for p in self.expand(sums, lambda v: constant(point[v]))]
+
+
+class FlatForm:
+    """Reads the text. Its `model` is fit to compute with only if it is `polynomial`."""
 
     def __init__(self, text: str) -> None:
         if not text.endswith("\n"):
@@ -222,37 +332,49 @@ class Model:
         self.lines = text.split("\n")[:-1]
         self.lines_read = 0
         self.polynomial = True
-        self.line("flat 1")
-        sizes = self.line(f"sizes {WHOLE} {WHOLE} {WHOLE} {WHOLE}")[:4]
-        self.n, self.m, self.p, self.q = map(whole, sizes)
-        if self.n + self.m + self.p + self.q > len(self.lines):
+        first_version = self.line("flat ([12])")[0] == "1"
+        n, m, p, q = map(whole, self.line(f"sizes {WHOLE} {WHOLE} {WHOLE} {WHOLE}")[:4])
+        if n + m + p + q > len(self.lines):
             raise Refused("the flat form has fewer lines than its sizes need")
-        self.y = range(self.n, self.n + self.m)
-        self.w = range(self.y.stop, self.y.stop + self.q)
-        self.uses_duals = self.line("uses_duals (yes|no)")[0] == "yes"
+        uses_duals = self.line("uses_duals (yes|no)")[0] == "yes"
+        shares = [(range(n, n + m), range(q))] if first_version else self.shares(n, m, q)
         self.names: list[str] = []
-        self.integers: set[int] = set()
-        for v in range(self.y.stop):
-            level = "leader (real|integer)" if v < self.n else "follower (real)"
-            kind, name = self.line(f"var v{WHOLE} {level}", v)
+        integers = set()
+        for v in range(n + m):
+            kinds = "real" if first_version and v >= n else "real|integer"
+            kind, name = self.line(f"var v{WHOLE} {'leader' if v < n else 'follower'} ({kinds})", v)
             self.names.append(name)
             if kind == "integer":
-                self.integers.add(v)
-        self.lets: dict[int, Sum | Call] = {}
+                integers.add(v)
+        self.first_let = n + m + q
+        self.lets: dict[int, Sum] = {}
+        self.functions: dict[int, str] = {}  # of the lets that call one, on their sum's symbols
         while self.next_is("let "):
-            definition = self.definition(self.line(f"let t{WHOLE} = (.+)", len(self.lets))[0])
-            self.lets[self.w.stop + len(self.lets)] = definition
-        self.F = self.objective("leader")
-        self.f = self.objective("follower")
-        self.G = [self.row("G", i) for i in range(self.p)]
-        self.g = [self.row("g", j) for j in range(self.q)]
+            self.define(self.line(f"let t{WHOLE} = (.+)", len(self.lets))[0])
+        F = self.objective("leader")
+        followers = [Follower(self.objective("follower"), *share) for share in shares]
+        G = [self.row("G", i) for i in range(p)]
+        g = [self.row("g", j) for j in range(q)]
         while self.lines_read < len(self.lines):
             self.sum(self.line("dual (.+)")[0])
-        self.leader = [self.F.minimized(), *(row.terms for row in self.G)]
-        self.follower = [self.f.minimized(), *(row.terms for row in self.g)]
-        free_of_w = self.follower + ([] if self.uses_duals else self.leader)
-        if any(v in self.w for v in self.symbols_in(free_of_w)):
+        self.model = model = Model(n, m, q, uses_duals, integers, self.lets, F, G, g, followers)
+        free_of_w = [terms for follower in followers for terms in model.sums_of(follower)]
+        free_of_w += [] if uses_duals else model.leader_sums()
+        if any(v in model.w for v in model.symbols_in(free_of_w)):
             raise Refused("the flat form has a multiplier where none may stand")
+
+    def shares(self, n: int, m: int, q: int) -> list[tuple[range, range]]:
+        """Each follower's entries and rows."""
+        shares: list[tuple[range, range]] = []
+        v, j = n, 0
+        while not shares or self.next_is("follower "):
+            sizes = self.line(f"follower {WHOLE} ([1-9][0-9]*) {WHOLE}", len(shares))
+            entries, rows = map(whole, sizes[:2])
+            shares.append((range(v, v + entries), range(j, j + rows)))
+            v, j = v + entries, j + rows
+        if (v, j) != (n + m, q):
+            raise self.damaged("the followers' sizes do not add up")
+        return shares
 
     def damaged(self, what: str) -> Refused:
         return Refused(f"line {self.lines_read} of the flat form: {what}")
@@ -279,12 +401,15 @@ class Model:
         terms, relation, name = self.line(f"row {letter}{WHOLE} (.+) (<=|=) 0", index)
         return Row(relation == "=", self.sum(terms), name)
 
-    def definition(self, text: str) -> Sum | Call:
+    def define(self, text: str) -> None:
+        symbol = self.first_let + len(self.lets)
         function, *operands = text.split(" ")
-        if ARITY.get(function) != len(operands):
-            return self.sum(text)
-        self.polynomial = False
-        return Call(function, [self.symbol(word) for word in operands])
+        if ARITY.get(function) == len(operands):
+            self.polynomial = False
+            self.functions[symbol] = function
+            self.lets[symbol] = [(1, [(self.symbol(word), 1)]) for word in operands]
+        else:
+            self.lets[symbol] = self.sum(text)
 
     def sum(self, text: str) -> Sum:
         return [self.term(word) for word in text.split(" ")]
@@ -292,10 +417,11 @@ class Model:
     def term(self, word: str) -> Term:
         if not word.startswith(("+", "-")):
             raise self.damaged(f"the term {quoted(word)} has no sign")
-        coefficient, factors = ONE, word[1:].split("*")
+        coefficient: Number = 1
+        factors = word[1:].split("*")
         if number := re.fullmatch(f"{WHOLE}(?:/([1-9][0-9]*))?", factors[0]):
             above, below = (whole(part, MAX_BITS // 3) for part in number.groups("1"))
-            coefficient, factors = counted(Fraction(above, below)), factors[1:]
+            coefficient, factors = ratio(above, below), factors[1:]
         return -coefficient if word[0] == "-" else coefficient, list(map(self.factor, factors))
 
     def factor(self, word: str) -> tuple[int, int]:
@@ -310,62 +436,23 @@ class Model:
     def symbol(self, word: str) -> int:
         if re.fullmatch(f"[vt]{WHOLE}", word):
             index = whole(word[1:])
-            if word[0] == "v" and index < self.w.stop:
+            if word[0] == "v" and index < self.first_let:
                 return index
             if word[0] == "t" and index < len(self.lets):
-                return self.w.stop + index
+                return self.first_let + index
         raise self.damaged(f"{quoted(word)} is no symbol that exists")
 
-    def symbols_in(self, sums: Iterable[Sum]) -> set[int]:
-        """The symbols that the sums use, directly or through a `let`."""
-        used = {v for terms in sums for _, factors in terms for v, _ in factors}
-        for symbol, definition in reversed(self.lets.items()):
-            if symbol not in used:
-                continue
-            if isinstance(definition, Call):
-                used.update(definition.operands)
-            else:
-                used.update(v for _, factors in definition for v, _ in factors)
-        return used
 
-    def expand(
-        self,
-        sums: list[Sum],
-        variable: Callable[[int], Polynomial],
-        base: Callable[[Polynomial], Polynomial] = lambda p: p,
-    ) -> list[Polynomial]:
-        """Multiplies sums out. `base` may put something of equal value for a power's base."""
-        values: dict[int, Polynomial] = {}
-
-        def expanded(terms: Sum) -> Polynomial:
-            total: Polynomial = {}
-            for coefficient, factors in terms:
-                parts: list[Polynomial] = []
-                for v, power in factors:
-                    if power > MAX_DEGREE:
-                        raise Refused(f"an exponent is past the limit of {MAX_DEGREE}")
-                    parts += [values[v] if power == 1 else base(values[v])] * power
-                add_multiple(total, coefficient, product(parts))
-            return total
-
-        for symbol in sorted(self.symbols_in(sums)):
-            definition = self.lets.get(symbol)
-            assert not isinstance(definition, Call)
-            values[symbol] = variable(symbol) if definition is None else expanded(definition)
-        return [expanded(terms) for terms in sums]
-
-
-def printed_model(model: Model) -> Iterator[str]:
+def printed_model(flat: FlatForm) -> Iterator[str]:
     """The model for a person to read. A name is used only if it can be taken for nothing else."""
-    plain = all(re.fullmatch(r"[A-Za-z_]\w*(\[[\w,.'-]*\])?", s, re.ASCII) for s in model.names)
-    distinct = len(set(model.names)) == len(model.names)
-    names = model.names if plain and distinct else [f"v{v}" for v in range(model.y.stop)]
+    model = flat.model
+    plain = all(re.fullmatch(r"[A-Za-z_]\w*(\[[\w,.'-]*\])?", s, re.ASCII) for s in flat.names)
+    distinct = len(set(flat.names)) == len(flat.names)
+    names = flat.names if plain and distinct else [f"v{v}" for v in range(model.y.stop)]
     names = names + [f"multiplier(g{j})" for j in range(model.q)]
     names += [f"${t}" for t in range(len(model.lets))]
 
-    def text(terms: Sum | Call) -> str:
-        if isinstance(terms, Call):
-            return f"{terms.function}({', '.join(names[v] for v in terms.operands)})"
+    def text(terms: Sum) -> str:
         words = []
         for coefficient, factors in terms:
             parts = [names[v] + ("" if power == 1 else f"^{power}") for v, power in factors]
@@ -374,44 +461,49 @@ def printed_model(model: Model) -> Iterator[str]:
             words += ["-" if coefficient < 0 else "+", "*".join(parts)]
         return " ".join(words).removeprefix("+ ")
 
-    for symbol, definition in model.lets.items():
-        yield f"let {names[symbol]} = {text(definition)}"
-    for level, variables, objective, letter, rows in (
-        ("leader", range(model.n), model.F, "G", model.G),
-        ("follower", model.y, model.f, "g", model.g),
-    ):
+    for symbol, terms in model.lets.items():
+        if function := flat.functions.get(symbol):
+            yield f"let {names[symbol]} = {function}({', '.join(text([t]) for t in terms)})"
+        else:
+            yield f"let {names[symbol]} = {text(terms)}"
+    levels = [("leader", range(model.n), model.F, "G", list(enumerate(model.G)))]
+    for k, one in enumerate(model.followers):
+        level = f"follower {k}" if len(model.followers) > 1 else "follower"
+        levels.append((level, one.entries, one.f, "g", [(j, model.g[j]) for j in one.rows]))
+    for level, variables, objective, letter, rows in levels:
         yield f"{level}:"
         for v in variables:
             yield f"  var {names[v]}" + (" integer" if v in model.integers else "")
         sense = "maximize" if objective.maximize else "minimize"
         yield f"  {sense} {text(objective.terms)}  # {quoted(objective.name)}"
-        for i, row in enumerate(rows):
+        for i, row in rows:
             relation = "=" if row.equality else "<="
             yield f"  {letter}{i}: {text(row.terms)} {relation} 0  # {quoted(row.name)}"
     if model.uses_duals:
         yield "The leader also chooses among the follower's KKT multipliers."
 
 
-# ---- Ranges (proofs/tree/README.md) ------------------------------------------------------------
+# ---- Nodes and ranges (proofs/tree/README.md) --------------------------------------------------
 
-End = Fraction | float  # the only floats are the two infinities
+End = Number | float  # the only floats are the two infinities
 INF = math.inf
+LOW, HIGH = 0, 1  # the sides of a range
 
 
 def times(a: End, b: End) -> End:
-    if isinstance(a, Fraction) and isinstance(b, Fraction):
+    if not isinstance(a, float) and not isinstance(b, float):
         return counted(a * b)
     if a == 0 or b == 0:
-        return ZERO
+        return 0
     return INF if (a > 0) == (b > 0) else -INF
 
 
 def power_range(low: End, high: End, exponent: int) -> tuple[End, End]:
     if exponent == 1:
         return low, high
-    a, b = (raised(e, exponent) if isinstance(e, Fraction) else e**exponent for e in (low, high))
+    a, b = (e**exponent if isinstance(e, float) else raised(e, exponent) for e in (low, high))
     if exponent % 2 == 0 and low < 0 < high:
-        return ZERO, max(a, b)
+        return 0, max(a, b)
     return min(a, b), max(a, b)
 
 
@@ -421,56 +513,91 @@ class Sign(Enum):
     ANY = "any"
 
 
+class Scaled(NamedTuple):
+    """A polynomial as ints over one denominator, in which sums are formed."""
+
+    above: Ints
+    below: int
+    width: int  # the bits of the longest coefficient
+
+
+def scaled(p: Polynomial) -> Scaled:
+    below = 1
+    for c in p.values():
+        if below % c.denominator:
+            below = counted(math.lcm(below, c.denominator))
+    Work.spend(len(p) * (1 + (below.bit_length() ** 2 >> 20)))
+    above = {term: c.numerator * (below // c.denominator) for term, c in p.items()}
+    return Scaled(above, below, max(map(int.bit_length, above.values()), default=0))
+
+
+Mark = tuple[int, int, int, bool]
+
+
 class Node:
-    """The current node of a tree. Changes are logged, so that a branch can take them back."""
+    """The current node of a tree. A trail of its changes lets a branch take them back."""
 
     def __init__(self, unknowns: int, integers: set[int]) -> None:
-        self.integers = integers
-        self.low: list[End] = [-INF] * unknowns
-        self.high: list[End] = [INF] * unknowns
+        Work.spend(unknowns >> 4)
+        self.integer = [v in integers for v in range(unknowns)]
+        self.ends: tuple[list[End], list[End]] = [-INF] * unknowns, [INF] * unknowns
+        self.open = [False] * unknowns, [False] * unknowns
         self.facts: list[Polynomial] = []
+        self.scaled: list[Scaled] = []
         self.signs: list[Sign] = []
-        self.pairs: list[tuple[int, int]] = []
+        self.pairs: list[tuple[int, int]] = []  # made only where no mark is held
         self.empty = False
-        self.log: list[tuple[list[Any], int, Any]] = []
+        self.trail: list[tuple[list[Any], int, Any]] = []
 
     def change(self, entries: list[T], index: int, value: T) -> None:
-        self.log.append((entries, index, entries[index]))
+        self.trail.append((entries, index, entries[index]))
         entries[index] = value
 
-    def mark(self) -> tuple[int, bool]:
-        return len(self.log), self.empty
+    def mark(self) -> Mark:
+        return len(self.trail), len(self.integer), len(self.facts), self.empty
 
-    def return_to(self, mark: tuple[int, bool]) -> None:
-        length, self.empty = mark
-        while len(self.log) > length:
-            entries, index, value = self.log.pop()
+    def return_to(self, mark: Mark) -> None:
+        length, unknowns, facts, self.empty = mark
+        while len(self.trail) > length:
+            entries, index, value = self.trail.pop()
             entries[index] = value
+        if len(self.facts) > facts or len(self.integer) > unknowns:
+            del self.facts[facts:], self.scaled[facts:], self.signs[facts:]
+            for entries in (self.integer, *self.ends, *self.open):
+                del entries[unknowns:]
 
-    def narrow_lower(self, v: int, t: Fraction) -> None:
-        if v in self.integers:
-            t = Fraction(math.ceil(t))
-        if t > self.low[v]:
-            self.change(self.low, v, t)
-            self.empty = self.empty or t > self.high[v]
+    def narrow(self, side: int, v: int, t: Number, is_open: bool = False) -> None:
+        if self.integer[v]:
+            if side == LOW:
+                t = math.floor(t) + 1 if is_open else math.ceil(t)
+            else:
+                t = math.ceil(t) - 1 if is_open else math.floor(t)
+            is_open = False
+        old = self.ends[side][v]
+        if (t > old if side == LOW else t < old) or (is_open and t == old):
+            self.change(self.ends[side], v, t)
+            if is_open != self.open[side][v]:
+                self.change(self.open[side], v, is_open)
+            low, high = self.ends[LOW][v], self.ends[HIGH][v]
+            if low >= high and (low > high or self.open[LOW][v] or self.open[HIGH][v]):
+                self.empty = True
 
-    def narrow_upper(self, v: int, t: Fraction) -> None:
-        if v in self.integers:
-            t = Fraction(math.floor(t))
-        if t < self.high[v]:
-            self.change(self.high, v, t)
-            self.empty = self.empty or t < self.low[v]
-
-    def add_unknown(self) -> int:
-        self.low.append(-INF)
-        self.high.append(INF)
-        return len(self.low) - 1
+    def add_unknown(self, integer: bool = False) -> int:
+        self.integer.append(integer)
+        for side, end in enumerate((-INF, INF)):
+            self.ends[side].append(end)
+            self.open[side].append(False)
+        return len(self.integer) - 1
 
     def add_fact(self, p: Polynomial, sign: Sign) -> int:
         self.facts.append(p)
+        self.scaled.append(scaled(p))
         self.signs.append(sign)
         self.narrow_by(len(self.facts) - 1)
         return len(self.facts) - 1
+
+    def add_row(self, row: Row, p: Polynomial) -> int:
+        return self.add_fact(minus({}, p), Sign.ZERO if row.equality else Sign.NONNEGATIVE)
 
     def make_zero(self, fact: int) -> None:
         self.change(self.signs, fact, Sign.ZERO)
@@ -483,61 +610,126 @@ class Node:
             return
         (v,) = max(p)
         a = p[(v,)]
-        root = counted(-p.get((), ZERO) / a)
+        root = ratio(-p.get((), 0), a)
         if sign is Sign.ZERO or a > 0:
-            self.narrow_lower(v, root)
+            self.narrow(LOW, v, root)
         if sign is Sign.ZERO or a < 0:
-            self.narrow_upper(v, root)
+            self.narrow(HIGH, v, root)
+
+    def is_whole(self, p: Polynomial) -> bool:
+        """Whether p has a whole value at every point, by its form."""
+        whole_unknowns = all(self.integer[v] for v in unknowns_in(p))
+        return whole_unknowns and all(c.denominator == 1 for c in p.values())
 
     def monomial_range(self, monomial: Monomial) -> tuple[End, End]:
-        if len(monomial) == 1:
-            return self.low[monomial[0]], self.high[monomial[0]]
-        low: End = ONE
-        high: End = ONE
+        result: tuple[End, End] | None = None
         for v in set(monomial):
-            ends = power_range(self.low[v], self.high[v], monomial.count(v))
-            corners = [times(a, b) for a in (low, high) for b in ends]
-            low, high = min(corners), max(corners)
-        return low, high
+            ends = power_range(self.ends[LOW][v], self.ends[HIGH][v], monomial.count(v))
+            if result:
+                corners = [times(a, b) for a in result for b in ends]
+                ends = min(corners), max(corners)
+            result = ends
+        return result or (1, 1)
 
-    def highest(self, p: Polynomial) -> End:
-        total = ZERO
-        for monomial, coefficient in p.items():
-            low, high = self.monomial_range(monomial)
-            end = high if coefficient > 0 else low
-            if not isinstance(end, Fraction):
-                return INF
-            total = counted(total + coefficient * end)
-        return total
+    def sign_at(self, side: int, p: Ints) -> int:
+        """The sign of the lowest or the highest value of p on the closure of the box."""
+        Work.spend(len(p) >> 3)
+        above, below = 0, 1
+        for monomial, c in p.items():
+            at = side if c > 0 else 1 - side
+            if len(monomial) == 1:
+                end = self.ends[at][monomial[0]]
+            else:
+                end = self.monomial_range(monomial)[at]
+            if not end:
+                continue
+            if isinstance(end, float):
+                return 1 if side == HIGH else -1
+            if below % (denominator := end.denominator):
+                more = denominator // math.gcd(below, denominator)
+                above, below = above * more, counted(below * more)
+            above += c * end.numerator * (below // denominator)
+            if abs(above) > LONG or below > LONG:
+                counted(abs(above) + below)
+        return (above > 0) - (above < 0)
 
-    def lowest(self, p: Polynomial) -> End:
-        return -self.highest({monomial: -c for monomial, c in p.items()})
+    def has_open_top(self, p: Ints) -> bool:
+        """Whether a term of degree 1 is highest at an open end, so that p never is."""
+        return any(len(term) == 1 and self.open[c > 0][term[0]] for term, c in p.items())
 
 
 # ---- The tree (proofs/tree/) -------------------------------------------------------------------
 
 PI_ENDS = Fraction("3.141592653589793"), Fraction("3.141592653589794")
 STEP_NUMBER = re.compile("(-?[0-9]+)(?:/([0-9]+))?")
+SIDES = {"lower": LOW, "above": LOW, "over": LOW, "upper": HIGH, "below": HIGH, "under": HIGH}
 
 
-def require(condition: bool, fault: str) -> None:
-    if not condition:
-        raise Fails(fault)
-
-
-def step_number(word: str) -> Fraction:
+def step_quotient(word: str) -> tuple[int, int]:
     match = STEP_NUMBER.fullmatch(word)
     if not match:
         raise Fails(f"{quoted(word)} is no number")
-    above, below = (whole(part, MAX_STEP_DIGITS) for part in match.groups("1"))
+    below = whole(match[2], MAX_STEP_DIGITS) if match[2] else 1
     require(below != 0, "a denominator is 0")
-    return counted(Fraction(above, below))
+    return whole(match[1], MAX_STEP_DIGITS), below
+
+
+def step_number(word: str) -> Number:
+    return ratio(*step_quotient(word))
 
 
 def step_index(word: str, count: int, what: str) -> int:
     if word.isascii() and word.isdigit() and (index := whole(word, MAX_STEP_DIGITS)) < count:
         return index
     raise Fails(f"there is no {what} {quoted(word)}")
+
+
+class Translated:
+    """A follower's f and rows in the unknowns of a tree, and the places where each is used."""
+
+    def __init__(
+        self, f: Polynomial, g: dict[int, Polynomial], definitions: dict[int, Polynomial]
+    ) -> None:
+        self.f, self.g = f, g
+        start = (v for p in (f, *g.values()) for v in unknowns_in(p))
+        used = reached(start, lambda v: unknowns_in(definitions.get(v, {})))
+        self.definitions = {s: definitions[s] for s in used if s in definitions}  # ascending
+        self.definitions_with = self.places(self.definitions.items())
+        self.rows_with = self.places(g.items())
+        self.terms_with = self.places((term, [term]) for term in f)
+
+    @staticmethod
+    def places(items: Iterable[tuple[T, Iterable[Monomial]]]) -> defaultdict[int, list[T]]:
+        result = defaultdict(list)
+        for place, p in items:
+            for v in unknowns_in(p):
+                result[v].append(place)
+        return result
+
+    def depending_on(self, entries: Iterable[int]) -> list[int]:
+        return reached(entries, self.definitions_with.__getitem__)
+
+    def gradients(self, entries: list[int]) -> list[dict[int, Polynomial]]:
+        """The derivatives of f and of each row by these entries, by the chain rule."""
+        known = {k: {k: constant(1)} for k in entries}
+
+        def gradient(p: Polynomial) -> dict[int, Polynomial]:
+            result: dict[int, Polynomial] = {}
+            for v, outer in partials(p).items():
+                for k, inner in known.get(v, {}).items():
+                    add_multiple(result.setdefault(k, {}), 1, product([outer, inner]))
+            return result
+
+        for s, definition in self.definitions.items():
+            known[s] = gradient(definition)
+        return [gradient(p) for p in (self.f, *self.g.values())]
+
+
+@dataclass
+class Lemma:
+    side: int
+    v: int
+    weakest: tuple[End, bool] | None = None  # among its leaves so far: the end, and if it is open
 
 
 class Tree:
@@ -547,68 +739,70 @@ class Tree:
         self.model = model
         self.phi = model.w.stop
         self.node = Node(self.phi + 1, model.integers)
-        self.waiting: list[tuple[tuple[int, bool], Callable[[], None]]] = []
+        self.waiting: list[tuple[Mark, Callable[[], None]]] = []  # second children, lemmas' ends
+        self.lemmas: list[Lemma] = []
         self.bound: End = INF
         self.finished = self.has_model = self.has_optimality = False
-        self.names: dict[frozenset[tuple[Monomial, Fraction]], int] = {}
-        self.defined_from_y: dict[int, Polynomial] = {}  # in ascending order
-        self.f: Polynomial = {}
-        self.g: list[Polynomial] = []
-        self.row_facts: list[int] = []  # for each j, the number of the fact -g[j]
+        self.names: dict[frozenset[tuple[Monomial, Number]], int] = {}
+        self.definitions: dict[int, Polynomial] = {}  # those before `model`, which f and g may use
+        self.followers: list[Translated] = []
+        self.owner: dict[int, Translated] = {}  # of each entry of y
 
-    def replay(self, steps: list[str]) -> End:
+    def replay(self, steps: list[str], name: str = "the tree") -> End:
         """The lower bound on the minimized F that the steps prove."""
         for number, step in enumerate(steps, 1):
             try:
                 self.take(step.split(" "))
             except (Fails, Refused) as fault:
-                raise type(fault)(f"step {number} of the tree, {quoted(step)}: {fault}") from None
-        require(self.finished or not steps, "the tree ends before its last leaf")
+                raise type(fault)(f"step {number} of {name}, {quoted(step)}: {fault}") from None
+        require(self.finished or not steps, f"{name} ends before its last leaf")
         return self.bound if steps else -INF
 
     def take(self, words: list[str]) -> None:
+        node = self.node
         require(not self.finished, "it follows the last leaf")
         require(self.has_model or words[0] in ("let", "model"), "it comes before `model`")
-        if words[0] in ("let", "model", "optimality", "sum"):
-            require(not self.waiting, "it is not allowed while a node waits")
-        if words[0] in ("optimality", "sum"):
-            require(not self.node.empty, "it is not allowed in an empty node")
         match words:
-            case ["let", "sum" | "name" as kind, text]:
-                self.define(self.polynomial(text), kind == "name")
-            case ["let", "pi"] if not self.has_model:
-                s = self.node.add_unknown()
-                self.node.narrow_lower(s, PI_ENDS[0])
-                self.node.narrow_upper(s, PI_ENDS[1])
-            case ["model"] if not self.has_model:
-                self.state_model()
-            case ["optimality"] if not self.has_optimality:
-                self.state_optimality()
-            case ["sum", *terms]:
-                self.node.add_fact(*self.sum(terms))
-            case ["lower" | "upper" as side, v, t, *terms]:
-                self.derive(side == "lower", self.unknown(v), step_number(t), terms)
-            case ["empty", *terms]:
-                if not self.node.empty:
-                    require(self.node.highest(self.sum(terms)[0]) < 0, "the sum can be >= 0")
-                    self.node.empty = True
-            case ["below" | "above" as side, v, t]:
-                self.split(side == "below", self.unknown(v), step_number(t))
-            case ["either", pair, member]:
-                facts = self.node.pairs[step_index(pair, len(self.node.pairs), "pair")]
-                k = step_index(member, 2, "member")
-                self.branch(
-                    lambda: self.node.make_zero(facts[k]), lambda: self.node.make_zero(facts[1 - k])
-                )
+            case ["lower" | "upper" as word, v, t, *terms]:
+                self.derive(SIDES[word], self.unknown(v), step_number(t), terms)
             case ["leaf"]:
                 self.leaf()
+            case ["below" | "above" | "under" | "over" as word, v, t]:
+                self.split(SIDES[word], self.unknown(v), step_number(t), word in ("under", "over"))
+            case ["either", pair, member]:
+                facts = node.pairs[step_index(pair, len(node.pairs), "pair")]
+                k = step_index(member, 2, "member")
+                self.wait(lambda: node.make_zero(facts[1 - k]))
+                node.make_zero(facts[k])
+            case ["lemma", "lower" | "upper" as word, v]:
+                self.lemmas.append(Lemma(SIDES[word], self.unknown(v)))
+                self.wait(self.end_lemma)
+            case ["sum", *terms]:
+                above, below, sign = self.sum([] if node.empty else terms)
+                node.add_fact({term: ratio(c, below) for term, c in above.items()}, sign)
+            case ["empty", *terms]:
+                if not node.empty:
+                    require(self.is_negative(self.sum(terms)[0]), "the sum can be >= 0")
+                    node.empty = True
+            case ["let", "sum" | "name" | "whole" as kind, text]:
+                self.define(kind, self.polynomial(text))
+            case ["let", "pi"] if not self.has_model:
+                s = node.add_unknown()
+                node.narrow(LOW, s, PI_ENDS[LOW])
+                node.narrow(HIGH, s, PI_ENDS[HIGH])
+            case ["model"] if not self.has_model:
+                self.state_model()
+            case ["optimality", *parts] if self.followers and not self.has_optimality:
+                require(not self.waiting, "a node waits, or a lemma is open")
+                require(not node.empty, "it is not allowed in an empty node")
+                self.state_optimality(parts)
             case _:
                 raise Fails("no such step can stand here in the tree of a polynomial model")
 
     def unknown(self, word: str) -> int:
         if not word.startswith("v"):
             raise Fails(f"{quoted(word)} is no unknown")
-        return step_index(word[1:], len(self.node.low), "unknown")
+        return step_index(word[1:], len(self.node.integer), "unknown")
 
     def polynomial(self, text: str) -> Polynomial:
         p: Polynomial = {}
@@ -619,15 +813,13 @@ class Tree:
 
     # model.md
 
-    def depends_on_y(self, p: Polynomial) -> bool:
-        return any(v in self.model.y or v in self.defined_from_y for term in p for v in term)
-
-    def define(self, p: Polynomial, is_name: bool) -> None:
-        s = self.node.add_unknown()
-        if self.depends_on_y(p):
-            self.defined_from_y[s] = p
-        if is_name:
-            self.names.setdefault(frozenset(p.items()), s)
+    def define(self, kind: str, p: Polynomial) -> None:
+        require(kind != "whole" or self.node.is_whole(p), "the polynomial may not be whole")
+        s = self.node.add_unknown(integer=kind == "whole")
+        if not self.has_model:
+            self.definitions[s] = p
+            if kind == "name":
+                self.names.setdefault(frozenset(p.items()), s)
         self.node.add_fact(minus(unknown(s), p), Sign.ZERO)
 
     def named(self, p: Polynomial) -> Polynomial:
@@ -638,289 +830,582 @@ class Tree:
     def state_model(self) -> None:
         model, node = self.model, self.node
         self.has_model = True
-        F, *G = model.expand(model.leader, unknown, self.named)
-        self.f, *self.g = model.expand(model.follower, unknown, self.named)
-        node.add_fact(minus(unknown(self.phi), F), Sign.ZERO)
-        facts = [
-            node.add_fact(minus({}, p), Sign.ZERO if row.equality else Sign.NONNEGATIVE)
-            for row, p in zip(model.G + model.g, G + self.g, strict=True)
-        ]
-        self.row_facts = facts[model.p :]
-
-    def definitions_in(self, polynomials: list[Polynomial]) -> list[tuple[int, Polynomial]]:
-        """The definitions that depend on y and that these use, in ascending order."""
-        Work.spend(len(self.defined_from_y) + sum(map(len, polynomials)))
-        used = {v for p in polynomials for term in p for v in term}
-        for s, p in reversed(self.defined_from_y.items()):
-            if s in used:
-                used.update(v for term in p for v in term)
-        return [(s, p) for s, p in self.defined_from_y.items() if s in used]
+        sums = model.leader_sums() + [row.terms for row in model.g]
+        sums += [follower.f.minimized() for follower in model.followers]
+        polynomials = iter(model.expand(sums, base=self.named))
+        node.add_fact(minus(unknown(self.phi), next(polynomials)), Sign.ZERO)
+        facts = [node.add_row(row, next(polynomials)) for row in model.G + model.g]
+        self.row_facts = facts[len(model.G) :]  # for each j, the number of the fact -g[j]
+        for follower, f in zip(model.followers, polynomials, strict=True):
+            g = {j: minus({}, node.facts[self.row_facts[j]]) for j in follower.rows}
+            self.followers.append(Translated(f, g, self.definitions))
+            self.owner.update(dict.fromkeys(follower.entries, self.followers[-1]))
 
     # optimality.md
 
-    def gradients(self, polynomials: list[Polynomial]) -> list[dict[int, Polynomial]]:
-        """The derivatives of each by the entries of y, by the chain rule."""
-        known = {k: {k: constant(ONE)} for k in self.model.y}
-
-        def gradient(p: Polynomial) -> dict[int, Polynomial]:
-            result: dict[int, Polynomial] = {}
-            for v, outer in partials(p).items():
-                for k, inner in known.get(v, {}).items():
-                    add_multiple(result.setdefault(k, {}), ONE, product([outer, inner]))
-            return result
-
-        for s, definition in self.definitions_in(polynomials):
-            known[s] = gradient(definition)
-        return [gradient(p) for p in polynomials]
-
-    def state_optimality(self) -> None:
-        model, node = self.model, self.node
+    def state_optimality(self, parts: list[str]) -> None:
         self.has_optimality = True
-        gradients = self.gradients([self.f, *self.g])
-        norm: Polynomial = {}  # N, over the curved rows
-        for j, (w, row) in enumerate(zip(model.w, model.g, strict=True)):
-            if not row.equality:
+        listed: dict[int, int] = {}
+        for number, part in enumerate(parts):
+            for v in map(self.unknown, part.split(",")):
+                require(v in self.model.y, f"v{v} is no entry of y")
+                require(v not in listed, f"v{v} is listed twice")
+                listed[v] = number
+        for follower, own in zip(self.model.followers, self.followers, strict=True):
+            y = [k for k in follower.entries if not self.node.integer[k]]
+            self.state_conditions(own, {k: listed.get(k, len(parts)) for k in y})
+
+    def state_conditions(self, own: Translated, part_of: dict[int, int]) -> None:
+        """Those of one follower, whose continuous entries are the keys of `part_of`."""
+        model, node = self.model, self.node
+        parts = {k: {part} for k, part in part_of.items()}  # those that an unknown depends on
+
+        def parts_in(p: Iterable[Monomial]) -> set[int]:
+            return {part for v in unknowns_in(p) for part in parts.get(v, ())}
+
+        for s, definition in own.definitions.items():
+            parts[s] = parts_in(definition)
+            require(len(parts[s]) <= 1, f"v{s} depends on two parts")
+        require(all(len(parts_in([term])) <= 1 for term in own.f), "a term of f joins two parts")
+        slopes, *gradients = own.gradients(list(part_of))
+        norms: dict[int, Polynomial] = {}  # N, over the curved rows of each part that has one
+        for (j, g), gradient in zip(own.g.items(), gradients, strict=True):
+            w, equality, its_parts = model.w[j], model.g[j].equality, parts_in(g)
+            require(len(its_parts) <= 1, f"row g{j} joins two parts")
+            if not equality:
                 node.pairs.append((node.add_fact(unknown(w), Sign.NONNEGATIVE), self.row_facts[j]))
-            if any(map(self.depends_on_y, gradients[1 + j].values())):
-                norm[(w, w) if row.equality else (w,)] = ONE
-        w0 = constant(ONE)
-        if norm and not model.uses_duals:
-            w0 = unknown(node.add_unknown())
-            a = node.add_fact(w0, Sign.NONNEGATIVE)
-            b = node.add_fact(minus(constant(ONE), w0), Sign.NONNEGATIVE)
-            c = node.add_fact(minus(norm, constant(ONE)), Sign.ANY)
+            if not model.uses_duals and any(map(parts_in, gradient.values())):
+                norms.setdefault(min(its_parts), {})[(w, w) if equality else (w,)] = 1
+        w0: dict[int, Polynomial] = {}
+        for part in sorted(norms):
+            w0[part] = unknown(node.add_unknown())
+            a = node.add_fact(w0[part], Sign.NONNEGATIVE)
+            b = node.add_fact(minus(constant(1), w0[part]), Sign.NONNEGATIVE)
+            c = node.add_fact(minus(norms[part], constant(1)), Sign.ANY)
             node.pairs += [(a, b), (c, b)]
-        stationarity: dict[int, Polynomial] = {k: {} for k in model.y}
-        for weight, gradient in zip([w0, *map(unknown, model.w)], gradients, strict=True):
+        stationarity = {
+            k: product([w0.get(part, constant(1)), slopes.get(k, {})])
+            for k, part in part_of.items()
+        }
+        for j, gradient in zip(own.g, gradients, strict=True):
             for k, slope in gradient.items():
-                add_multiple(stationarity[k], ONE, product([weight, slope]))
-        for k in model.y:
-            node.add_fact(stationarity[k], Sign.ZERO)
+                add_multiple(stationarity[k], 1, product([unknown(model.w[j]), slope]))
+        for p in stationarity.values():
+            node.add_fact(p, Sign.ZERO)
 
     # replies.md
 
-    def loss_by_reply(self, text: str) -> Polynomial:
-        """f(x, z) - f(x, y), for a z that is open to the follower all over the node."""
-        model, node = self.model, self.node
-        z = [self.polynomial(entry) for entry in text.split(";")]
-        require(len(z) == model.m, "a reply has the wrong length")
-        at_z = dict(zip(model.y, z, strict=True))
-        for s, definition in self.definitions_in([self.f, *self.g]):
-            at_z[s] = substitute(definition, at_z)
-        for j, row in enumerate(model.g):
-            fact = node.facts[self.row_facts[j]]
-            slack = substitute(fact, at_z)
-            if slack != fact:
-                holds = node.lowest(slack) >= 0 and (not row.equality or node.highest(slack) <= 0)
-                require(holds, f"a reply may break row g{j}")
-        return minus(substitute(self.f, at_z), self.f)
+    def read_reply(self, kind: str, text: str) -> tuple[dict[int, Polynomial], dict[int, str]]:
+        """The entries of z, and the multiple of a fact that is given for a row."""
+        items = text.split(";")
+        if kind == "r":
+            require(len(items) == self.model.m, "a reply has the wrong length")
+            return dict(zip(self.model.y, map(self.polynomial, items), strict=True)), {}
+        z, multiples = {}, {}
+        for item in items:
+            name, _, value = item.partition("=")
+            if name.startswith("g"):
+                multiples[step_index(name[1:], len(self.model.g), "row")] = value
+            else:
+                z[self.unknown(name)] = self.polynomial(value)
+        require(len(z) + len(multiples) == len(items), "a reply names an entry or a row twice")
+        return z, multiples
+
+    def loss_by_reply(self, z: dict[int, Polynomial], multiples: dict[int, str]) -> Polynomial:
+        """f(x, z) - f(x, y), for a z that is open to one follower all over the node."""
+        node = self.node
+        own = self.owner.get(min(z, default=-1))
+        if own is None or any(self.owner.get(v) is not own for v in z):
+            raise Fails("a reply must change entries of one follower")
+        for v in z:
+            require(not node.integer[v] or node.is_whole(z[v]), f"a reply may not be whole in v{v}")
+        for s in own.depending_on(z):
+            if s in own.definitions:
+                z[s] = plus(own.definitions[s], change_by(own.definitions[s], z))
+        changed = {j for v in z for j in own.rows_with[v]}
+        require(changed >= multiples.keys(), "a reply names a row that it does not change")
+        for j in sorted(changed):
+            equality, fact = self.model.g[j].equality, node.facts[self.row_facts[j]]
+            slack = plus(fact, change_by(fact, z))
+            if j in multiples:
+                number, _, index = multiples[j].partition("*f")
+                c, k = step_number(number), step_index(index, len(node.facts), "fact")
+                helps = node.signs[k] is Sign.NONNEGATIVE and c >= 0 and not equality
+                require(helps or node.signs[k] is Sign.ZERO, f"f{k} has the wrong sign for g{j}")
+                add_multiple(slack, -c, node.facts[k])
+            elif slack == fact:
+                continue
+            p = scaled(slack).above
+            holds = node.sign_at(LOW, p) >= 0 and (not equality or node.sign_at(HIGH, p) <= 0)
+            require(holds, f"a reply may break row g{j}")
+        return change_by({term: own.f[term] for v in z for term in own.terms_with[v]}, z)
 
     # sums.md
 
-    def factor(self, word: str) -> tuple[Polynomial, Sign]:
+    def factors(self, word: str) -> tuple[list[Scaled], Sign]:
+        """The polynomials whose product a factor is, and its sign."""
         node, kind, text = self.node, word[:1], word[1:]
         if kind == "f":
             fact = step_index(text, len(node.facts), "fact")
-            return node.facts[fact], node.signs[fact]
+            return [node.scaled[fact]], node.signs[fact]
         if kind == "p":
             pair = node.pairs[step_index(text, len(node.pairs), "pair")]
-            return product([node.facts[fact] for fact in pair]), Sign.ZERO
+            return [node.scaled[fact] for fact in pair], Sign.ZERO
+        if kind in ("r", "z"):
+            return [scaled(self.loss_by_reply(*self.read_reply(kind, text)))], Sign.NONNEGATIVE
+        if kind not in ("a", "s", "b"):
+            raise Fails(f"{quoted(word)} is no factor in the tree of a polynomial model")
+        p = scaled(self.polynomial(text))
         if kind == "a":
-            return self.polynomial(text), Sign.ANY
+            return [p], Sign.ANY
         if kind == "s":
-            return product([self.polynomial(text)] * 2), Sign.NONNEGATIVE
-        if kind == "b":
-            p = self.polynomial(text)
-            require(node.lowest(p) >= 0, "a factor `b` can be negative on the box")
-            return p, Sign.ZERO if node.highest(p) == 0 else Sign.NONNEGATIVE
-        if kind == "r":
-            return self.loss_by_reply(text), Sign.NONNEGATIVE
-        raise Fails(f"{quoted(word)} is no factor in the tree of a polynomial model")
+            return [p, p], Sign.NONNEGATIVE
+        lowest = node.sign_at(LOW, p.above)
+        require(lowest >= 0, "a factor `b` can be negative on the box")
+        return [p], Sign.NONNEGATIVE if lowest or node.sign_at(HIGH, p.above) else Sign.ZERO
 
-    def sum(self, terms: list[str]) -> tuple[Polynomial, Sign]:
-        """R, which is nonnegative at every point of the node, and zero if the sign says so."""
-        total: Polynomial = {}
-        sign = Sign.ZERO
+    def sum(self, terms: list[str]) -> tuple[Ints, int, Sign]:
+        """R as ints over a denominator. It is >= 0 in the node, and zero if the sign says so."""
+        products, common, sign = [], 1, Sign.ZERO
         for term in terms:
             number, *words = term.split(":")
             require(1 <= len(words) <= 4, "a term needs one to four factors")
-            weight = step_number(number)
-            factors = [self.factor(word) for word in words]
-            signs = [s for _, s in factors]
+            above, below = step_quotient(number)
+            polynomials, signs, width = [], [], 0
+            for word in words:
+                factors, its_sign = self.factors(word)
+                signs.append(its_sign)
+                for factor in factors:
+                    polynomials.append(cast(Polynomial, factor.above))
+                    below, width = below * factor.below, width + factor.width
             if Sign.ZERO not in signs:
                 require(Sign.ANY not in signs, "a product may have any sign")
-                require(weight >= 0, "a nonnegative product has a negative weight")
+                require(above >= 0, "a nonnegative product has a negative weight")
                 sign = Sign.NONNEGATIVE
-            add_multiple(total, weight, product([p for p, _ in factors]))
-        return total, sign
+            if common % counted(below):
+                common = counted(math.lcm(common, below))
+            products.append((above, below, cast(Ints, product(polynomials)), width))
+        total: Ints = {}
+        for above, below, p, width in products:
+            weight = counted(above * (common // below))
+            Work.spend(len(p) * (1 + ((weight.bit_length() + 64) * (width + 64) >> 15)) >> 3)
+            for monomial, c in p.items():
+                total[monomial] = total.get(monomial, 0) + weight * c
+        return {monomial: c for monomial, c in total.items() if c}, common, sign
 
-    def derive(self, lower: bool, v: int, t: Fraction, terms: list[str]) -> None:
+    def is_negative(self, p: Ints, is_strict: bool = False) -> bool:
+        """`is_strict` says that some term is known to stay below its highest value."""
+        highest = self.node.sign_at(HIGH, p)
+        return highest < 0 or (highest == 0 and (is_strict or self.node.has_open_top(p)))
+
+    def derive(self, side: int, v: int, t: Number, terms: list[str]) -> None:
         """Narrows an end of v to t, after showing that no point lies beyond t."""
         node = self.node
         if node.empty:
             return
-        total, _ = self.sum(terms)
+        total = self.sum(terms)[0]
         mark = node.mark()
-        (node.narrow_upper if lower else node.narrow_lower)(v, t)
+        node.narrow(1 - side, v, t)
         if not node.empty:
-            highest = node.highest(total)
-            slope = total.get((v,), ZERO)
-            falls = node.high[v] == t and slope > 0 if lower else node.low[v] == t and slope < 0
-            require(highest < 0 or (highest == 0 and falls), "the sum does not prove this end")
+            slope = total.get((v,), 0)
+            falls = (slope > 0 if side == LOW else slope < 0) and node.ends[1 - side][v] == t
+            require(self.is_negative(total, falls), "the sum does not prove this end")
         node.return_to(mark)
-        (node.narrow_lower if lower else node.narrow_upper)(v, t)
+        node.narrow(side, v, t)
 
-    # branches.md
+    # branches.md and lemmas.md
 
-    def split(self, below_first: bool, v: int, t: Fraction) -> None:
-        def below() -> None:
-            self.node.narrow_upper(v, t)
+    def split(self, side: int, v: int, t: Number, is_open: bool) -> None:
+        """The first child has the end t on this side, and the second on the other."""
+        node = self.node
+        ends = (math.floor(t) + 1 if node.integer[v] and not is_open else t), t
+        self.wait(lambda: node.narrow(1 - side, v, ends[1 - side]))
+        node.narrow(side, v, ends[side], is_open)
 
-        def above() -> None:
-            self.node.narrow_lower(v, Fraction(math.floor(t) + 1) if v in self.node.integers else t)
-
-        self.branch(*((below, above) if below_first else (above, below)))
-
-    def branch(self, first: Callable[[], None], second: Callable[[], None]) -> None:
+    def wait(self, then: Callable[[], None]) -> None:
         if len(self.waiting) == MAX_WAITING:
             raise Refused(f"the nodes that wait are past the limit of {MAX_WAITING}")
-        self.waiting.append((self.node.mark(), second))
-        first()
+        self.waiting.append((self.node.mark(), then))
 
     def leaf(self) -> None:
-        if not self.node.empty:
-            self.bound = min(self.bound, self.node.low[self.phi])
+        node = self.node
+        if self.lemmas and not node.empty:
+            lemma = self.lemmas[-1]
+            end = node.ends[lemma.side][lemma.v], node.open[lemma.side][lemma.v]
+            ends, inward = (end, lemma.weakest or end), (1 if lemma.side == LOW else -1)
+            lemma.weakest = min(ends, key=lambda end: (inward * end[0], end[1]))
+        elif not node.empty:
+            self.bound = min(self.bound, node.ends[LOW][self.phi])
         if self.waiting:
-            mark, enter = self.waiting.pop()
-            self.node.return_to(mark)
-            enter()
+            mark, then = self.waiting.pop()
+            node.return_to(mark)
+            then()
         else:
             self.finished = True
 
+    def end_lemma(self) -> None:
+        lemma = self.lemmas.pop()
+        if lemma.weakest is None:
+            self.node.empty = True
+        elif not isinstance(t := lemma.weakest[0], float):
+            self.node.narrow(lemma.side, lemma.v, t, lemma.weakest[1])
 
-# ---- Feasibility for a convex follower (proofs/second-checker.md) ------------------------------
+
+# ---- Feasibility (proofs/second-checker.md, proofs/followers.md) -------------------------------
 
 
-def is_convex(p: Polynomial) -> bool:
-    """Whether p is at most quadratic, with a positive semidefinite Hessian."""
+def convex_rank(p: Polynomial) -> int | None:
+    """The rank of the Hessian, if p is at most quadratic and that is positive semidefinite."""
     if degree(p) > 2:
-        return False
+        return None
     # The derivative of the quadratic part by v is row v of the Hessian, as a linear form.
     rows = partials({monomial: c for monomial, c in p.items() if len(monomial) == 2})
+    rank = 0
     while rows:
         v, row = rows.popitem()
-        pivot = row.get((v,), ZERO)
+        pivot = row.get((v,), 0)
         if row and pivot <= 0:
-            return False
+            return None
+        rank += bool(row)
         for (u,), entry in row.items():
             if u != v:
-                add_multiple(rows[u], -entry / pivot, row)
-    return True
+                add_multiple(rows[u], ratio(-entry, pivot), row)
+    return rank
 
 
-def nonnegative_solution(equations: list[Polynomial], unknowns: int) -> list[Fraction] | None:
+def nonnegative_solution(equations: list[Polynomial], unknowns: int) -> list[Number] | None:
     """A zero >= 0 of affine polynomials, or None if there is none. No proof relies on it.
 
     It is the first phase of the simplex method, with Bland's rule. Row i says that its basic
     unknown, at first an artificial one, is minus the rest of the row.
     """
-    rows = [minus({}, p) if p.get((), ZERO) > 0 else dict(p) for p in equations]
+    rows = [minus({}, p) if p.get((), 0) > 0 else dict(p) for p in equations]
     basis = [unknowns + i for i in range(len(rows))]
     total: Polynomial = {}  # minus the sum of the artificial unknowns
     for row in rows:
-        add_multiple(total, ONE, row)
+        add_multiple(total, 1, row)
     while () in total:
         Work.spend(len(total) + len(rows))
         entering = min((term for term, c in total.items() if term and c > 0), default=None)
         if entering is None:
             return None
         _, _, leaving = min(
-            (counted(-row.get((), ZERO) / row[entering]), basis[i], i)
+            (ratio(-row.get((), 0), row[entering]), basis[i], i)
             for i, row in enumerate(rows)
-            if row.get(entering, ZERO) > 0
+            if row.get(entering, 0) > 0
         )
         pivot: Polynomial = {}
-        add_multiple(pivot, 1 / rows[leaving][entering], rows[leaving])
+        add_multiple(pivot, ratio(1, rows[leaving][entering]), rows[leaving])
         for row in [*rows, total]:
             if entering in row:
                 add_multiple(row, -row[entering], pivot)
         rows[leaving], basis[leaving] = pivot, entering[0]
-    values = {v: -row.get((), ZERO) for v, row in zip(basis, rows, strict=True)}
-    return [values.get(v, ZERO) for v in range(unknowns)]
+    values = {v: -row.get((), 0) for v, row in zip(basis, rows, strict=True)}
+    return [values.get(v, 0) for v in range(unknowns)]
 
 
-class Follower:
-    """The follower's problem at the x of a point, in polynomials of y."""
+def require_rows(letter: str, places: range, rows: list[Row], values: list[Number]) -> None:
+    for i, value in zip(places, values, strict=True):
+        holds = value == 0 if rows[i].equality else value <= 0
+        require(holds, f"the point breaks row {letter}{i}, {quoted(rows[i].name)}")
 
-    def __init__(self, model: Model, point: list[Fraction]) -> None:
-        self.model, self.point = model, point
+
+class Reply:
+    """One follower's problem in polynomials of its continuous entries, with all else held."""
+
+    def __init__(self, model: Model, follower: Follower, point: list[Number]) -> None:
+        self.model, self.follower, self.point = model, follower, point
+        self.rows = [model.g[j] for j in follower.rows]
+        self.integers = [v for v in follower.entries if v in model.integers]
+        self.y = y = set(follower.entries).difference(self.integers)
         self.f, *self.g = model.expand(
-            model.follower, lambda v: unknown(v) if v in model.y else constant(point[v])
+            model.sums_of(follower), lambda v: unknown(v) if v in y else constant(point[v])
         )
-        self.values = [value_at(p, point) for p in self.g]
+        self.value, *self.values = (value_at(p, point) for p in (self.f, *self.g))
         self.active = [j for j, value in enumerate(self.values) if value == 0]
 
-    def slopes(self, p: Polynomial) -> dict[int, Fraction]:
+    def slopes(self, p: Polynomial) -> dict[int, Number]:
         return {k: value_at(slope, self.point) for k, slope in partials(p).items()}
 
-    def lagrangian(self, w: list[Fraction]) -> Polynomial:
-        total = dict(self.f)
+    def lagrangian(self, f: Polynomial, w: list[Number]) -> Polynomial:
+        total = dict(f)
         for weight, p in zip(w, self.g, strict=True):
-            add_multiple(total, weight, p)
+            add_multiple(total, weight, p if weight else {})
         return total
 
-    def are_multipliers(self, w: list[Fraction]) -> bool:
-        for row, weight, value in zip(self.model.g, w, self.values, strict=True):
+    def are_multipliers(self, f: Polynomial, w: list[Number]) -> bool:
+        for row, weight, value in zip(self.rows, w, self.values, strict=True):
             if (weight < 0 and not row.equality) or (weight != 0 and value != 0):
                 return False
-        return not any(self.slopes(self.lagrangian(w)).values())
+        return not any(self.slopes(self.lagrangian(f, w)).values())
 
-    def find_multipliers(self) -> list[Fraction] | None:
-        columns = [(j, 1) for j in self.active]
-        columns += [(j, -1) for j in self.active if self.model.g[j].equality]
-        equations = {k: constant(slope) for k, slope in self.slopes(self.f).items()}
+    def find_multipliers(self, f: Polynomial, among: list[int]) -> list[Number] | None:
+        columns = [(j, 1) for j in among] + [(j, -1) for j in among if self.rows[j].equality]
+        equations = {k: constant(slope) for k, slope in self.slopes(f).items()}
         for column, (j, sign) in enumerate(columns):
             for k, slope in self.slopes(self.g[j]).items():
                 add_term(equations.setdefault(k, {}), (column,), sign * slope)
         solution = nonnegative_solution(list(equations.values()), len(columns))
         if solution is None:
             return None
-        w = [ZERO] * self.model.q
+        w: list[Number] = [0] * len(self.rows)
         for (j, sign), value in zip(columns, solution, strict=True):
             w[j] += sign * value
         return w
 
-    def is_best_reply_by(self, w: list[Fraction] | None) -> bool:
-        return w is not None and self.are_multipliers(w) and is_convex(self.lagrangian(w))
+    def is_least_by(self, f: Polynomial, w: list[Number]) -> bool:
+        return self.are_multipliers(f, w) and convex_rank(self.lagrangian(f, w)) is not None
+
+    def flatten(self) -> None:
+        """Eliminates entries by equations that every reply meets.
+
+        Take an active row that is nowhere negative under the affine ones. Every reply makes it 0,
+        and so minimizes its convex Lagrangian, whose gradient is then 0.
+        """
+        affine = [j for j in self.active if degree(self.g[j]) == 1]
+        equations: list[Polynomial] = []
+        for j in self.active:
+            p, is_affine = self.g[j], degree(self.g[j]) == 1
+            if degree(p) == 2 or (is_affine and len(affine) <= MAX_ROWS_TRIED):
+                w = self.find_multipliers(p, [i for i in affine if i != j])
+                if w is not None and self.is_least_by(p, w):
+                    equations += [p] if is_affine else partials(self.lagrangian(p, w)).values()
+        if equations or len(affine) <= MAX_ROWS_TRIED:
+            equations += [self.g[j] for j in affine if self.rows[j].equality]
+        while equations:
+            if degree(equation := equations.pop()) == 1:
+                (v,) = max(equation)
+                z = {v: plus(unknown(v), equation, ratio(-1, equation[(v,)]))}
+                self.f, *self.g = (plus(p, change_by(p, z)) for p in (self.f, *self.g))
+                equations = [plus(p, change_by(p, z)) for p in equations]
+                self.y.remove(v)
+
+    def prove_by_convexity(self, omega: list[Number] | None) -> list[Number]:
+        """The continuous entries are best. Returns the multipliers that show it."""
+        if omega is not None and self.is_least_by(self.f, omega):
+            return omega
+        for last_try in (False, True):
+            found = self.find_multipliers(self.f, self.active)
+            if found is not None and self.is_least_by(self.f, found):
+                return found
+            if not last_try:
+                self.flatten()
+        if found is not None:
+            raise NotCovered("the follower's Lagrangian is no convex quadratic")
+        # Where the active rows are affine, every minimizer has multipliers.
+        curved = any(degree(self.g[j]) > 1 for j in self.active)
+        require(curved, "y is no KKT point of the follower, so it is no best reply")
+        raise NotCovered("the follower has no multipliers at y")
+
+    def is_only_one_by(self, w: list[Number]) -> bool:
+        """Every best reply minimizes the Lagrangian, and makes each row with a weight 0."""
+        total = self.lagrangian(self.f, w)
+        for row, weight, p in zip(self.rows, w, self.g, strict=True):
+            if (weight or row.equality) and degree(p) == 1:
+                add_multiple(total, 1, product([p, p]))
+        return convex_rank(total) == len(self.y)
+
+    def bound_by(self, stored: dict[str, list[str]], key: str) -> End:
+        """Replays a tree of the follower's own problem: a model that has a leader alone."""
+        model, point, entries, rows = self.model, self.point, self.follower.entries, self.rows
+        if key == "other_tree":
+            terms: Sum = [(1, [])]
+            for v in self.integers:
+                terms += [(-1, [(v, 2)]), (2 * point[v], [(v, 1)]), (-point[v] * point[v], [])]
+            rows = [*rows, Row(False, terms, "")]
+        q = model.q + len(rows) - len(self.rows)
+        tree = Tree(replace(model, q=q, F=self.follower.f, G=rows, g=[], followers=[]))
+        for ends in tree.node.ends:
+            ends[: entries.start] = point[: entries.start]
+            ends[entries.stop : model.y.stop] = point[entries.stop : model.y.stop]
+        return tree.replay(stored.get(key, []), f"its `{key}`")
+
+    def prove(self, omega: list[Number] | None, stored: dict[str, list[str]], unique: bool) -> None:
+        """The follower's part is a best reply, and with `unique` the only one."""
+        require_rows("g", self.follower.rows, self.model.g, self.values)
+        if self.model.uses_duals:
+            are_duals = omega is not None and self.are_multipliers(self.f, omega)
+            require(are_duals, "the duals are no multipliers of the follower")
+        fault = ""
+        try:
+            if not unique and "tree" in stored and self.bound_by(stored, "tree") >= self.value:
+                return
+        except Fails as void:  # the other arguments may still do
+            fault = f": {void}"
+        if self.integers:
+            others = self.bound_by(stored, "other_tree")
+            require(
+                others >= self.value, f"no stored tree proves that its integers are best{fault}"
+            )
+            require(others > self.value or not unique, "other integers may be as good")
+        w = self.prove_by_convexity(omega)
+        if unique and not self.is_only_one_by(w):
+            raise NotCovered("y is not shown to be the only best reply")
 
 
-def prove_feasible(model: Model, point: list[Fraction], omega: list[Fraction] | None) -> None:
-    """`point` is x and y, and with duals also omega."""
-    for v in sorted(model.integers):
-        require(point[v].denominator == 1, f"the integer variable v{v} is not whole")
-    G = model.expand(model.leader[1:], lambda v: constant(point[v]))
-    follower = Follower(model, point)
-    for letter, rows, values in (
-        ("G", model.G, [p.get((), ZERO) for p in G]),
-        ("g", model.g, follower.values),
+@dataclass
+class Witness:
+    model: Model  # the game, if it is `of_game`
+    xy: list[Number] | None  # None, like omega, unless it is given in rationals
+    omega: list[Number] | None
+    trees: dict[int, dict[str, list[str]]]  # by follower
+
+    @cached_property
+    def point(self) -> list[Number]:
+        """x and y, and with duals also omega."""
+        if self.xy is None:
+            raise NotCovered("the point is not given in rationals")
+        if not self.model.uses_duals:
+            return self.xy
+        if self.omega is None:
+            raise NotCovered("the duals are not given in rationals")
+        return self.xy + self.omega
+
+    def prove_feasible(self, unique: bool) -> None:
+        model, point = self.model, self.point
+        for v in sorted(model.integers):
+            require(point[v].denominator == 1, f"the integer variable v{v} is not whole")
+        G = model.values(model.leader_sums()[1:], point)
+        require_rows("G", range(len(G)), model.G, G)
+        gaps = []  # raised last, so that they hide no later follower's failure
+        for k, follower in enumerate(model.followers):
+            who = f"follower {k}: " if len(model.followers) > 1 else ""
+            omega = self.omega and self.omega[follower.rows.start : follower.rows.stop]
+            try:
+                Reply(model, follower, point).prove(omega, self.trees.get(k, {}), unique)
+            except Fails as fault:
+                raise Fails(f"{who}{fault}") from None
+            except NotCovered as reason:
+                gaps.append(f"{who}{reason}")
+        if gaps:
+            raise NotCovered(gaps[0])
+
+
+# ---- The pessimistic leader (proofs/pessimistic.md) --------------------------------------------
+
+
+def added_up(model: Model, slack: Number) -> Model:
+    """The model with one follower, if it has a pessimistic leader's problem at all."""
+    if model.uses_duals or (len(model.followers) > 1 and slack != 0):
+        raise Refused("a pessimistic leader has no duals, and a slack only with one follower")
+    for follower in model.followers:
+        used = model.symbols_in(model.sums_of(follower))
+        if any(v in model.y and v not in follower.entries for v in used):
+            raise Refused("the followers of a pessimistic leader are not independent")
+    f = [term for follower in model.followers for term in follower.f.minimized()]
+    return replace(model, followers=[Follower(Objective(False, f), model.y, range(model.q))])
+
+
+def mention_y(model: Model) -> list[bool]:
+    """For each row of G, whether an entry of y occurs in it."""
+    moving = set(model.y)
+    for symbol, terms in model.lets.items():
+        if symbols_of(terms) & moving:
+            moving.add(symbol)
+    return [bool(symbols_of(row.terms) & moving) for row in model.G]
+
+
+def game_of(model: Model, slack: Number) -> Model:
+    """Follower 1 is the real one. The others choose among the replies that count."""
+    n, m = model.n, model.m
+    leader_rows = []  # each with the copy of y that it is about
+    aims = [negated(model.F.minimized()), f := model.followers[0].f.terms]
+    for row, mentions in zip(model.G, mention_y(model), strict=True):
+        if not mentions:
+            leader_rows.append((row, 0))
+        for target in [row.terms, negated(row.terms)][: mentions * (1 + row.equality)]:
+            leader_rows.append((Row(False, target, row.name), len(aims)))
+            aims.append(negated(target))
+    q = len(aims) * (model.q + 1) - 1
+    first_let = n + len(aims) * m + q
+    lets: dict[int, Sum] = {}
+
+    def symbol(v: int, k: int) -> int:
+        if v in model.lets:
+            return first_let + k * len(model.lets) + v - model.w.stop
+        return v if v < n else v + k * m
+
+    def at(terms: Sum, k: int) -> Sum:
+        Work.spend(1 + sum(1 + len(factors) for _, factors in terms))
+        return [(c, [(symbol(v, k), e) for v, e in factors]) for c, factors in terms]
+
+    g: list[Row] = []
+    followers, integers = [], {v for v in model.integers if v < n}
+    for k, aim in enumerate(aims):
+        sums = [aim, *model.sums_of(model.followers[0]), *(model.leader_sums() if k == 0 else [])]
+        for v in model.symbols_in(sums):
+            if v in model.lets:
+                lets[symbol(v, k)] = at(model.lets[v], k)
+        start = len(g)
+        g += [Row(row.equality, at(row.terms, k), row.name) for row in model.g]
+        if k != 1:
+            g.append(Row(False, [*at(f, k), *negated(at(f, 1)), (-slack, [])], "the reply counts"))
+        Work.spend(m)
+        integers.update(v + k * m for v in model.y if v in model.integers)
+        entries = range(n + k * m, n + k * m + m)
+        followers.append(Follower(Objective(False, at(aim, k)), entries, range(start, len(g))))
+    F = Objective(model.F.maximize, at(model.F.terms, 0))
+    G = [Row(row.equality, at(row.terms, k), row.name) for row, k in leader_rows]
+    return Model(n, len(aims) * m, q, False, integers, lets, F, G, g, followers)
+
+
+def propagate(node: Node, p: Polynomial) -> None:
+    """Gives unknowns the finite ends that they lack, from p >= 0 and the box."""
+    tops = {term: times(c, node.monomial_range(term)[c > 0]) for term, c in p.items()}
+    finite = {term: top for term, top in tops.items() if not isinstance(top, float)}
+    total: Number = 0
+    for top in finite.values():
+        total = counted(total + top)
+    for term, c in p.items():
+        if not term or len(finite) - (term in finite) < len(p) - 1:
+            continue  # one of the other terms has no highest value
+        v, limit = term[0], ratio(finite.get(term, 0) - total, c)
+        ends = {LOW if c > 0 else HIGH: limit} if len(term) == 1 else {}
+        if term == (v, v) and c < 0:
+            ends = {LOW: -max(1, limit), HIGH: max(1, limit)}
+        for side, end in ends.items():
+            if isinstance(node.ends[side][v], float):
+                node.narrow(side, v, end)
+
+
+def unbounded_entries(model: Model) -> set[int]:
+    """The entries of y that are not shown bounded by g and the rows of G that do not mention y."""
+    rows = model.g + [row for row, y in zip(model.G, mention_y(model), strict=True) if not y]
+    node = Node(model.y.stop, model.integers)
+    for row, p in zip(rows, model.expand([row.terms for row in rows]), strict=True):
+        node.add_row(row, p)
+        if row.equality:
+            node.add_fact(p, Sign.ZERO)
+    changes = -1
+    while changes < len(node.trail):  # each change makes an end finite
+        changes = len(node.trail)
+        for p in node.facts:
+            Work.spend(len(p))
+            if node.empty:
+                return set()
+            propagate(node, p)
+    return {v for v in model.y if any(isinstance(ends[v], float) for ends in node.ends)}
+
+
+def prove_attained(model: Model) -> None:
+    """Each adversary of the game attains its supremum, at every feasible x."""
+
+    def degree_in(p: Polynomial, entries: Container[int]) -> int:
+        return max((sum(v in entries for v in term) for term in p), default=0)
+
+    continuous, unbounded = set(model.y) - model.integers, unbounded_entries(model)
+    if not unbounded:
+        return
+    f, *g = model.expand(model.sums_of(model.followers[0]))
+    if (
+        unbounded <= continuous
+        and all(degree_in(p, continuous) <= 1 for p in (f, *g))
+        and all(degree_in(p, continuous) <= 2 for p in model.expand(model.leader_sums()))
     ):
-        for i, (row, value) in enumerate(zip(rows, values, strict=True)):
-            holds = value == 0 if row.equality else value <= 0
-            require(holds, f"the point breaks row {letter}{i}, {quoted(row.name)}")
-    if model.uses_duals:
-        duals = point[model.w.start :]
-        require(follower.are_multipliers(duals), "the duals are no multipliers of the follower")
-    if follower.is_best_reply_by(omega):
         return
-    found = follower.find_multipliers()
-    if follower.is_best_reply_by(found):
-        return
-    if found is not None:
-        raise NotCovered("the follower's Lagrangian is no convex quadratic")
-    # Where the active rows are affine, every minimizer has multipliers.
-    curved = any(degree(follower.g[j]) > 1 for j in follower.active)
-    require(curved, "y is no KKT point of the follower, so it is no best reply")
-    raise NotCovered("the follower has no multipliers at y")
+    curved = {term: c for term, c in f.items() if sum(v in model.y for v in term) >= 2}
+    if convex_rank(curved) != model.m:  # which also needs it to be quadratic, and so free of x
+        raise NotCovered("the worst replies are not shown to be attained")
 
 
 # ---- The certificate (docs/certificates.md) ----------------------------------------------------
@@ -928,7 +1413,7 @@ def prove_feasible(model: Model, point: list[Fraction], omega: list[Fraction] | 
 DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
 
 
-def exact_number(text: str) -> Fraction:
+def exact_number(text: str) -> Number:
     def value(part: str) -> Fraction:
         match = DECIMAL.fullmatch(part)
         if not match:
@@ -942,10 +1427,10 @@ def exact_number(text: str) -> Fraction:
     if len(text) > MAX_CHARACTERS:
         raise Refused(f"a number is past the limit of {MAX_CHARACTERS} characters")
     above, slash, below = text.partition("/")
-    denominator = value(below) if slash else ONE
+    denominator = value(below) if slash else 1
     if denominator == 0:
         raise Refused(f"{quoted(text)} divides by 0")
-    return counted(value(above) / denominator)
+    return ratio(value(above), denominator)
 
 
 def read_json(path: str) -> dict[str, Any]:
@@ -995,10 +1480,60 @@ def entry(parent: dict[str, Any], key: str, kind: type[T], default: T | None = N
     return value
 
 
+def steps_in(parent: dict[str, Any], key: str) -> list[str]:
+    steps = entry(parent, key, list, [])
+    if not all(isinstance(step, str) for step in steps):
+        raise Refused("a step of a tree is no string")
+    return steps
+
+
+def read_witness(witness: dict[str, Any], model: Model) -> Witness:
+    n, m, p, q = model.n, model.m, len(model.G), model.q
+    continuous = sum(v not in model.integers for v in model.y)
+    coordinates = entry(witness, "coordinates", list)
+    has_omega = entry(witness, "follower_multipliers", bool)
+    omega_start = n + m + (m + p + 2 * q if "lambda" in witness else 0)
+    length = omega_start + entry(witness, "replies", int) * (continuous + q + 1)
+    if has_omega:
+        length += q + (p + q + continuous if entry(witness, "leader_multipliers", bool) else 0)
+    if len(coordinates) != length or witness["replies"] < 0:
+        raise Refused("the coordinates of the witness do not fit the model")
+    if not all(isinstance(c, str | dict) for c in coordinates):
+        raise Refused("a coordinate of the witness has the wrong type")
+    trees: dict[int, dict[str, list[str]]] = {}
+    for stored in entry(witness, "followers", list, []):
+        k = entry(stored, "follower", int) if isinstance(stored, dict) else -1
+        if k in trees or not 0 <= k < len(model.followers):
+            raise Refused("the `followers` of the witness do not fit the model")
+        trees[k] = {key: steps_in(stored, key) for key in ("tree", "other_tree") if key in stored}
+
+    def rationals(part: list[Any]) -> list[Number] | None:
+        return None if any(isinstance(c, dict) for c in part) else list(map(exact_number, part))
+
+    omega = rationals(coordinates[omega_start : omega_start + q]) if has_omega or not q else None
+    return Witness(model, rationals(coordinates[: n + m]), omega, trees)
+
+
+def read_slack(content: dict[str, Any]) -> Number | None:
+    """None for an optimistic leader."""
+    if not entry(content, "pessimistic", bool, False):
+        if "slack" in content:
+            raise Refused("it has a `slack`, but no pessimistic leader")
+        return None
+    if content["format"] < 3:
+        raise Refused("a pessimistic leader needs format 3")
+    if (slack := exact_number(entry(content, "slack", str))) < 0:
+        raise Refused("`slack` is negative")
+    return slack
+
+
 def shown(value: End) -> str:
     if not isinstance(value, Fraction) or value.denominator == 1:
         return str(value)
     return f"{value} (about {decimal.Context(prec=10).divide(value.numerator, value.denominator)})"
+
+
+COVERED = ("bound", "infeasible", "bilevel_feasible", "global_minimum", "global_within_gap")
 
 
 class Claims:
@@ -1007,65 +1542,46 @@ class Claims:
     In here F is minimized; `sense` turns a value back into what the model's author wrote.
     """
 
-    def __init__(self, content: dict[str, Any], model: Model) -> None:
-        self.model = model
-        self.sense = -ONE if model.F.maximize else ONE
+    def __init__(self, content: dict[str, Any], model: Model, slack: Number | None) -> None:
+        self.model, self.slack = model, slack
+        self.sense = -1 if model.F.maximize else 1
         if entry(content, "sense", str) != ("maximize" if model.F.maximize else "minimize"):
             raise Refused("`sense` is not that of the leader")
         self.bound: End | None = None
-        self.gap = ZERO
+        self.gap: Number = 0
         self.steps: list[str] = []
         if "bound" in content:
             text = entry(content, "bound", str)
             written = float(text) if text in ("inf", "-inf") else exact_number(text)
             self.bound = times(self.sense, written)
             self.gap = exact_number(entry(content, "gap", str))
-            self.steps = entry(content, "tree", list, [])
+            self.steps = steps_in(content, "tree")
             if self.gap < 0:
                 raise Refused("`gap` is negative")
-            if not all(isinstance(step, str) for step in self.steps):
-                raise Refused("a step of the tree is no string")
-        self.has_witness = "witness" in content
-        self.xy: list[Fraction] | None = None
-        self.omega: list[Fraction] | None = None
-        if self.has_witness:
-            self.read_witness(entry(content, "witness", dict))
+        if slack is not None:
+            self.one_follower = added_up(model, slack)
+        self.of_game = False
+        self.stated_witness: Witness | None = None
+        if "witness" in content:
+            witness = entry(content, "witness", dict)
+            self.of_game = entry(witness, "of_game", bool, False)
+            if self.of_game and slack is None:
+                raise Refused("its witness is `of_game`, but it has no pessimistic leader")
+            self.stated_witness = read_witness(witness, self.game if self.of_game else model)
         self.results: dict[str, str | Fails | NotCovered] = {}
 
-    def read_witness(self, witness: dict[str, Any]) -> None:
-        n, m, p, q = self.model.n, self.model.m, self.model.p, self.model.q
-        coordinates = entry(witness, "coordinates", list)
-        has_omega = entry(witness, "follower_multipliers", bool)
-        omega_start = n + m + (m + p + 2 * q if "lambda" in witness else 0)
-        length = omega_start + entry(witness, "replies", int) * (m + q + 1)
-        if has_omega:
-            length += q + (p + q + m if entry(witness, "leader_multipliers", bool) else 0)
-        if len(coordinates) != length or witness["replies"] < 0:
-            raise Refused("the coordinates of the witness do not fit the model")
-        if not all(isinstance(c, str | dict) for c in coordinates):
-            raise Refused("a coordinate of the witness has the wrong type")
-
-        def rationals(part: list[Any]) -> list[Fraction] | None:
-            return None if any(isinstance(c, dict) for c in part) else list(map(exact_number, part))
-
-        self.xy = rationals(coordinates[: n + m])
-        if has_omega or q == 0:
-            self.omega = rationals(coordinates[omega_start : omega_start + q])
+    @cached_property
+    def game(self) -> Model:
+        assert self.slack is not None
+        return game_of(self.one_follower, self.slack)
 
     def prove(self, claim: str) -> str:
         """Each proof runs once, however many claims rest on it."""
-        proofs = {
-            "bound": self.prove_bound,
-            "infeasible": self.prove_infeasible,
-            "bilevel_feasible": self.prove_bilevel_feasible,
-            "global_minimum": self.prove_global_minimum,
-            "global_within_gap": self.prove_global_within_gap,
-        }
         if claim not in self.results:
             try:
-                if claim not in proofs:
+                if claim not in COVERED:
                     raise NotCovered("it is left to `bicert check`")
-                self.results[claim] = proofs[claim]()
+                self.results[claim] = getattr(self, f"prove_{claim}")()
             except (Fails, NotCovered) as fault:
                 self.results[claim] = fault
         result = self.results[claim]
@@ -1079,22 +1595,15 @@ class Claims:
         except (Fails, NotCovered) as fault:
             raise type(fault)(f"it rests on {claim}: {fault}") from None
 
-    @cached_property
-    def point(self) -> list[Fraction]:
-        require(self.has_witness, "the certificate has no point")
-        if self.xy is None:
-            raise NotCovered("the point is not given in rationals")
-        if not self.model.uses_duals:
-            return self.xy
-        if self.omega is None:
-            raise NotCovered("the duals are not given in rationals")
-        return self.xy + self.omega
+    def witness(self) -> Witness:
+        if self.stated_witness is None:
+            raise Fails("the certificate has no point")
+        return self.stated_witness
 
     @cached_property
-    def F(self) -> Fraction:
-        point = self.point
-        (value,) = self.model.expand(self.model.leader[:1], lambda v: constant(point[v]))
-        return value.get((), ZERO)
+    def F(self) -> Number:
+        model = self.witness().model
+        return model.values([model.F.minimized()], self.witness().point)[0]
 
     def stated_bound(self) -> End:
         if self.bound is None:
@@ -1105,11 +1614,22 @@ class Claims:
         return shown(times(self.sense, value))
 
     def prove_bound(self) -> str:
-        stated, proved = self.stated_bound(), Tree(self.model).replay(self.steps)
+        stated = self.stated_bound()
+        of_game = self.slack is not None and self.steps[:1] == ["game"]
+        if of_game:
+            proved = Tree(self.game).replay(self.steps[1:], "the game's tree")
+        else:  # the optimistic leader's bound holds for the pessimistic one too
+            proved = Tree(self.model).replay(self.steps)
         if stated > proved:
             raise Fails(f"the tree proves only the bound {self.written(proved)}")
-        relation = "<=" if self.model.F.maximize else ">="
-        return f"F {relation} {self.written(stated)} at every bilevel-feasible point"
+        if stated == -INF:
+            raise NotCovered(f"the bound {self.written(stated)} says nothing")
+        if of_game:
+            prove_attained(self.one_follower)
+        bound = f"F {'<=' if self.model.F.maximize else '>='} {self.written(stated)}"
+        if self.slack is None:
+            return f"{bound} at every bilevel-feasible point"
+        return f"the worst case has {bound} at every feasible x"
 
     def prove_infeasible(self) -> str:
         require(self.stated_bound() == INF, "the bound leaves room for a point")
@@ -1117,7 +1637,9 @@ class Claims:
         return "no point is bilevel-feasible"
 
     def prove_bilevel_feasible(self) -> str:
-        prove_feasible(self.model, self.point, self.omega)
+        witness, unique = self.witness(), self.slack is not None and not self.of_game
+        require(not (unique and self.slack), "with a slack, the witness must be one of the game")
+        witness.prove_feasible(unique)
         return f"the witness is bilevel-feasible, with F = {self.written(self.F)}"
 
     def prove_global_minimum(self) -> str:
@@ -1128,7 +1650,7 @@ class Claims:
 
     def prove_global_within_gap(self) -> str:
         bound = self.stated_bound()
-        within = bound >= self.F - self.gap * max(ONE, abs(self.F))
+        within = bound >= self.F - self.gap * max(1, self.F, -self.F)
         require(within, "F is not within the gap of the bound")
         self.rest_on("bound")
         self.rest_on("bilevel_feasible")
@@ -1166,16 +1688,22 @@ TRUSTED = (
 
 @dataclass
 class Report:
+    leader: str
     model: list[str] = field(default_factory=list)
     proved: dict[str, str] = field(default_factory=dict)
     failed: dict[str, str] = field(default_factory=dict)
     not_covered: dict[str, list[str]] = field(default_factory=dict)  # the claims, by the reason
 
     def lines(self, path: str) -> Iterator[str]:
+        about = f"the certificate's flat form, with {self.leader}"
         if self.failed:
-            yield f"{path}: rejected"
+            yield f"{path}: rejected, about {about}"
+        elif not self.proved:
+            yield f"{path}: nothing is proved: it covers no claim about {about}"
         else:
-            yield f"{path}: {'every covered claim is proved' if self.proved else 'covers no claim'}"
+            left = [c for claims in self.not_covered.values() for c in claims if c in COVERED]
+            rest = f"; not covered: {', '.join(left)}" if left else ""
+            yield f"{path}: every covered claim is proved about {about}{rest}"
         yield from (f"    {line}" for line in self.model)
         yield from (f"  proved {claim}: {statement}" for claim, statement in self.proved.items())
         yield from (f"  FAILED {claim}: {fault}" for claim, fault in self.failed.items())
@@ -1190,17 +1718,18 @@ def check(path: str, print_model: bool = False) -> Report:
     version = entry(content, "format", int)
     if version not in (1, 2, 3):
         raise Refused("its format is not 1, 2 or 3")
-    if content.get("pessimistic", False) is not False:
-        raise Refused("it is about a pessimistic leader")
+    slack = read_slack(content)
     claimed = list(claims_of(content))
-    report = Report()
-    model = Model(entry(content, "flat", str)) if version > 1 and "flat" in content else None
-    if model and print_model:
-        report.model = list(printed_model(model))
-    claims = Claims(content, model) if model and model.polynomial else None
+    report = Report(
+        "an optimistic leader" if slack is None else f"a pessimistic leader and the slack {slack}"
+    )
+    flat = FlatForm(entry(content, "flat", str)) if version > 1 and "flat" in content else None
+    if flat and print_model:
+        report.model = list(printed_model(flat))
+    claims = Claims(content, flat.model, slack) if flat and flat.polynomial else None
     for name, is_proof in claimed:
         try:
-            if model is None:
+            if flat is None:
                 raise NotCovered("the certificate has no flat form")
             if claims is None:
                 raise NotCovered("the model is not polynomial with rational data")
