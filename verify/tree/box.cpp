@@ -8,7 +8,10 @@ namespace {
 
 /// An end at zero is attained and an infinite one is not, so their product is zero.
 End product_of(const End& a, const End& b) {
-  if (a.is_finite() && b.is_finite()) return a.value * b.value;
+  if (a.is_finite() && b.is_finite()) {
+    within(a.value.bits() + b.value.bits(), 2 * max_coefficient_bits, "a range's length in bits");
+    return a.value * b.value;
+  }
   const int sign = a.sign() * b.sign();
   return sign == 0 ? End(0) : End::none(sign > 0 ? Side::upper : Side::lower);
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "numeric/invariant.hpp"
+#include "verify/tree/statement.hpp"
 
 namespace bicert::verifier::tree {
 namespace {
@@ -109,13 +110,14 @@ void Ledger::merge(Ledger other) {
     const std::strong_ordering order = theirs->bound() <=> own->bound();
     if (order < 0 || (order == 0 && !own->is_open())) continue;
     if (&own == &root_) conditions_ = std::move(other.conditions_);
-    theirs->parent_ = own->parent_;
-    own = std::move(theirs);
+    std::swap(own->parent_, theirs->parent_);
+    std::swap(own, theirs);
   }
 }
 
 Prover::Prover(Ledger& ledger, const numeric::Deadline& deadline)
-    : ledger_(ledger), deadline_(deadline), node_(ledger.subject_) {
+    : ledger_(ledger), node_(ledger.subject_) {
+  node_.deadline = deadline;
   push(ledger.root());
 }
 
@@ -167,13 +169,14 @@ void Prover::take(const Step& step) {
   if (!replay_) {
     demand_open();
     committed_ = node_.mark();
-    replay_.emplace(node_, vertex().target_, path_.size() == 1, deadline_);
+    replay_.emplace(node_, vertex().target_, path_.size() == 1);
   }
   try {
     if (std::holds_alternative<StateOptimality>(step) && conditions()) {
       throw Fault("the conditions are stated twice");
     }
     replay_->take(step);
+    within(vertex().waiting_ + replay_->depth(), max_depth, "the depth of its tree");
     write_step(step, pending_);
     pending_ += '\n';
   } catch (...) {
@@ -219,16 +222,23 @@ void Prover::branch(const Branch& branch) {
   for (int k = 0; k < 2; ++k) {
     here.children_.push_back(std::make_unique<Vertex>(&here, here.target_, here.bound_));
   }
+  ++here.children_[0]->waiting_;
 }
 
 Vertex& Prover::open_lemma(Unknown v) {
   Vertex& here = vertex();
   if (here.lemmas_.empty()) commit();
-  if (node_.statement() == nullptr || v >= node_.size()) throw Fault("a lemma has no unknown");
+  // No function has such an unknown as its argument, so its sequel holds on any smaller box.
+  if (node_.statement() == nullptr || v < node_.statement()->unknowns || v >= node_.size()) {
+    throw Fault("a lemma of the ledger is on an unknown that was defined after the model");
+  }
   if (here.lemmas_.empty()) {
     here.children_.push_back(std::make_unique<Vertex>(&here, here.target_, here.bound_));
   }
-  return *here.lemmas_.emplace_back(std::make_unique<Vertex>(&here, v, node_.range(v).low));
+  Vertex& first =
+      *here.lemmas_.emplace_back(std::make_unique<Vertex>(&here, v, node_.range(v).low));
+  ++first.waiting_;
+  return first;
 }
 
 void Prover::use_lemmas() {

@@ -12,7 +12,10 @@ namespace bicert::verifier::tree {
 class Vertex {
  public:
   Vertex(Vertex* parent, Unknown target, End bound)
-      : parent_(parent), target_(target), bound_(std::move(bound)) {}
+      : parent_(parent),
+        target_(target),
+        waiting_(parent != nullptr ? parent->waiting_ : 0),
+        bound_(std::move(bound)) {}
   ~Vertex();
   Vertex(const Vertex&) = delete;
   Vertex& operator=(const Vertex&) = delete;
@@ -20,6 +23,8 @@ class Vertex {
   Vertex* parent() const { return parent_; }
   /// What its leaves bound from below: F, or the unknown of the lemma that it lies in.
   Unknown target() const { return target_; }
+  /// How many nodes wait, and lemmas are open, when a replay comes to it.
+  std::size_t waiting() const { return waiting_; }
   /// Whether it can take further steps.
   bool is_open() const { return !is_folded_ && children_.empty() && lemmas_.empty(); }
   /// The two of a branch, or the one sequel of lemmas.
@@ -41,6 +46,7 @@ class Vertex {
 
   Vertex* parent_;
   Unknown target_;
+  std::uint32_t waiting_;
   bool is_folded_ = false;  // `text_` is a whole subtree
   End bound_;
   End passed_ = End::none(Side::upper);  // the least among the leaves within `text_`
@@ -77,6 +83,7 @@ class Prover {
   Prover(Ledger& ledger, const numeric::Deadline& deadline);
 
   const Node& node() const { return node_; }
+  void set_deadline(const numeric::Deadline& deadline) { node_.deadline = deadline; }
   Vertex& vertex() const { return *path_.back().vertex; }
   const std::optional<Conditions>& conditions() const { return ledger_.conditions_; }
 
@@ -102,7 +109,8 @@ class Prover {
   Vertex& open_lemma(Unknown v);
   /// At the sequel of lemmas: narrows the box by what they have proved by now.
   void use_lemmas();
-  /// Keeps only the text and the bound of its subtree, which can then no longer grow.
+  /// Keeps only the text and the bound of its subtree, which can then no longer grow. No other
+  /// prover may be in that subtree, not even at rest.
   void fold();
 
  private:
@@ -117,7 +125,7 @@ class Prover {
   void demand_open() const;
 
   Ledger& ledger_;
-  numeric::Deadline deadline_;
+
   Node node_;
   std::vector<Entered> path_;
   std::optional<Replay> replay_;  // of the steps since the last commit

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "model/input_error.hpp"
+
 namespace bicert::verifier::tree {
 
 Node::Node(const Subject& subject)
@@ -27,6 +29,10 @@ Node::Node(const Subject& subject)
       throw Fault("an integer variable is held at a fraction");
     box_[v] = {value, value};
   }
+}
+
+void Node::mind_deadline() const {
+  if (deadline.expired()) throw model::TimeLimitError("the time limit was reached");
 }
 
 const Definition& Node::definition(Unknown v) const {

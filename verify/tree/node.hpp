@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "model/problem.hpp"
+#include "numeric/deadline.hpp"
 #include "verify/tree/box.hpp"
 
 namespace bicert::verifier::tree {
@@ -41,6 +42,10 @@ class Node {
   explicit Node(const Subject& subject);
 
   Accumulator accumulator;  ///< for the one sum that is being added up
+
+  numeric::Deadline deadline;
+  /// For loops within one step. Throws model::TimeLimitError.
+  void mind_deadline() const;
 
   const model::Problem& problem() const { return *problem_; }
   const std::optional<std::size_t>& follower() const { return follower_; }

@@ -4,7 +4,6 @@
 #include <map>
 #include <set>
 
-#include "model/input_error.hpp"
 #include "verify/tree/statement.hpp"
 
 namespace bicert::verifier::tree {
@@ -30,14 +29,12 @@ std::vector<std::size_t> parts_of(const Statement& stated, const StateOptimality
 /// The conditions of one follower.
 class Optimality {
  public:
-  Optimality(Node& node, std::size_t index, std::span<const std::size_t> parts,
-             const numeric::Deadline& deadline)
+  Optimality(Node& node, std::size_t index, std::span<const std::size_t> parts)
       : node_(node),
         stated_(followers_in(node)),
         follower_(stated_.followers[index]),
         rows_(node.problem().followers[index].rows),
-        parts_(parts),
-        deadline_(deadline) {}
+        parts_(parts) {}
 
   void state(Conditions& conditions) {
     differentiate_unknowns();
@@ -106,7 +103,7 @@ class Optimality {
   }
 
   void append(Polynomial& terms, const Polynomial& a, const Polynomial& b) {
-    if (deadline_.expired()) throw model::TimeLimitError("the time limit was reached");
+    node_.mind_deadline();
     std::ranges::move(product(a, b), std::back_inserter(terms));
     within(terms.size(), max_terms_in_facts, "the size of a derivative");
   }
@@ -224,20 +221,19 @@ class Optimality {
   const Statement::Follower& follower_;
   const std::vector<model::Row>& rows_;
   std::span<const std::size_t> parts_;
-  const numeric::Deadline& deadline_;
+
   std::unordered_map<Unknown, Gradient> slopes_;  // of the unknowns that move
 };
 
 }  // namespace
 
-Conditions state_optimality(Node& node, const StateOptimality& step,
-                            const numeric::Deadline& deadline) {
+Conditions state_optimality(Node& node, const StateOptimality& step) {
   const Statement& stated = followers_in(node);
   const std::vector<std::size_t> parts = parts_of(stated, step);
   Conditions conditions{std::vector(stated.uses.size(), Conditions::absent),
                         std::vector(node.problem().q(), Conditions::absent)};
   for (std::size_t i = 0; i < stated.followers.size(); ++i) {
-    Optimality(node, i, parts, deadline).state(conditions);
+    Optimality(node, i, parts).state(conditions);
   }
   return conditions;
 }

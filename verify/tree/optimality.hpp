@@ -1,7 +1,6 @@
 // The step `optimality`: Fritz John's conditions for each follower. proofs/tree/optimality.md
 #pragma once
 
-#include "numeric/deadline.hpp"
 #include "verify/tree/node.hpp"
 
 namespace bicert::verifier::tree {
@@ -15,7 +14,6 @@ struct Conditions {
 };
 
 /// Throws Fault.
-Conditions state_optimality(Node& node, const StateOptimality& step,
-                            const numeric::Deadline& deadline);
+Conditions state_optimality(Node& node, const StateOptimality& step);
 
 }  // namespace bicert::verifier::tree

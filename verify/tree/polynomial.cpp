@@ -16,6 +16,12 @@ void keep(std::vector<Term>& terms, const Monomial& monomial, Number coefficient
   terms.push_back({monomial, std::move(coefficient)});
 }
 
+std::size_t bits_in(const Polynomial& p) {
+  std::size_t bits = 0;
+  for (const Term& term : p) bits += term.coefficient.bits();
+  return bits;
+}
+
 }  // namespace
 
 void within(std::size_t size, std::size_t limit, const char* what) {
@@ -81,6 +87,8 @@ Polynomial sum(const Polynomial& a, const Polynomial& b, const Number& factor) {
 
 Polynomial product(const Polynomial& a, const Polynomial& b) {
   within(a.size() * b.size(), max_product_terms, "the number of terms in a product");
+  within(a.size() * bits_in(b) + b.size() * bits_in(a), max_product_bits,
+         "a product's length in bits");
   std::vector<Term> terms;
   terms.reserve(a.size() * b.size());
   for (const Term& s : a) {

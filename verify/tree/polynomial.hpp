@@ -20,6 +20,7 @@ class Fault : public std::runtime_error {
 /// The limits of proofs/tree/README.md on one operation. Past them it throws model::LimitError.
 inline constexpr std::size_t max_degree = 64;
 inline constexpr std::size_t max_product_terms = 1'000'000;
+inline constexpr std::size_t max_product_bits = 1'000'000'000;
 inline constexpr std::size_t max_monomials = 4'000'000;
 inline constexpr std::size_t max_coefficient_bits = 100'000;
 /// Throws model::LimitError, which names `what`, if the size is past the limit.

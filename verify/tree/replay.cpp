@@ -20,9 +20,10 @@ Bound replay_share(const Subject& subject, std::span<const std::string> steps,
   constexpr std::size_t run = 61;  // steps in a row for one thread; odd, as trees repeat in twos
   const numeric::DefaultEnvironment environment;
   Node node(subject);
-  Replay replay(node, node.objective(), true, deadline, around);
+  node.deadline = deadline;
+  Replay replay(node, node.objective(), true, around);
   for (std::size_t i = 0; i < steps.size(); ++i) {
-    if (deadline.expired()) throw model::TimeLimitError("the time limit was reached");
+    node.mind_deadline();
     const Reading reading = i / run % shares == share ? Reading::whole : Reading::conclusion;
     try {
       replay.take(read_step(node, steps[i], reading), reading);
@@ -110,11 +111,11 @@ void Replay::state(const Step& step) {
   const auto* const optimality = std::get_if<StateOptimality>(&step);
   if (optimality == nullptr) {
     if (node_.statement() != nullptr) throw Fault("the model is stated twice");
-    return state_model(node_, deadline_);
+    return state_model(node_);
   }
   if (node_.is_empty()) throw Fault("it needs a node that is not empty");
   if (conditions_) throw Fault("the conditions are stated twice");
-  conditions_ = state_optimality(node_, *optimality, deadline_);
+  conditions_ = state_optimality(node_, *optimality);
 }
 
 void Replay::wait(std::optional<Branch> branch) {

@@ -21,12 +21,11 @@ class Replay {
  public:
   /// `is_whole_tree` says that no other node waits and no lemma is open. `around` has ranges for
   /// the first unknowns, and a leaf whose box misses them does not count.
-  Replay(Node& node, Unknown target, bool is_whole_tree, const numeric::Deadline& deadline = {},
-         Box around = {})
+  Replay(Node& node, Unknown target, bool is_whole_tree, Box around = {})
       : node_(node),
         target_(target),
         may_state_(is_whole_tree),
-        deadline_(deadline),
+
         around_(around) {}
 
   /// Throws Fault or model::LimitError. With `Reading::conclusion` it believes `lower`, `upper` and
@@ -60,7 +59,7 @@ class Replay {
   Node& node_;
   Unknown target_;
   bool may_state_;
-  numeric::Deadline deadline_;
+
   Box around_;
   std::vector<Waiting> waiting_;
   std::vector<OpenLemma> lemmas_;

@@ -117,6 +117,7 @@ AtReply evaluate_at(const Node& node, std::span<const Reply::Entry> entries) {
   Substitution at_z(node, entries);
   AtReply result;
   for (const std::size_t j : rows) {
+    node.mind_deadline();
     result.slacks.emplace(j, at_z.of(node.facts()[stated.first_row + j].value()));
   }
   Polynomial changed;

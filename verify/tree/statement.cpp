@@ -5,13 +5,16 @@
 namespace bicert::verifier::tree {
 
 std::vector<Unknown> Statement::entries_of(std::span<const Term> terms) const {
-  std::vector<Unknown> all;
-  for (const Term& term : terms) {
-    for (const Unknown v : term.monomial)
-      all.insert(all.end(), entries[v].begin(), entries[v].end());
-  }
-  std::ranges::sort(all);
-  all.erase(std::unique(all.begin(), all.end()), all.end());
+  const auto make_unique = [](std::vector<Unknown>& list) {
+    std::ranges::sort(list);
+    list.erase(std::unique(list.begin(), list.end()), list.end());
+  };
+  std::vector<Unknown> factors, all;
+  for (const Term& term : terms)
+    factors.insert(factors.end(), term.monomial.begin(), term.monomial.end());
+  make_unique(factors);
+  for (const Unknown v : factors) all.insert(all.end(), entries[v].begin(), entries[v].end());
+  make_unique(all);
   return all;
 }
 
@@ -22,6 +25,7 @@ void Statement::index(const Node& node) {
   std::size_t dependences = 0;
   for (Unknown v = 0; v < node.size(); ++v) {
     const Definition& definition = node.definition(v);
+    if (definition.is_sum()) node.mind_deadline();
     entries[v] = is_y(v)                     ? std::vector{v}
                  : definition.has_argument() ? entries[definition.argument]
                                              : entries_of(definition.sum);
@@ -30,6 +34,7 @@ void Statement::index(const Node& node) {
   for (std::size_t i = 0; i < followers.size(); ++i) {
     const Follower& follower = followers[i];
     const auto for_each_own = [&](std::span<const Term> terms, const auto& note) {
+      node.mind_deadline();
       for (const Unknown y : entries_of(terms)) {
         if (follower.owns(y)) note(uses[y - first_y]);
       }

@@ -22,6 +22,7 @@ struct Statement {
     bool in_function = false;
   };
 
+  std::size_t unknowns = 0;   ///< so many were there
   std::size_t objective = 0;  ///< the fact on F. Those of G follow it
   std::size_t first_row = 0;  ///< the fact -g of row 0. The others follow it
   /// Both are empty in a tree of one follower's own problem.

@@ -106,6 +106,7 @@ Signed add_up(Node& node, const Summands& summands) {
       sign = std::min(sign, own);
       node.accumulator.add(summand.weight, terms);
     };
+    if (summand.factors || !summand.weight.is_short()) node.mind_deadline();
     if (summand.factors) {
       const Signed all = multiply_out(node, *summand.factors);
       add(all.terms, all.sign);

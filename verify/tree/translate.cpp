@@ -3,7 +3,6 @@
 #include <map>
 #include <set>
 
-#include "model/input_error.hpp"
 #include "verify/tree/statement.hpp"
 
 namespace bicert::verifier::tree {
@@ -16,8 +15,8 @@ using model::Unary;
 
 class Translation {
  public:
-  Translation(Node& node, const numeric::Deadline& deadline, const Wish& wish)
-      : node_(node), graph_(node.problem().graph), deadline_(deadline), wish_(wish) {
+  Translation(Node& node, const Wish& wish)
+      : node_(node), graph_(node.problem().graph), wish_(wish) {
     for (Unknown v = node.objective() + 1; v < node.size(); ++v) {
       defined_.try_emplace(node.definition(v), v);
     }
@@ -30,7 +29,7 @@ class Translation {
     std::vector<Expr> roots{level.objective};
     for (const model::Row& row : level.rows) roots.push_back(row.value);
     for (const Expr e : graph_.reachable(roots)) {
-      if (deadline_.expired()) throw model::TimeLimitError("the time limit was reached");
+      node_.mind_deadline();
       if (!known_.contains(e)) {
         current_ = e;
         within(terms_ += known_.emplace(e, translate(e)).first->second.size(), max_terms_in_facts,
@@ -144,7 +143,7 @@ class Translation {
 
   Node& node_;
   const model::Graph& graph_;
-  const numeric::Deadline& deadline_;
+
   const Wish& wish_;
   bool for_follower_ = false;
   std::map<Definition, Unknown> defined_;  // the first of equal ones
@@ -156,9 +155,9 @@ class Translation {
 
 }  // namespace
 
-void state_model(Node& node, const numeric::Deadline& deadline, const Wish& wish) {
+void state_model(Node& node, const Wish& wish) {
   const model::Problem& problem = node.problem();
-  Translation translation(node, deadline, wish);
+  Translation translation(node, wish);
   Statement stated;
   std::vector<std::vector<Polynomial>> lower;
   std::set<Unknown> evaluated;
@@ -191,6 +190,7 @@ void state_model(Node& node, const numeric::Deadline& deadline, const Wish& wish
   stated.objective = node.add_fact(sum(unknown(node.objective()), upper[0], -1), Sign::zero);
   add_rows(top, upper);
   stated.first_row = node.facts().size();
+  stated.unknowns = node.size();
   for (std::size_t i = 0; i < lower.size(); ++i) add_rows(problem.followers[i], lower[i]);
   if (!alone) stated.index(node);
   node.set_statement(std::make_shared<const Statement>(std::move(stated)));

@@ -3,7 +3,6 @@
 
 #include <functional>
 
-#include "numeric/deadline.hpp"
 #include "verify/tree/node.hpp"
 
 namespace bicert::verifier::tree {
@@ -14,6 +13,6 @@ using Wish = std::function<bool(const Definition& missing, int exponent, bool fo
 
 /// Adds the facts on F, G and g. Throws Fault if a function has no unknown, or an unknown stands
 /// for a function that the model does not evaluate.
-void state_model(Node& node, const numeric::Deadline& deadline, const Wish& wish = {});
+void state_model(Node& node, const Wish& wish = {});
 
 }  // namespace bicert::verifier::tree

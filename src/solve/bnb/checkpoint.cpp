@@ -1,6 +1,7 @@
 #include "solve/bnb/checkpoint.hpp"
 
 #include "model/input_error.hpp"
+#include "verify/tree/statement.hpp"
 
 namespace bicert::solver::bnb {
 namespace {
@@ -23,7 +24,8 @@ class CheckpointReader {
     if (&prover_.vertex() == &root && prover_.depth() == 0) {
       // A cut's lemma is on the last unknown, and a probe's on a variable. The others are blocks'.
       const bool is_block = lemma != nullptr && lemma->side == Side::lower &&
-                            lemma->v > prover_.node().objective() &&
+                            prover_.node().statement() != nullptr &&
+                            lemma->v >= prover_.node().statement()->unknowns &&
                             (!root.lemmas().empty() || lemma->v + 1 < prover_.node().size());
       if (is_block) return open(prover_.open_lemma(lemma->v));
       if (!root.lemmas().empty()) {

@@ -52,6 +52,7 @@ Formulation::Formulation(tree::Subject subject, const SearchAdvice& search, bool
          std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count()});
   }
   first_steps = ledger.root().text();
+  prover.set_deadline({});  // its node is read for as long as the search runs
 }
 
 Formulation::Formulation(tree::Subject subject, const SearchAdvice& search,
@@ -70,6 +71,7 @@ Formulation::Formulation(tree::Subject subject, const SearchAdvice& search,
   }
   if (blocks.empty()) throw tree::Fault("the model is not stated");
   block_of_.assign(node().size(), 0);
+  prover.set_deadline({});
 }
 
 void Formulation::study_it(const SearchAdvice& search) {
@@ -89,7 +91,8 @@ void Formulation::state_model() {
     // A name that comes late changes how earlier powers of its base are read, and with them the
     // arguments of functions. So a base is named at its first sight or never.
     std::set<tree::Definition> refused;
-    tree::state_model(trial, deadline, [&](const tree::Definition& d, int exponent, bool follower) {
+    trial.deadline = deadline;
+    tree::state_model(trial, [&](const tree::Definition& d, int exponent, bool follower) {
       if (refused.contains(d)) return false;
       return d.function != tree::Function::name || deserves_a_name(d.sum, exponent, follower) ||
              !refused.insert(d).second;

@@ -60,6 +60,7 @@ class Formulation {
   bool is_left_out(std::size_t k) const { return left_out_.contains(k); }
   /// The facts before this one state the problem, and those from it on follow from them.
   std::size_t first_derived = 0;
+  bool has_strong_duality = false;  ///< as far as it pays
   void set_blocks(std::vector<int> block_of) { block_of_ = std::move(block_of); }
 
   std::vector<Scope> block_scopes() const;

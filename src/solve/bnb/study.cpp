@@ -75,11 +75,11 @@ void classify(const tree::Node& node, FollowerPart& part) {
     return sum;
   };
   Polynomial all = part.objective;
-  bool has_affine_rows = true;
+
   for (const std::size_t j : part.rows) {
     for (const tree::Term& term : node.facts()[stated.first_row + j].value()) {
       all.push_back(term);
-      has_affine_rows = has_affine_rows && degree(term.monomial) <= 1;
+      part.has_affine_rows = part.has_affine_rows && degree(term.monomial) <= 1;
       part.has_linear_rows = part.has_linear_rows && term.monomial.degree() <= 1 &&
                              (term.monomial.degree() == 0 || term.monomial[0] < node.objective());
     }
@@ -90,7 +90,7 @@ void classify(const tree::Node& node, FollowerPart& part) {
   // A Hessian whose diagonal dominates on the whole box is positive semidefinite (Gershgorin).
   std::map<Unknown, double> surplus;
   std::map<Monomial, Polynomial> hessian;
-  bool is_quadratic = has_affine_rows && part.is_polynomial;
+  bool is_quadratic = part.has_affine_rows && part.is_polynomial;
   for (const auto& [monomial, coefficient] : part.objective) {
     is_quadratic = is_quadratic && degree(monomial) <= 2;
     if (degree(monomial) != 2) continue;
@@ -248,8 +248,7 @@ Study study_model(const tree::Node& node, const SearchAdvice& search) {
   const bool searches =
       search.exists && (problem.m() <= max_searched_entries || study.parts.size() == 1);
   for (FollowerPart& part : study.parts) {
-    if (part.shape == Shape::other && is_convex && is_quadratic_program(node, part))
-      part.shape = Shape::convex;
+    if (part.shape == Shape::other && is_convex && part.has_affine_rows) part.shape = Shape::convex;
     if (part.has_integers || part.shape == Shape::other) {
       part.replies = searches ? Comparison::by_search : Comparison::by_engine;
     } else if (study.integers_first && have_switches && part.has_linear_rows) {
@@ -257,8 +256,11 @@ Study study_model(const tree::Node& node, const SearchAdvice& search) {
     }
   }
   const bool has_functions =
-      std::ranges::any_of(node.statement()->followers,
-                          [](const auto& follower) { return !follower.functions.empty(); });
+      std::ranges::any_of(node.statement()->followers, [&](const auto& follower) {
+        return std::ranges::any_of(follower.functions, [&](Unknown v) {
+          return node.definition(v).function != tree::Function::abs;
+        });
+      });
   study.trusts_solutions =
       !searches || (!study.has_replies(Comparison::by_search) && !has_functions);
   return study;

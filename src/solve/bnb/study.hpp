@@ -31,6 +31,7 @@ struct FollowerPart {
   bool has_integers = false, has_continuous = false;
   bool is_polynomial = true;    ///< in its entries, so that a reply gives a cut
   bool has_linear_rows = true;  ///< in all variables
+  bool has_affine_rows = true;  ///< in its continuous entries
   Shape shape = Shape::linear;
   Comparison replies = Comparison::none;
 };

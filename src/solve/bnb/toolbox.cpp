@@ -9,10 +9,13 @@ namespace bicert::solver::bnb {
 namespace {
 
 /// The share of the work for a heuristic that improves the incumbent, while the gap is wide open,
-/// and for one that only starts from the LP. Each may take the allowance before any other work.
-constexpr double improving_share = 0.5, starting_share = 0.15, heuristic_allowance = 1e6;
+/// and for one that only starts from the LP. Each may run once before any other work.
+constexpr double improving_share = 0.5, starting_share = 0.15, heuristic_allowance = 1;
 /// The share for cuts that the search could do without.
 constexpr double optional_share = 0.3, cut_allowance = 2e7;
+
+/// Where pairs alone close the tree, tighter boxes only help, and so get a share.
+constexpr double tightening_share = 0.1, tightening_allowance = 5e6;
 
 template <class Entry>
 void add_if(bool is_wanted, std::vector<Entry>& list, std::type_identity_t<Entry> entry) {
@@ -26,6 +29,7 @@ std::vector<std::pair<std::string_view, Presolver>> choose_presolvers(const Stud
   add_if(study.states_conditions, list, {"optimality conditions", state_conditions});
   add_if(true, list, {"blocks", split_into_blocks});
   add_if(study.may_have_ties, list, {"common factors", factor_products});
+  add_if(study.may_have_ties, list, {"first box", find_first_box});
   add_if(study.states_conditions, list, {"strong duality", add_strong_duality});
   add_if(true, list, {"equation products", multiply_equations});
   add_if(true, list, {"squares", complete_squares});
@@ -45,10 +49,12 @@ Toolbox choose_parts(const Study& study, Role role) {
   Toolbox tools;
   add_if(true, tools.before_lp, {"activities", make_activity_propagator});
   add_if(is_proof, tools.before_lp, {"probing", make_probing});
+  add_if(has_ties, tools.before_lp, {"reply bounds", make_reply_bounds});
 
   add_if(true, tools.after_lp, {"reduced costs", make_reduced_cost_fixing});
-  add_if(is_proof && !study.integers_first, tools.after_lp,
-         {"LP bound tightening", make_lp_tightening});
+  add_if(is_proof && !study.integers_first && !has_ties, tools.after_lp,
+         {"LP bound tightening", make_lp_tightening, study.is_linear ? tightening_share : infinity,
+          tightening_allowance});
 
   add_if(true, tools.separators, {"McCormick cuts", make_mccormick_cuts});
   add_if(true, tools.separators, {"tangents", make_tangent_cuts});

@@ -23,8 +23,9 @@ constexpr int max_repeats = 1, max_root_repeats = 4;
 constexpr int max_blind_branches = 4;
 /// Far below the verifier's limit, and far above what pairs and halved ranges need.
 constexpr int max_tree_depth = 2000;
-/// The share that heuristics keep even when the gap is nearly closed.
-constexpr double least_openness = 0.15;
+/// A part keeps this much of its share: a heuristic when the gap is nearly closed, and any other
+/// when it succeeds far less often than the second number says.
+constexpr double least_openness = 0.15, fair_success = 0.25;
 constexpr double work_per_node = 3000;
 
 /// The row of a branch on a polynomial, whose unknown has that fact. The first child is below 0.
@@ -66,14 +67,19 @@ void Worker::prepare(bool keeps_parts) {
   const bool is_new = !std::exchange(has_parts_, true) || !keeps_parts;
   if (is_new) at_.forget_replies();
   const auto fill = [&]<class Kind>(std::vector<Slot<Kind>>& slots,
-                                    const std::vector<Tool<Kind>>& tools, double factor) {
+                                    const std::vector<Tool<Kind>>& tools) {
     slots.resize(tools.size());
     for (std::size_t i = 0; i < tools.size(); ++i) {
       const Tool<Kind>& tool = tools[i];
-      const double share = factor * tool.share;
-      const double credit = std::isinf(share) ? 0
-                                              : share * task_->work_so_far + tool.allowance -
-                                                    task_->so_far.of(tool.name).work;
+      const PartStatistics past = task_->so_far.of(tool.name);
+      const double success =
+          static_cast<double>(past.successes + 1) / static_cast<double>(past.calls + 1);
+      const double share =
+          tool.share * (std::is_same_v<Kind, Heuristic>
+                            ? std::max(least_openness, task_->openness)
+                            : std::clamp(success / fair_success, least_openness, 1.0));
+      const double credit =
+          std::isinf(share) ? 0 : share * task_->work_so_far + tool.allowance - past.work;
       slots[i] = {&tool,
                   is_new ? tool.make(at_) : std::move(slots[i].part),
                   {tool.name},
@@ -82,11 +88,11 @@ void Worker::prepare(bool keeps_parts) {
     }
   };
   const Toolbox& tools = at_.setup.tools;
-  fill(before_lp_, tools.before_lp, 1);
-  fill(after_lp_, tools.after_lp, 1);
-  fill(separators_, tools.separators, 1);
-  fill(rules_, tools.rules, 1);
-  fill(heuristics_, tools.heuristics, std::max(least_openness, task_->openness));
+  fill(before_lp_, tools.before_lp);
+  fill(after_lp_, tools.after_lp);
+  fill(separators_, tools.separators);
+  fill(rules_, tools.rules);
+  fill(heuristics_, tools.heuristics);
   nodes_ = {"nodes"};
   solves_ = {"linear programs"};
   proofs_ = {"dual proofs"};
@@ -103,7 +109,9 @@ void Worker::enter(const OpenNode& node, tree::Prover* prover) {
   at_.lp.deadline = at_.deadline;
   at_.lp.max_work = task_->max_work;
   at_.lp.floor = -floor_depth * at_.goal.scale();
-  if (node.start) return at_.lp.load(*node.start);
+  // An exact proof needs the tangents at the exact point, and others that are near would hide them.
+  if (node.start && !(at_.goal.exact && !at_.relaxation.squares.empty()))
+    return at_.lp.load(*node.start);
   at_.lp.reset();
   if (prover == nullptr) return;
   // The cuts and the branches on polynomials of an earlier run are facts of the node.
@@ -168,9 +176,11 @@ bool Worker::visit(const Origin& origin) {
       at_.known.root_box[j] = {at_.domain.lower(j), at_.domain.upper(j)};
   }
 
+  const bool is_too_deep = at_.depth >= max_tree_depth ||
+                           (prover != nullptr && prover->vertex().waiting() >= tree::max_depth / 2);
   std::optional<Branching> branching;
   int blind_branches = 0;
-  if (!at_.is_closed() && !is_late && at_.depth < max_tree_depth && !is_spent()) {
+  if (!at_.is_closed() && !is_late && !is_too_deep && !is_spent()) {
     if (at_.is_solved) branching = select_branching();
     // A solution that meets everything may still not be a best reply.
     const bool is_blind = !branching && !(at_.is_solved && !at_.study.trusts_solutions);

@@ -14,10 +14,16 @@ class Directions {
   /// By entry; empty if there is none.
   std::vector<double> find();
 
+  /// For a follower who packs items that the leader may forbid: a full packing, whose interdiction
+  /// cut the LP's solution violates. It is greedy by what the leader has left of each item's worth,
+  /// with exchanges. By entry; empty if there is none.
+  std::vector<double> pack();
+
  private:
   struct Row {
     bnb::Form slack;  ///< in terms of the row's own unknown, if it has one
     bool is_equation;
+    int link = -1;  ///< the one entry that it has, if it has only one
   };
   /// How many rows could block the step, or -1 if one does.
   int blockers(std::span<const lp::Entry> step);
@@ -25,7 +31,8 @@ class Directions {
   bnb::Context& at_;
   std::vector<Row> rows_;
   std::vector<std::vector<lp::Entry>> columns_;  // by entry: its rows
-  std::vector<double> costs_;                    // empty unless f is linear
+  std::vector<int> entry_columns_;
+  std::vector<double> costs_;  // empty unless f is linear
   std::vector<double> slacks_, least_slacks_, changes_;
 };
 

@@ -143,7 +143,7 @@ void Replies::add_rules(KnownReply& reply) {
   if (rule && !rule->conditions.empty()) {
     if (std::optional<ReplyRule> everywhere = dropping_what_is_forbidden(at_, part, *rule)) {
       rule = std::move(everywhere);
-      is_monotone_[reply.part] = true;
+      reply.drops_what_is_forbidden = true;
     }
   }
   if (rule) reply.rules.push_back(std::move(*rule));
@@ -196,11 +196,31 @@ bool Replies::add_direction(int part, std::vector<double> step) {
   return true;
 }
 
+bool Replies::add_packing(int part) {
+  const FollowerPart& own = at_.study.parts[part];
+  KnownReply reply{part, directions_.try_emplace(part, at_, own).first->second.pack(), true};
+  if (reply.key.empty()) return false;
+  reply.z = reply.key;
+  reply.key.push_back(0);  // so that it is no direction's
+  if (std::shared_ptr<const KnownReply> known = find(part, reply.key, true)) {
+    at_.known.replies.push_back(std::move(known));
+    return true;
+  }
+  add_rules(reply);
+  at_.known.replies.push_back(std::make_shared<const KnownReply>(std::move(reply)));
+  return true;
+}
+
 bool Replies::learn(int part) {
   const FollowerPart& own = at_.study.parts[part];
   const std::size_t given = at_.known.replies.size();
+  const auto shows_it = [&](const auto& reply) {
+    return reply->part == part && reply->drops_what_is_forbidden;
+  };
+  const bool is_monotone = std::ranges::any_of(
+      std::span(at_.known.replies).last(std::min(given, scanned_replies)), shows_it);
   const bool has_directions =
-      !own.has_continuous && own.has_linear_rows && own.is_polynomial && !is_monotone_[part];
+      !own.has_continuous && own.has_linear_rows && own.is_polynomial && !is_monotone;
   const bool is_whole = std::ranges::all_of(own.entries, [&](Unknown y) {
     const int j = at_.relaxation.column_of(y);
     return !at_.relaxation.is_integer[j] ||
@@ -209,12 +229,13 @@ bool Replies::learn(int part) {
   const bool is_fixed = std::ranges::all_of(
       own.parameters, [&](Unknown v) { return at_.domain.is_fixed(at_.relaxation.column_of(v)); });
   if (has_directions) {
-    if (!directions_.contains(part)) directions_.try_emplace(part, at_, own);
-    add_direction(part, directions_.at(part).find());
+    add_direction(part, directions_.try_emplace(part, at_, own).first->second.find());
   }
-  const bool is_due =
-      is_settled(part) && (is_whole || is_fixed || is_monotone_[part] || at_.depth == 0);
-  if (is_due || (is_monotone_[part] && at_.round == 0)) {
+  const bool is_due = is_settled(part) && (is_whole || is_fixed || is_monotone || at_.depth == 0);
+  if (is_monotone && !own.has_continuous && own.has_linear_rows && add_packing(part) &&
+      !is_settled(part))
+    return true;
+  if (is_due || (is_monotone && at_.round == 0 && own.has_continuous)) {
     const std::shared_ptr<const KnownReply> reply = answer(part, at_.solution());
     if (at_.known.replies.back() != reply) at_.known.replies.push_back(reply);
     if (is_settled(part) && !reply->z.empty() && at_.relaxation.pairs.empty())
@@ -235,7 +256,9 @@ std::vector<Replies::Violated> Replies::violated(int part) {
   for (const auto& reply : std::span(pool).last(std::min(pool.size(), scanned_replies))) {
     for (const ReplyRule& rule :
          reply->part == part ? std::span(reply->rules) : std::span<const ReplyRule>()) {
-      at_.domain.work += work_per_scanned_entry * static_cast<double>(rule.loss.entries.size() + 8);
+      at_.domain.work +=
+          work_per_scanned_entry *
+          static_cast<double>(rule.loss.entries.size() + 3 * rule.conditions.size() + 8);
       const auto fails = [&](const ReplyRule::Condition& condition) {
         return condition.slack.at(at_.solution()) <
                -least_violation * std::max(1.0, std::abs(condition.slack.constant));

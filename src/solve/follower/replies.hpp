@@ -19,6 +19,7 @@ struct KnownReply {
   bool is_best = false;     ///< the search for it has ended
   std::vector<double> z{};  ///< by entry; empty if none was found
   std::vector<ReplyRule> rules{};
+  bool drops_what_is_forbidden = false;  ///< and so holds for every x
 };
 
 class Replies {
@@ -52,6 +53,8 @@ class Replies {
   std::shared_ptr<const KnownReply> answer(int part, std::span<const double> values);
   void solve(KnownReply& reply, std::span<const double> values);
   void add_rules(KnownReply& reply);
+  /// A reply for a follower who may drop what is forbidden, also at a fractional x.
+  bool add_packing(int part);
   bool add_direction(int part, std::vector<double> step);
   std::vector<double> with_reply(const KnownReply& reply, std::span<const double> values) const;
 
@@ -60,7 +63,6 @@ class Replies {
   std::map<int, bnb::Engine> engines_;
   std::map<int, Directions> directions_;
   std::map<int, std::vector<double>> last_;
-  std::map<int, bool> is_monotone_;  // its replies hold for every x, by dropping what is forbidden
 };
 
 }  // namespace bicert::solver

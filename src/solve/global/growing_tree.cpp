@@ -9,6 +9,10 @@ namespace bicert::solver::global {
 
 using namespace bnb;
 
+constexpr std::string_view cannot_go_on =
+    "the tree to continue has a form that this version cannot go on from; a new tree is grown, and "
+    "the one with the better bound is kept";
+
 GrowingTree::GrowingTree(const model::Problem& problem, const PointSearch& points,
                          const GlobalOptions& asked, const BilevelOptions& options,
                          const numeric::Deadline& deadline)
@@ -51,6 +55,21 @@ bool GrowingTree::adopt(tree::Ledger& merged) {
   return true;
 }
 
+void GrowingTree::keep_if_valid(const verifier::GlobalClaims& claims,
+                                std::vector<std::string>& notices) {
+  try {
+    const verifier::Bound bound = tree::replay(problem_, claims.tree, options_.deadline);
+    if (finished_.tree.empty() || bound > finished_.bound)
+      finished_ = {bound, 0, claims.tree, std::nullopt};
+    notices.emplace_back(cannot_go_on);
+  } catch (const tree::Fault& fault) {
+    throw model::InputError(std::string("a certificate to continue has a false step: ") +
+                            fault.what());
+  } catch (const model::TimeLimitError&) {
+    is_cut_short_ = true;
+  }
+}
+
 void GrowingTree::resume(double best, std::vector<std::string>& notices) {
   std::vector<const verifier::GlobalClaims*> earlier;
   for (const verifier::Certificate& certificate : asked_.from) {
@@ -61,27 +80,27 @@ void GrowingTree::resume(double best, std::vector<std::string>& notices) {
   const Goal goal{.best = best, .step = search_->weakest().goal.step};
   std::vector<std::unique_ptr<tree::Ledger>> ledgers(earlier.size());
   std::vector<char> is_read(earlier.size());
-  try {
-    search::in_parallel(earlier.size(), [&](std::size_t i) {
-      ledgers[i] = std::make_unique<tree::Ledger>(tree::Subject{&problem_});
+  search::in_parallel(earlier.size(), [&](std::size_t i) {
+    ledgers[i] = std::make_unique<tree::Ledger>(tree::Subject{&problem_});
+    try {
       is_read[i] =
           read_checkpoint(earlier[i]->tree, goal.cutoff(), *ledgers[i], options_.deadline) ? 1 : 0;
-    });
-  } catch (const tree::Fault& fault) {
-    throw model::InputError(std::string("a certificate to continue has a false step: ") +
-                            fault.what());
-  }
+    } catch (const tree::Fault&) {
+      ledgers[i].reset();
+    }
+  });
   for (std::size_t i = 0; i < earlier.size(); ++i) {
-    is_cut_short_ = is_cut_short_ || is_read[i] == 0;
+    if (!ledgers[i]) {
+      keep_if_valid(*earlier[i], notices);
+      ledgers[i] = std::make_unique<tree::Ledger>(tree::Subject{&problem_});
+    } else if (is_read[i] == 0) {
+      is_cut_short_ = true;
+    }
     if (i > 0) ledgers[0]->merge(std::move(*ledgers[i]));
   }
+  if (ledgers[0]->root().text().empty()) return;
   if (is_cut_short_ || !adopt(*ledgers[0])) {
-    if (!is_cut_short_) {
-      notices.emplace_back(
-          "the tree to continue begins with other steps than this version can go on from; a new "
-          "tree is "
-          "grown, and the one with the better bound is kept");
-    }
+    if (!is_cut_short_) notices.emplace_back(cannot_go_on);
     kept_ = std::move(ledgers[0]);
     return;
   }
@@ -124,6 +143,10 @@ void GrowingTree::state_claims(GlobalResult& result, bool consume) {
   if (kept_ && kept_->bound() > best->bound()) best = kept_.get();
   result.claims.bound = best->bound();
   result.claims.tree = best->write(consume);
+  if (finished_.bound > result.claims.bound) {
+    result.claims.bound = finished_.bound;
+    result.claims.tree = finished_.tree;
+  }
   result.leaves = std::ranges::count(result.claims.tree, "leaf");
   if (is_cut_short_) keep_unchecked(asked_, result);
 }

@@ -30,6 +30,8 @@ class GrowingTree {
 
  private:
   void begin_search();
+  /// For a tree that no ledger takes.
+  void keep_if_valid(const verifier::GlobalClaims& claims, std::vector<std::string>& notices);
   /// Whether the merged ledger can go on. It may take the place of the formulation.
   bool adopt(bnb::tree::Ledger& merged);
 
@@ -40,7 +42,8 @@ class GrowingTree {
   std::unique_ptr<bnb::Formulation> model_;
   /// The earlier runs' tree: one that goes on, or one that is only kept.
   std::unique_ptr<bnb::tree::Ledger> resumed_, kept_;
-  bool is_cut_short_ = false;  // the time did not suffice to check it
+  verifier::GlobalClaims finished_;  // the best of those that no ledger takes
+  bool is_cut_short_ = false;        // the time did not suffice to check it
   std::unique_ptr<bnb::TreeSearch> search_;
 };
 

@@ -2,12 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
 namespace bicert::solver::lp {
 namespace {
 
 /// A pivot has this share of its column's largest entry, which bounds the growth of the entries.
 constexpr double pivot_threshold = 0.1;
+/// The only entry of a row changes no other, so it may be much smaller.
+constexpr double singleton_threshold = 1e-4;
 /// A column with no larger entry left is dependent.
 constexpr double least_pivot = 1e-11;
 /// Smaller numbers are the rounding of a zero.
@@ -48,8 +51,7 @@ std::pair<int, int> BasisFactor::choose_pivot() {
     if (row_lengths_[row] != 1) continue;
     const int k = *std::ranges::find_if(in_row_[row], [&](int j) { return !active_[j].is_done; });
     const double size = std::abs(std::ranges::find(active_[k].entries, row, &Entry::column)->value);
-    if (size >=
-        std::max(least_pivot, pivot_threshold * pivot_threshold * largest_in(active_[k].entries))) {
+    if (size >= std::max(least_pivot, singleton_threshold * largest_in(active_[k].entries))) {
       return {k, row};
     }
   }
@@ -125,6 +127,54 @@ void BasisFactor::eliminate(int k, int row) {
   for (const Entry& entry : below) multipliers_[entry.column] = 0;
 }
 
+// A column or a row with one entry left changes no other entry, so only lengths are kept up.
+void BasisFactor::take_singletons(std::span<const std::vector<Entry>> columns, int count,
+                                  std::vector<int>& placed) {
+  std::vector<int> single_columns;
+  for (int k = 0; k < count; ++k) {
+    if (active_[k].length == 1) single_columns.push_back(k);
+  }
+  for (int i = 0; i < std::ssize(placed); ++i) {
+    if (row_lengths_[i] == 1) single_rows_.push_back(i);
+  }
+  const auto take = [&](int k, int row) {
+    const std::vector<Entry>& entries = columns[active_[k].variable];
+    double pivot = 0, largest = 0;
+    for (const auto& [i, value] : entries) {
+      if (placed[i] >= 0) continue;
+      largest = std::max(largest, std::abs(value));
+      if (row < 0 || i == row) std::tie(row, pivot) = std::pair(i, value);
+    }
+    if (!(std::abs(pivot) >= std::max(least_pivot, singleton_threshold * largest))) return;
+    for (const auto& [i, value] : entries) {
+      if (placed[i] >= 0) {
+        upper_.entries.push_back({i, value});
+      } else if (i != row) {
+        lower_.entries.push_back({i, value / pivot});
+        if (--row_lengths_[i] == 1) single_rows_.push_back(i);
+      }
+    }
+    upper_.finish(row, 1 / pivot);
+    if (active_[k].length > 1) lower_.finish(row, 1);
+    active_[k].is_done = true;
+    placed[row] = active_[k].variable;
+    row_lengths_[row] = -1;
+    for (const int j : in_row_[row]) {
+      if (!active_[j].is_done && --active_[j].length == 1) single_columns.push_back(j);
+    }
+  };
+  while (!single_columns.empty() || !single_rows_.empty()) {
+    std::vector<int>& list = single_columns.empty() ? single_rows_ : single_columns;
+    const int next = list.back();
+    list.pop_back();
+    if (&list == &single_columns) {
+      if (!active_[next].is_done && active_[next].length == 1) take(next, -1);
+    } else if (row_lengths_[next] == 1) {
+      take(*std::ranges::find_if(in_row_[next], [&](int j) { return !active_[j].is_done; }), next);
+    }
+  }
+}
+
 std::vector<int> BasisFactor::factorize(std::span<const std::vector<Entry>> columns, int rows,
                                         std::vector<int>& basic) {
   const auto n = static_cast<int>(columns.size());
@@ -155,24 +205,30 @@ std::vector<int> BasisFactor::factorize(std::span<const std::vector<Entry>> colu
     column.is_done = false;
     column.entries.clear();
     column.finished.clear();
+    column.length = 0;
     operations_ += columns[variable].size();
     for (const Entry& entry : columns[variable]) {
-      if (placed[entry.column] >= 0) {
-        column.finished.push_back(entry);
-        continue;
-      }
-      column.entries.push_back(entry);
+      if (placed[entry.column] >= 0) continue;
       in_row_[entry.column].push_back(count);
       ++row_lengths_[entry.column];
+      ++column.length;
     }
-    link(count++);
+    ++count;
   }
-  for (int i = 0; i < rows; ++i) {
-    if (row_lengths_[i] == 1) single_rows_.push_back(i);
+  take_singletons(columns, count, placed);
+  int left = 0;
+  for (int k = 0; k < count; ++k) {
+    Active& column = active_[k];
+    if (column.is_done) continue;
+    for (const Entry& entry : columns[column.variable]) {
+      (placed[entry.column] >= 0 ? column.finished : column.entries).push_back(entry);
+    }
+    link(k);
+    ++left;
   }
 
   std::vector<int> left_out;
-  for (; count > 0; --count) {
+  for (; left > 0; --left) {
     const auto [k, row] = choose_pivot();
     if (row < 0) {
       drop(k);

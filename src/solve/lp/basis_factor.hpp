@@ -63,11 +63,14 @@ class BasisFactor {
   /// A column of the part that is still to be eliminated.
   struct Active {
     int variable = 0;
+    int length = 0;                        // of `entries`, before they are filled in
     std::vector<Entry> entries, finished;  // in rows without a pivot, and in rows with one
     int previous = -1, next = -1;          // among those of its length
     bool is_done = false;
   };
 
+  void take_singletons(std::span<const std::vector<Entry>> columns, int count,
+                       std::vector<int>& placed);
   void link(int k);
   void unlink(int k);
   /// A column and a row, or -1 for the row if the column is dependent.

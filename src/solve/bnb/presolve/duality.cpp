@@ -75,12 +75,17 @@ class Duality {
            !native_.contains(m);
   }
 
+  /// Of a quadratic form, which is convex only as a whole.
+  bool is_cross_term(const Monomial& m) const {
+    return m.degree() == 2 && m[0] != m[1] && stated_.is_y(m[0]) && stated_.is_y(m[1]);
+  }
+
   std::vector<std::vector<std::size_t>> pieces() const {
     numeric::Components components(products_.size());
     std::unordered_map<Monomial, std::size_t, Monomial::Hash> first_with;
     for (std::size_t i = 0; i < products_.size(); ++i) {
       for (const tree::Term& term : products_[i].value) {
-        if (is_foreign(term.monomial))
+        if (is_foreign(term.monomial) || is_cross_term(term.monomial))
           components.join(i, first_with.try_emplace(term.monomial, i).first->second);
       }
     }
@@ -118,8 +123,8 @@ class Duality {
       (native_.contains(m) ? is_shared : is_fresh) = true;
       has_fresh_multiplier =
           has_fresh_multiplier || (!native_.contains(m) && is_multiplier(m[m.degree() - 1]));
-      is_unbounded =
-          is_unbounded || !node_.range(m[1]).low.is_finite() || !node_.range(m[1]).high.is_finite();
+      is_unbounded = is_unbounded || (m.degree() > 2 && !(node_.range(m[1]).low.is_finite() &&
+                                                          node_.range(m[1]).high.is_finite()));
     }
     using Shape = FollowerPart::Shape;
     const Study& study = model_.study;
@@ -171,6 +176,7 @@ class Duality {
 
 bool add_strong_duality(Formulation& model) {
   const std::optional<tree::Conditions>& conditions = model.prover.conditions();
+  if (std::exchange(model.has_strong_duality, true)) return false;
   return conditions && !conditions->weighs_objective && Duality(model, *conditions).add();
 }
 

@@ -18,7 +18,7 @@ std::optional<std::vector<Square>> squares_of(Polynomial rest, const std::set<Un
   std::vector<Square> squares;
   for (const Unknown v : unknowns) {
     const Number weight = tree::coefficient_of(rest, Monomial(v) * Monomial(v));
-    Polynomial root;
+    Polynomial root = tree::constant(tree::coefficient_of(rest, Monomial(v)) / 2);
     for (const Unknown other : unknowns) {
       const Number entry = tree::coefficient_of(rest, Monomial(v) * Monomial(other));
       root = tree::sum(root, tree::unknown(other), other == v ? entry : entry / 2);
@@ -32,17 +32,19 @@ std::optional<std::vector<Square>> squares_of(Polynomial rest, const std::set<Un
   return squares;
 }
 
-/// If `sign` times fact k has a concave quadratic part.
-bool restate_with_squares(Formulation& model, std::size_t k, int sign) {
+}  // namespace
+
+bool restate_with_squares(Formulation& model, std::size_t k, int sign, bool centred) {
   const tree::Node& node = model.node();
   Polynomial form = tree::scaled(node.facts()[k].value(), -sign);
   std::erase_if(form, [&](const tree::Term& term) {
+    if (term.monomial.degree() == 1) return !centred;
     return term.monomial.degree() != 2 || model.is_held(term.monomial[0]) ||
            model.is_held(term.monomial[1]);
   });
   std::set<Unknown> mixed;
   for (const tree::Term& term : form) {
-    if (term.monomial[0] != term.monomial[1])
+    if (term.monomial.degree() == 2 && (centred || term.monomial[0] != term.monomial[1]))
       mixed.insert(term.monomial.begin(), term.monomial.end());
   }
   if (mixed.empty() || mixed.size() > max_form_size) return false;
@@ -57,8 +59,6 @@ bool restate_with_squares(Formulation& model, std::size_t k, int sign) {
   }
   return model.restate(k, std::move(terms));
 }
-
-}  // namespace
 
 bool complete_squares(Formulation& model) {
   const tree::Node& node = model.node();

@@ -10,7 +10,7 @@ namespace {
 /// Below the root it runs at every so many levels, and only if the unknowns are few.
 constexpr int tightening_interval = 4;
 constexpr long few_unknowns = 16;
-constexpr double max_tightening_work = 3e7;
+constexpr double max_tightening_work = 1e7;
 
 class LpTightening : public Propagator {
  public:
@@ -21,8 +21,7 @@ class LpTightening : public Propagator {
   }
 
   void propagate() override {
-    const bool is_the_method = !at.study.ties.empty();
-    if (at.depth > 0 && !is_the_method &&
+    if (at.depth > 0 &&
         (std::ssize(columns_) > few_unknowns || at.depth % tightening_interval != 0))
       return;
     Domain& domain = at.domain;
@@ -30,7 +29,7 @@ class LpTightening : public Propagator {
     std::vector<std::array<double, 2>> seen;
     seen.reserve(columns_.size());
     for (const int j : columns_) seen.push_back({at.solution()[j], at.solution()[j]});
-    const double limit = is_the_method ? infinity : domain.work + max_tightening_work;
+    const double limit = domain.work + max_tightening_work;
     for (std::size_t i = 0; i < columns_.size() && domain.work < limit; ++i) {
       for (const Side side : both_sides) {
         if (domain.is_empty() || at.deadline.expired() ||
@@ -43,7 +42,8 @@ class LpTightening : public Propagator {
           const double value = at.solution()[columns_[k]];
           seen[k] = {std::min(seen[k][0], value), std::max(seen[k][1], value)};
         }
-        tighten(columns_[i], side);
+        tighten_by_duals(at, columns_[i], side, at.solution()[columns_[i]],
+                         at.lp.weights(lp::Outcome::optimal));
       }
     }
     at.lp.program().set_basis(basis);
@@ -51,26 +51,20 @@ class LpTightening : public Propagator {
   }
 
  private:
-  void tighten(int column, Side side) {
-    Domain& domain = at.domain;
-    const double value = at.solution()[column];
-    if (!is_worth_a_step(at.relaxation, domain, column, side, value)) return;
-    const double grain = grain_for(domain, column, value);
-    if (!at.records()) {
-      domain.narrow(column, side, value - inward(side) * grain);
-      return;
-    }
-    prove_by(at.relaxation, domain, at.lp.weights(lp::Outcome::optimal), {column, grain},
-             [&](Summands terms) {
-               return domain.tighten_exactly(at.relaxation.unknown_of(column), side, grain,
-                                             std::move(terms));
-             });
-  }
-
   std::vector<int> columns_;
 };
 
 }  // namespace
+
+bool tighten_by_duals(Context& at, int column, Side side, double value, Weights duals) {
+  Domain& domain = at.domain;
+  if (!is_worth_a_step(at.relaxation, domain, column, side, value)) return false;
+  const double grain = grain_for(domain, column, value);
+  if (!at.records()) return domain.narrow(column, side, value - inward(side) * grain);
+  return prove_by(at.relaxation, domain, std::move(duals), {column, grain}, [&](Summands terms) {
+    return domain.tighten_exactly(at.relaxation.unknown_of(column), side, grain, std::move(terms));
+  });
+}
 
 std::unique_ptr<Propagator> make_lp_tightening(Context& at) {
   return at.relaxation.is_nonlinear() ? std::make_unique<LpTightening>(at) : nullptr;

@@ -8,7 +8,8 @@
 namespace bicert::solver::bnb {
 namespace {
 
-constexpr double work_per_curve_cut = 40'000;
+/// MPFR's real power takes several times as long as its other functions.
+constexpr double work_per_curve_cut = 60'000, power_cost = 8;
 /// Next to the size of the value in the LP: a steeper tangent is taken nearer the middle.
 constexpr double steepest_tangent = 1e4;
 constexpr int max_retreats = 60;
@@ -47,7 +48,8 @@ class CurveCuts : public Separator {
     double u = std::clamp(at.solution()[curve.argument], range.lower(), range.upper());
     const numeric::Interval exact = on(u).value;
     if (std::abs(exact.midpoint() - relaxed) <= least_violation && exact.is_bounded()) return;
-    at.domain.work += work_per_curve_cut;
+    at.domain.work +=
+        work_per_curve_cut * (curve.function.function == tree::Function::power ? power_cost : 1);
     // Away from a pole or a steep end, toward the middle of the range: by tiny steps at first.
     const double inner =
         range.is_bounded() ? range.midpoint()

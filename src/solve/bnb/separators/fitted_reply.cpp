@@ -142,7 +142,10 @@ class FittedReplyCuts : public Separator {
 }  // namespace
 
 std::unique_ptr<Separator> make_fitted_reply_cuts(Context& at) {
-  return at.setup.oracle != nullptr ? std::make_unique<FittedReplyCuts>(at) : nullptr;
+  const auto gives_cuts = [&](int part) { return at.study.parts[part].is_polynomial; };
+  return at.setup.oracle != nullptr && std::ranges::any_of(at.parts, gives_cuts)
+             ? std::make_unique<FittedReplyCuts>(at)
+             : nullptr;
 }
 
 }  // namespace bicert::solver::bnb

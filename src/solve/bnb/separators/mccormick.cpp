@@ -9,6 +9,21 @@ namespace {
 
 constexpr double work_per_product = 30;
 
+void add_plane(Context& at, const Relaxation::Product& p, Side first, Side second, bool anyway,
+               Cuts& cuts) {
+  const double a = end_for_cut(at, p.a, first), b = end_for_cut(at, p.b, second),
+               turn = first == second ? 1 : -1;
+  if (std::isnan(a * b)) return;
+  const auto factors = [&] {
+    return std::vector{from_end(at.domain, at.relaxation, p.a, first),
+                       from_end(at.domain, at.relaxation, p.b, second)};
+  };
+  offer_product(
+      at, cuts,
+      form_from({{p.ab, turn}, {p.a, -turn * b}, {p.b, -turn * a}, {no_column, turn * a * b}}),
+      factors, false, anyway);
+}
+
 class McCormickCuts : public Separator {
  public:
   using Separator::Separator;
@@ -27,7 +42,6 @@ class McCormickCuts : public Separator {
     for (const auto& [fixed, other] : {std::pair(p.a, p.b), std::pair(p.b, p.a)}) {
       if (!at.domain.is_fixed(fixed)) continue;
       const double at_end = at.domain.lower(fixed);
-      // All at once, since a degenerate LP would escape to another product in each round.
       if (at_end == 0 || std::abs(value(p.ab) - at_end * value(other)) <= least_violation)
         return true;
       const auto factors = [&, fixed = fixed, other = other] {
@@ -54,19 +68,17 @@ class McCormickCuts : public Separator {
                                    excess);
       if (slack < lowest) std::tie(best, lowest) = std::pair(std::pair(side, other), slack);
     }
-    if (!best) return;
-    const double a = at.domain.end(p.a, best->first), b = at.domain.end(p.b, best->second);
-    offer_product(
-        at, cuts,
-        form_from({{p.ab, turn}, {p.a, -turn * b}, {p.b, -turn * a}, {no_column, turn * a * b}}),
-        [&] {
-          return std::vector{from_end(at.domain, at.relaxation, p.a, best->first),
-                             from_end(at.domain, at.relaxation, p.b, best->second)};
-        });
+    if (best) add_plane(at, p, best->first, best->second, false, cuts);
   }
 };
 
 }  // namespace
+
+void add_all_planes(Context& at, const Relaxation::Product& product, Cuts& cuts) {
+  for (const Side first : both_sides) {
+    for (const Side second : both_sides) add_plane(at, product, first, second, true, cuts);
+  }
+}
 
 std::unique_ptr<Separator> make_mccormick_cuts(Context& at) {
   return at.relaxation.products.empty() ? nullptr : std::make_unique<McCormickCuts>(at);

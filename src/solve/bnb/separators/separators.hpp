@@ -35,6 +35,9 @@ inline double end_for_cut(const Context& at, int column, Side side) {
   return std::abs(end) <= largest_in_a_cut ? end : NAN;
 }
 
+/// McCormick's planes on the node's box, violated or not.
+void add_all_planes(Context& at, const Relaxation::Product& product, Cuts& cuts);
+
 /// Makes the product a fact of the node, and returns its cut. Null if the verifier refuses it.
 CutRef derive_cut(Context& at, std::vector<tree::Factor> factors, Form form);
 

@@ -20,7 +20,7 @@ class TangentCuts : public Separator {
     const Relaxation& r = at.relaxation;
     at.domain.work += work_per_square * static_cast<double>(r.squares.size() + r.cubics.size());
     const std::size_t given = cuts.size();
-    if (at.goal.exact) at_exact_point(cuts);
+    if (at.goal.exact) at_exact_point(cuts, !std::exchange(has_run_, true));
     if (cuts.size() > given) return;
     for (const Relaxation::Square& s : r.squares) {
       if (at.lp.is_on_floor() && at.round == 0) around_incumbent(s, cuts);
@@ -94,10 +94,10 @@ class TangentCuts : public Separator {
     return product;
   }
 
-  void at_exact_point(Cuts& cuts) {
+  void at_exact_point(Cuts& cuts, bool anyway) {
     for (const Relaxation::Square& s : at.relaxation.squares) {
       const std::optional<Number> a = exact_value(s.a), b = exact_value(s.b);
-      if (a && b && b->sign() != 0) tangent(s, *a / *b, cuts);
+      if (a && b && b->sign() != 0) tangent(s, *a / *b, cuts, anyway && s.b == no_column);
     }
     for (const Relaxation::Cubic& c : at.relaxation.cubics) {
       const std::optional<Number> a = exact_value(c.a);
@@ -106,6 +106,8 @@ class TangentCuts : public Separator {
       }
     }
   }
+
+  bool has_run_ = false;
 };
 
 }  // namespace
