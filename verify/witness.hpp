@@ -48,6 +48,8 @@ struct FollowerWitness {
   std::vector<std::string> tree;        ///< bounds its objective over all its replies
   std::vector<std::string> other_tree;  ///< the same, over those with other integer entries
   std::vector<Rational> rival;          ///< another reply, at least as good: all its variables
+  /// For an only follower: bounds its objective over its best replies, which must exist.
+  std::vector<std::string> minimizers_tree{};
 };
 
 /// The point is the only zero of `equations` whose unknowns lie within `radius` * max(1, |value|)

@@ -24,7 +24,7 @@ def blocks(page, language):
         ("tutorial.md", 8),
         ("commands.md", 5),
         ("experiments.md", 2),
-        ("modelling.md", 1),
+        ("modelling.md", 6),
         ("global.md", 4),
         ("phi.md", 5),
         ("../README.md", 5),

@@ -17,6 +17,7 @@ FollowerWitness read_follower(const Parsed& json, NumberReader& number) {
   FollowerWitness part;
   part.tree = json.value("tree", std::vector<std::string>());
   part.other_tree = json.value("other_tree", std::vector<std::string>());
+  part.minimizers_tree = json.value("minimizers_tree", std::vector<std::string>());
   if (json.contains("rival")) {
     for (const Parsed& entry : json.at("rival")) part.rival.push_back(number(entry));
   }
@@ -80,6 +81,7 @@ Json to_json(const Witness& witness) {
     Json entry = {{"follower", number}};
     if (!part.tree.empty()) entry["tree"] = part.tree;
     if (!part.other_tree.empty()) entry["other_tree"] = part.other_tree;
+    if (!part.minimizers_tree.empty()) entry["minimizers_tree"] = part.minimizers_tree;
     for (const Rational& value : part.rival) entry["rival"].push_back(exact_text(value));
     json["followers"].push_back(std::move(entry));
   }

@@ -1,6 +1,7 @@
 #include "verify/game/judge_followers.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "verify/game/game_point.hpp"
 
@@ -45,7 +46,12 @@ class FollowersJudge {
           verdict = undecided("no exact point is established: " + result_.fault);
       } else if (key == feasible_key) {
         verdict = feasible_;
-      } else if (!is_one) {
+      } else if (is_one && feasible_.proved() && verdict.undecided() &&
+                 !inner_findings().verdicts.at(feasible_key).proved()) {
+        if (key == "unique_reply" || key.ends_with("local_minimum")) {
+          verdict.reason = "y is proved best by a tree, which does not settle this";
+        }
+      } else if (!is_one || (feasible_.refuted() && key.ends_with("local_minimum"))) {
         verdict = key == "unique_reply" ? unique_reply() : local_minimum(key);
       }
     }
@@ -70,6 +76,13 @@ class FollowersJudge {
       if (request.keys.empty()) request.keys = {local_keys[0], local_keys[1], "unique_reply"};
     }
     if (!request.keys.empty()) request.keys.insert(feasible_key);
+    const auto trees = std::ranges::count_if(witness_.followers, [](const auto& part) {
+      return !part.second.tree.empty() || !part.second.minimizers_tree.empty() ||
+             !part.second.rival.empty();
+    });
+    if (std::cmp_equal(trees, problem_.followers.size()) && sum->m() > few_for_boxes) {
+      request.search = false;
+    }
     inner_ = judge(*sum, fixed.moved_in(witness_), request);
     result_.fault = inner_->fault;
     if (!result_.fault.empty()) return;

@@ -5,6 +5,7 @@
 #include "model/input_error.hpp"
 #include "verify/point/krawczyk.hpp"
 #include "verify/rewrite/followers.hpp"
+#include "verify/rewrite/side_conditions.hpp"
 #include "verify/tree/replay.hpp"
 
 namespace bicert::verifier {
@@ -124,11 +125,19 @@ std::optional<std::vector<Rational>> StoredReplies::rationals(std::size_t follow
   return point;
 }
 
-Verdict StoredReplies::replayed(const model::Problem& problem, std::size_t follower,
-                                std::span<const Rational> point, std::span<const std::string> steps,
+Bound StoredReplies::replay_minimizers(std::span<const Rational> point) const {
+  if (problem_.is_game()) throw tree::Fault("a tree over best replies needs an only follower");
+  const model::Problem minimizers = over_minimizers(problem_, point);
+  if (!best_reply_exists(minimizers, deadline_)) {
+    throw tree::Fault("a best reply is not proved to exist");
+  }
+  return tree::replay(minimizers, stored(0).minimizers_tree, deadline_);
+}
+
+Verdict StoredReplies::replayed(std::size_t follower, const std::function<Bound()>& replay,
                                 Bound& bound) const {
   try {
-    bound = tree::replay_reply(problem, follower, point, steps, deadline_);
+    bound = replay();
     return proved("");
   } catch (const tree::Fault& fault) {
     return undecided("for " + subject_of(problem_, follower) + ", " + fault.what());
@@ -141,10 +150,16 @@ Verdict StoredReplies::by_tree(std::size_t follower) {
   if (const auto known = by_tree_.find(follower); known != by_tree_.end()) return known->second;
   const std::vector<std::string>& steps = stored(follower).tree;
   const std::string subject = subject_of(problem_, follower);
-  const auto point = steps.empty() ? std::nullopt : rationals(follower, true);
+  const bool has_tree = !steps.empty() || !stored(follower).minimizers_tree.empty();
+  const auto point = has_tree ? rationals(follower, true) : std::nullopt;
   if (!point) return undecided("no tree shows that " + subject + " has no better reply");
   Bound bound;
-  Verdict verdict = replayed(problem_, follower, *point, steps, bound);
+  const std::span<const Rational> at = *point;
+  const auto replay = [&] {
+    return steps.empty() ? replay_minimizers(at)
+                         : tree::replay_reply(problem_, follower, at, steps, deadline_);
+  };
+  Verdict verdict = replayed(follower, replay, bound);
   if (verdict.proved()) {
     const Real& value = values_(problem_.followers[follower].objective);
     const std::optional<Rational> highest = value.is_defined() ? value.upper() : std::nullopt;
@@ -164,8 +179,11 @@ Verdict StoredReplies::by_other_tree(std::size_t follower, bool strict) {
     const auto point = steps.empty() ? std::nullopt : rationals(follower, false);
     if (!point) return open;
     Bound bound;
-    Verdict verdict =
-        replayed(with_other_integers(problem_, follower, *point), follower, *point, steps, bound);
+    const std::span<const Rational> at = *point;
+    const model::Problem others = with_other_integers(problem_, follower, at);
+    Verdict verdict = replayed(
+        follower, [&] { return tree::replay_reply(others, follower, at, steps, deadline_); },
+        bound);
     if (!verdict.proved()) return verdict;
     other_bounds_[follower] = bound;
   }

@@ -42,9 +42,8 @@ class StoredReplies {
   std::vector<Real> with_rival(std::size_t follower) const;
   std::optional<Real> gain_of_rival(std::size_t follower);
   std::optional<std::vector<Rational>> rationals(std::size_t follower, bool own_too) const;
-  Verdict replayed(const model::Problem& problem, std::size_t follower,
-                   std::span<const Rational> point, std::span<const std::string> steps,
-                   Bound& bound) const;
+  Verdict replayed(std::size_t follower, const std::function<Bound()>& replay, Bound& bound) const;
+  Bound replay_minimizers(std::span<const Rational> point) const;
   Verdict deviation(std::size_t follower, const std::vector<Real>& point, const Real& gain) const;
 
   const model::Problem& problem_;

@@ -133,4 +133,17 @@ model::Problem with_other_integers(const model::Problem& problem, std::size_t fo
   return other;
 }
 
+model::Problem over_minimizers(const model::Problem& problem, std::span<const Rational> point) {
+  model::Problem held{problem.graph, {}, problem.followers};
+  model::Graph& graph = held.graph;
+  held.leader.objective = problem.f();
+  for (std::size_t i = 0; i < problem.n(); ++i) {
+    const std::string& name = problem.leader.variables[i].name;
+    held.leader.variables.push_back({name});
+    held.leader.rows.push_back(
+        {name, graph.subtract(graph.variable(i), graph.rational(point[i])), true});
+  }
+  return held;
+}
+
 }  // namespace bicert::verifier

@@ -43,4 +43,7 @@ struct FixedIntegers {
 model::Problem with_other_integers(const model::Problem& problem, std::size_t follower,
                                    std::span<const Rational> point);
 
+/// The problem of a leader who minimizes the only follower's f, with rows that hold x at `point`.
+model::Problem over_minimizers(const model::Problem& problem, std::span<const Rational> point);
+
 }  // namespace bicert::verifier

@@ -39,6 +39,8 @@ class ReplyBox {
 
   bool maxima_are_attained() { return !has_points_ || is_polyhedral() || is_compact(); }
 
+  bool minimum_is_attained() { return !has_points_ || is_compact(); }
+
  private:
   bool contract() {
     std::vector<Expr> rows;
@@ -177,6 +179,11 @@ bool leader_is_defined_at_replies(const model::Problem& problem,
 bool worst_replies_exist(const model::Problem& problem, const numeric::Deadline& deadline) {
   return ReplyBox(problem, Box(problem.n() + problem.m(), Interval::whole()), deadline)
       .maxima_are_attained();
+}
+
+bool best_reply_exists(const model::Problem& problem, const numeric::Deadline& deadline) {
+  return ReplyBox(problem, Box(problem.n() + problem.m(), Interval::whole()), deadline)
+      .minimum_is_attained();
 }
 
 }  // namespace bicert::verifier

@@ -25,4 +25,8 @@ bool leader_is_defined_at_replies(const model::Problem& problem,
 /// finite.
 bool worst_replies_exist(const model::Problem& problem, const numeric::Deadline& deadline);
 
+/// Whether it is proved that the only follower has a best reply wherever it has a reply, at each x
+/// that meets the leader's rows which are free of y.
+bool best_reply_exists(const model::Problem& problem, const numeric::Deadline& deadline);
+
 }  // namespace bicert::verifier

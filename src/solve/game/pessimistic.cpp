@@ -71,12 +71,15 @@ class PessimisticRun {
     for (const verifier::Certificate& earlier : asked_.from) {
       if (earlier.witness) offer(replies_.judged(*earlier.witness));
     }
-    if (std::ranges::none_of(asked_.from, bounds_game)) {
+    for (const model::Point& start : asked_.starts) offer(replies_.at(start));
+    const bool resumes_game = std::ranges::any_of(asked_.from, bounds_game);
+    if (!resumes_game) {
       const GlobalEffort first = std::min(effort(), GlobalEffort::modest);
       const bool is_tight = solve_optimistic(first, first_look_share);
       if (is_tight && first != effort() && !is_closed()) solve_optimistic(effort(), run_share);
     }
-    if (!is_closed() && !options_.deadline.expired()) solve_game();
+    // Even without time, a run on the game hands back the tree that it was to continue.
+    if (resumes_game || (!is_closed() && !options_.deadline.expired())) solve_game();
     return concluded(std::move(kept_));
   }
 
@@ -87,11 +90,12 @@ class PessimisticRun {
     return asked_.gap.get_d() * std::max(1.0, best_ ? std::abs(value_of(*best_)) : 0);
   }
 
-  bool is_closed() const {
-    if (kept_.claims.bound == Bound::infinite()) return true;
-    return best_ && global_verdicts(kept_.claims.bound, asked_.gap, &best_->findings)
-                        .at("global_within_gap")
-                        .proved();
+  bool is_closed() const { return closes(kept_.claims.bound); }
+
+  bool closes(const Bound& bound) const {
+    if (bound == Bound::infinite()) return true;
+    return best_ &&
+           global_verdicts(bound, asked_.gap, &best_->findings).at("global_within_gap").proved();
   }
 
   void offer(const Certified& point) {
@@ -147,9 +151,10 @@ class PessimisticRun {
     };
     global.checkpoint = nullptr;
     if (asked_.checkpoint) {
-      global.checkpoint = [&](const GlobalResult& state) {
+      global.checkpoint = [&](GlobalResult state) {
         if (is_game) offer_from_game(state);
-        asked_.checkpoint(concluded(is_stronger(state, is_game) ? marked(state, is_game) : kept_));
+        asked_.checkpoint(
+            concluded(is_stronger(state, is_game) ? marked(std::move(state), is_game) : kept_));
       };
     }
     GlobalResult result = solve_globally(other, options, global);
@@ -158,7 +163,10 @@ class PessimisticRun {
   }
 
   bool is_stronger(const GlobalResult& result, bool is_game) const {
-    return (!is_game || game_bounds_) && result.claims.bound >= kept_.claims.bound;
+    const auto stated = [](const GlobalResult& run) {
+      return std::max(run.claims.bound, run.unchecked_bound.value_or(Bound()));
+    };
+    return (!is_game || game_bounds_) && stated(result) >= stated(kept_);
   }
 
   static GlobalResult marked(GlobalResult result, bool is_game) {
@@ -193,7 +201,8 @@ class PessimisticRun {
   }
 
   void solve_game() {
-    game_bounds_ = bounds_ && verifier::worst_replies_exist(problem_, options_.deadline);
+    game_bounds_ = bounds_ && verifier::worst_replies_exist(problem_, {});
+    lacks_worst_replies_ = bounds_ && !game_bounds_;
     GlobalOptions global = asked_;
     global.effort = game_bounds_ ? effort() : std::min(effort(), GlobalEffort::modest);
     std::erase_if(global.from, [](const auto& earlier) { return !bounds_game(earlier); });
@@ -201,6 +210,7 @@ class PessimisticRun {
       earlier.witness.reset();
       if (earlier.global) earlier.global->tree.erase(earlier.global->tree.begin());
     }
+    global.starts.clear();
     if (global.from.empty()) {
       global.shard = 0;
       global.shards = 1;
@@ -238,12 +248,23 @@ class PessimisticRun {
     result.gap.reset();
     result.better.reset();
     result.history.clear();
+    if (closes(claims.bound)) {
+      result.end = "closed";
+      result.obstacles.clear();
+    } else if (result.end == "closed") {  // the tree of another problem is
+      result.end = is_cut_short_ ? "time" : "stalled";
+    }
+    if (lacks_worst_replies_) {
+      result.notices.emplace_back(
+          "the bound is only the optimistic one, since worst replies are not proved to exist; "
+          "bounds on the follower's variables would help");
+    }
     const std::optional<Certified>& found = best_ ? best_ : unproved_;
     const bool is_infeasible = claims.bound == Bound::infinite();
     result.found = {};
-    result.found.status = is_cut_short_ && !is_closed() ? BilevelStatus::time_limit
-                          : found && !is_infeasible     ? BilevelStatus::converged
-                                                        : BilevelStatus::no_point_found;
+    result.found.status = is_cut_short_ && !closes(claims.bound) ? BilevelStatus::time_limit
+                          : found && !is_infeasible              ? BilevelStatus::converged
+                                                                 : BilevelStatus::no_point_found;
     if (given_ == nullptr && found && !is_infeasible) result.found.solution = candidate_of(*found);
     if (!found && !is_infeasible) {
       result.found.diagnosis =
@@ -287,7 +308,7 @@ class PessimisticRun {
   std::optional<verifier::Witness> optimistic_;
   std::optional<std::string> why_unbounded_;
   GlobalResult kept_;  // of the run with the highest bound
-  bool game_bounds_ = false, is_cut_short_ = false;
+  bool game_bounds_ = false, lacks_worst_replies_ = false, is_cut_short_ = false;
   double seconds_ = 0;
 };
 

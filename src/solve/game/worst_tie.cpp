@@ -14,7 +14,7 @@ namespace {
 
 /// The most variables, over all copies of y, at which the worst reply is cheap beside the solve
 /// itself: if it takes linear programs, mixed-integer ones, or quadratic ones.
-constexpr std::size_t most_linear = 1500, most_integer = 200, most_quadratic = 24;
+constexpr std::size_t most_linear = 300, most_integer = 100, most_quadratic = 24;
 
 /// Any other problem of an adversary may take a long search.
 std::size_t most_copied_variables(const model::Problem& problem) {

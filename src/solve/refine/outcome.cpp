@@ -1,6 +1,7 @@
 #include "solve/refine/outcome.hpp"
 
 #include "numeric/invariant.hpp"
+#include "solve/game/reply_proofs.hpp"
 #include "solve/refine/candidates.hpp"
 #include "solve/refine/domain_edge.hpp"
 #include "solve/refine/duals.hpp"
@@ -127,7 +128,7 @@ Certified judge_witness(const model::Problem& problem, verifier::Witness witness
   result.findings =
       options.lifting != nullptr
           ? judge(original, witness_through(*options.lifting, witness), request).findings
-          : judge(original, witness, request).findings;
+          : judge_with_tree(original, witness, request, options);
   for (const char* key : {"local_minimum", "strict_local_minimum", "unique_reply"}) {
     result.findings.verdicts.try_emplace(key, verifier::undecided("only feasibility was examined"));
   }
