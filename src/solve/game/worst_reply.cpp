@@ -61,6 +61,7 @@ void WorstReplies::improve(std::size_t follower, std::vector<Rational>& point) {
     std::ranges::copy(proof.better, own);
   }
   if (is_solved || view.problem.m() == 0) return;
+  has_rounded_reply_ = true;
   at_rationals_.move_to(point);
   view = at_rationals_.view(follower);
   std::vector<double> start;
@@ -80,6 +81,7 @@ void WorstReplies::improve(std::size_t follower, std::vector<Rational>& point) {
 /// The real follower moves first, and each adversary then begins at its reply.
 model::Point WorstReplies::replies_at(const model::Point& start, bool keeps_y) {
   const auto m = static_cast<long>(problem_.m());
+  has_rounded_reply_ = false;
   std::vector<Rational> point = start.x;
   for (std::size_t i = 0; i < game().followers.size(); ++i) {
     point.insert(point.end(), start.y.begin(), start.y.end());
@@ -121,7 +123,14 @@ Certified WorstReplies::from_game(Certified certified) const {
 }
 
 Certified WorstReplies::at(const model::Point& start) {
-  return from_game(certify_discrete(game(), replies_at(start, false), options_));
+  const model::Point point = replies_at(start, false);
+  if (!has_rounded_reply_) {  // refinement could round a nudged x back onto its tie
+    CertifyOptions unmoved = options_;
+    unmoved.radius = 0;
+    Certified result = from_game(certify_discrete_given(game(), point, unmoved));
+    if (result.findings.verdicts.at("bilevel_feasible").proved()) return result;
+  }
+  return from_game(certify_discrete(game(), point, options_));
 }
 
 Certified WorstReplies::at_given(const model::Point& given) {

@@ -34,6 +34,7 @@ class WorstReplies {
   const verifier::PessimisticGame game_;
   const verifier::FixedIntegers fixed_;
   RationalGame at_rationals_;
+  bool has_rounded_reply_ = false;  // in the last `replies_at`
 };
 
 }  // namespace bicert::solver
