@@ -8,20 +8,18 @@
 
 #include "model/read/reader.hpp"
 #include "solve/global/global.hpp"
+#include "support/draw.hpp"
 
 namespace bicert::enumeration_test {
 namespace {
 
+using draw::pick;
 using numeric::Rational;
 using verifier::Bound;
 
 // A row has the coefficients of x, y1, y2, the multipliers and F, and last a constant.
 constexpr std::size_t primal = 3, rows_of_follower = 4, objective = primal + rows_of_follower;
 using Row = std::array<Rational, objective + 2>;
-
-int pick(int low, int high) {
-  return *rc::gen::resize(rc::kNominalSize, rc::gen::inRange(low, high + 1));
-}
 
 Row random_row() {
   Row row;
