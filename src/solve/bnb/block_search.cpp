@@ -14,10 +14,10 @@ constexpr double window_gap = 1e-5;
 
 }  // namespace
 
-BlockSearch::BlockSearch(const Formulation& model, std::vector<Scope> blocks,
+BlockSearch::BlockSearch(const Formulation& model, const std::vector<Scope>& blocks,
                          const Relaxation& whole, double gap, std::uint64_t seed)
     : model_(model),
-      blocks_(std::move(blocks)),
+      blocks_(blocks),
       whole_(whole),
       gap_(gap),
       random_(seed),
@@ -123,8 +123,8 @@ bool BlockSearch::solve(const std::vector<int>& window, const std::vector<bool>&
   return true;
 }
 
-bool BlockSearch::construct(std::vector<double>& point, const numeric::Deadline& deadline) {
-  std::vector<bool> is_placed(blocks_.size());
+bool BlockSearch::construct(std::vector<double>& point, std::vector<bool> is_placed,
+                            const numeric::Deadline& deadline) {
   for (int b = 0; b < std::ssize(blocks_); ++b) {
     // If a block does not fit to its neighbours, they are solved again with it.
     for (std::size_t size = 1; size <= max_window_size + 1 && !is_placed[b]; ++size) {
@@ -140,7 +140,7 @@ bool BlockSearch::improve(std::vector<double>& point, bool is_feasible, double w
   const auto began = std::chrono::steady_clock::now();
   const double limit = statistics_.work + work;
   const auto count = static_cast<int>(blocks_.size());
-  bool has_improved = !is_feasible && construct(point, deadline);
+  bool has_improved = !is_feasible && construct(point, std::vector<bool>(blocks_.size()), deadline);
   if (exhausted_at_) idle_ = 0;
   exhausted_at_.reset();
   const std::vector<bool> is_placed(blocks_.size(), true);

@@ -10,12 +10,16 @@ namespace bicert::solver::bnb {
 
 class BlockSearch {
  public:
-  /// `whole` is the relaxation of all blocks together. It and the model must outlive the search.
-  BlockSearch(const Formulation& model, std::vector<Scope> blocks, const Relaxation& whole,
+  /// `whole` is the relaxation of all blocks together. All three must outlive the search.
+  BlockSearch(const Formulation& model, const std::vector<Scope>& blocks, const Relaxation& whole,
               double gap, std::uint64_t seed);
 
   /// Whether x, y and w meet the coupling rows.
   bool fits(std::span<const double> point) const;
+  /// Solves the blocks that are not placed yet, in turn. Returns whether the point is then
+  /// feasible.
+  bool construct(std::vector<double>& point, std::vector<bool> is_placed,
+                 const numeric::Deadline& deadline);
   /// Makes the point feasible, or better if it is. Returns whether it did.
   bool improve(std::vector<double>& point, bool is_feasible, double work,
                const numeric::Deadline& deadline);
@@ -29,10 +33,9 @@ class BlockSearch {
              std::vector<double>& point, const numeric::Deadline& deadline);
   /// That block, and neighbours from among the placed ones.
   std::vector<int> window_around(int block, std::size_t size, const std::vector<bool>& is_placed);
-  bool construct(std::vector<double>& point, const numeric::Deadline& deadline);
 
   const Formulation& model_;
-  std::vector<Scope> blocks_;
+  const std::vector<Scope>& blocks_;
   const Relaxation& whole_;
   double gap_;
   search::Random random_;

@@ -22,6 +22,8 @@ constexpr std::size_t bytes_per_open_leaf = 800;
 /// Once a stuck leaf has the lowest bound, only a better point can be gained. That is worth as much
 /// work again, and this much more.
 constexpr double work_after_stuck = 2e8;
+/// After this much work a tree with this gap is unlikely to close, and points matter most.
+constexpr double long_run_work = 1e9, hopeless_gap = 0.25;
 /// Each task copies the pool of replies, and the oldest are seldom of use again.
 constexpr std::size_t max_replies = 2000;
 
@@ -144,8 +146,10 @@ void Engine::issue(double limit, const numeric::Deadline& deadline) {
     OpenNode node = std::move(open_.extract(open_.begin()).value());
     bytes_ -= std::min(bytes_, size_of(node));
     pending_bounds_.insert(node.bound);
-    const double openness =
-        std::isfinite(goal.best) ? std::min(1.0, (goal.best - node.bound) / goal.scale()) : 1;
+    const double openness = std::isfinite(goal.best)
+                                ? std::min(1.0, (goal.best - node.bound) / goal.scale() /
+                                                    (work_ > long_run_work ? hopeless_gap : 1))
+                                : 1;
     const double max_work =
         std::max({limit - work_, 2 * greatest_task_work, goal.exact ? 0 : max_node_work});
     pending_.push_back(

@@ -15,8 +15,6 @@ constexpr double first_round_work = 2e7, max_round_work = 1e9;
 constexpr std::size_t blocks_per_batch = 512;
 /// With coupling rows, the blocks alone get at most this much work each.
 constexpr double max_uncoupled_work = 5e8;
-/// Then the search over a few blocks at a time and the tree of the whole take turns of this length.
-constexpr double turn_work = 3e8;
 
 }  // namespace
 
@@ -62,7 +60,7 @@ TreeSearch::TreeSearch(Formulation& model, tree::Ledger& ledger, const Oracle* o
   sequel_ = root.children()[0].get();
   if (model.study.trusts_solutions && !model.study.has_replies(FollowerPart::Comparison::by_search))
     oracle_ = nullptr;
-  const std::vector<Scope> scopes = model.block_scopes();
+  std::vector<Scope> scopes = model.block_scopes();
   blocks_.resize(scopes.size());
   search::in_parallel(scopes.size(), [&](std::size_t b) {
     blocks_[b] = std::make_unique<Unit>(*this, recorder_, scopes[b], seed + b);
@@ -73,7 +71,8 @@ TreeSearch::TreeSearch(Formulation& model, tree::Ledger& ledger, const Oracle* o
     return !std::ranges::all_of(term.monomial, [&](Unknown v) { return model.is_held(v); });
   });
   offset_ = -tree::extreme(rest, Side::upper, model.node().box()).approximate();
-  if (whole_) block_search_.emplace(model, scopes, whole_->relaxation, gap, seed);
+  if (whole_)
+    block_search_.emplace(model, scopes_ = std::move(scopes), whole_->relaxation, gap, seed);
   if (whole_ && !sequel_->is_open()) {
     whole_->engine.start_at(*sequel_);
     has_whole_started_ = true;
@@ -200,28 +199,6 @@ End TreeSearch::run_blocks(double limit, const numeric::Deadline& deadline,
   }
 }
 
-End TreeSearch::run_coupled(double limit, const numeric::Deadline& deadline,
-                            const std::function<void()>& on_task) {
-  Engine& engine = whole_->engine;
-  for (End end = End::paused;;) {
-    if (is_closed()) return End::closed;
-    if (end != End::paused || work() >= limit || deadline.expired()) return end;
-    std::vector<double> point = best_point();
-    const bool is_feasible = has_point();
-    if (!block_search_->is_exhausted(best()) &&
-        block_search_->improve(point, is_feasible, std::min(turn_work, limit - work()), deadline)) {
-      engine.offer(whole_->relaxation.values_at(point));
-      if (on_task) on_task();
-      continue;
-    }
-    if (!std::exchange(has_whole_started_, true)) {
-      conclude();
-      engine.start_at(*sequel_);
-    }
-    end = engine.run(std::min(turn_work, limit - work()), deadline, on_task);
-  }
-}
-
 End TreeSearch::run(double work, double max_work, const numeric::Deadline& deadline,
                     const std::function<void()>& on_task) {
   for_each_unit([&](Unit& unit) { unit.engine.max_node_work = max_work; });
@@ -229,12 +206,6 @@ End TreeSearch::run(double work, double max_work, const numeric::Deadline& deadl
   const double limit = this->work() + work;
   const End end = has_whole_started_ ? End::closed : run_blocks(limit, deadline, on_task);
   if (!whole_ || end == End::paused || end == End::full) return end;
-  if (!has_whole_started_ && blocks_best() < infinity) {  // their points may happen to fit
-    std::vector<double> joined = surroundings_;
-    for (const std::unique_ptr<Unit>& unit : blocks_)
-      unit->relaxation.put_into(joined, unit->engine.goal.incumbent->values);
-    if (block_search_->fits(joined)) whole_->engine.offer(whole_->relaxation.values_at(joined));
-  }
   return run_coupled(limit, deadline, on_task);
 }
 
@@ -299,6 +270,7 @@ std::size_t TreeSearch::open_leaves() const {
 
 double TreeSearch::work() const {
   double sum = block_search_ ? block_search_->statistics().work : 0;
+  sum += pricing_work_;
   for_each_unit([&](const Unit& unit) { sum += unit.engine.work(); });
   return sum;
 }
@@ -313,6 +285,7 @@ Statistics TreeSearch::statistics() const {
   Statistics all = model_.statistics;
   for_each_unit([&](const Unit& unit) { all.add(unit.engine.statistics()); });
   if (block_search_) all.add(block_search_->statistics());
+  all.add(pricing_statistics_);
   return all;
 }
 

@@ -1,6 +1,6 @@
 // The search for a whole tree. A model of one block has one engine. Otherwise each block is solved
 // in a lemma of its own, on all threads, and one sum joins their bounds. If coupling rows leave a
-// gap after that, an engine on the whole model goes on from there.
+// gap after that, they are priced, and an engine on the whole model goes on from there.
 #pragma once
 
 #include "solve/bnb/block_search.hpp"
@@ -73,6 +73,10 @@ class TreeSearch {
   bool is_closed() const;
   End run_blocks(double limit, const numeric::Deadline& deadline,
                  const std::function<void()>& on_task);
+  /// x, y and w with each block's own best point.
+  std::vector<double> joined_point() const;
+  /// Proves each block again with the coupling rows priced, if that raises the bound.
+  void price(double work, const numeric::Deadline& deadline);
   End run_coupled(double limit, const numeric::Deadline& deadline,
                   const std::function<void()>& on_task);
 
@@ -87,7 +91,12 @@ class TreeSearch {
   tree::Vertex* sequel_ = nullptr;  // of their lemmas
   std::unique_ptr<Unit> whole_;     // null for blocks that nothing couples
   bool has_whole_started_ = false;
+  // With coupling rows.
+  std::vector<Scope> scopes_;
   std::optional<BlockSearch> block_search_;
+  bool has_priced_ = false;
+  Statistics pricing_statistics_;
+  double pricing_work_ = 0;
   double round_work_ = 0;
 };
 

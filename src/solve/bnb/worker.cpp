@@ -10,8 +10,8 @@
 namespace bicert::solver::bnb {
 namespace {
 
-/// The floor under the objective, as a multiple of its scale.
-constexpr double floor_depth = 1e3;
+/// The floor under the objective, as a multiple of its scale; and the lowest that an LP can bear.
+constexpr double floor_depth = 1e3, deepest_floor = -1e11;
 /// Rounds of cuts at one node. They go on while each of the last few closed a share of the gap.
 constexpr int max_cut_rounds = 60;
 constexpr double least_progress = 0.1;
@@ -75,9 +75,10 @@ void Worker::prepare(bool keeps_parts) {
       const double success =
           static_cast<double>(past.successes + 1) / static_cast<double>(past.calls + 1);
       const double share =
-          tool.share * (std::is_same_v<Kind, Heuristic>
-                            ? std::max(least_openness, task_->openness)
-                            : std::clamp(success / fair_success, least_openness, 1.0));
+          tool.share *
+          (std::is_same_v<Kind, Heuristic>
+               ? std::max(least_openness, task_->openness) * (1 + success / fair_success)
+               : std::clamp(success / fair_success, least_openness, 1.0));
       const double credit =
           std::isinf(share) ? 0 : share * task_->work_so_far + tool.allowance - past.work;
       slots[i] = {&tool,
@@ -98,7 +99,7 @@ void Worker::prepare(bool keeps_parts) {
   proofs_ = {"dual proofs"};
 }
 
-void Worker::enter(const OpenNode& node, tree::Prover* prover) {
+void Worker::enter(const OpenNode& node, tree::Prover* prover, bool keeps_basis) {
   Domain& domain = at_.domain;
   if (prover != nullptr) prover->go_to(*node.vertex);
   domain.attach(prover);
@@ -112,6 +113,7 @@ void Worker::enter(const OpenNode& node, tree::Prover* prover) {
   // An exact proof needs the tangents at the exact point, and others that are near would hide them.
   if (node.start && !(at_.goal.exact && !at_.relaxation.squares.empty()))
     return at_.lp.load(*node.start);
+  if (keeps_basis && !last_root_.columns.empty()) return at_.lp.load({{}, last_root_});
   at_.lp.reset();
   if (prover == nullptr) return;
   // The cuts and the branches on polynomials of an earlier run are facts of the node.
@@ -132,7 +134,7 @@ Harvest Worker::run(Task task, tree::Prover* prover, bool keeps_parts) {
   at_.known = std::move(task.known);
   at_.random = task.random;
   at_.deadline = task.deadline;
-  enter(task.node, prover);
+  enter(task.node, prover, keeps_parts && has_parts_);
   prepare(keeps_parts);
 
   const bool is_finished = visit({.value = task.node.estimate});
@@ -171,6 +173,7 @@ bool Worker::visit(const Origin& origin) {
   }
   const double value = at_.is_solved ? std::max(at_.lp.value(), origin.value) : origin.value;
   if (at_.depth == 0) {
+    if (prover == nullptr) last_root_ = at_.lp.program().basis();
     at_.known.root_box.resize(at_.relaxation.unknowns);
     for (int j = 0; j < at_.relaxation.unknowns; ++j)
       at_.known.root_box[j] = {at_.domain.lower(j), at_.domain.upper(j)};
@@ -285,6 +288,8 @@ bool Worker::solve() {
     counted(solves_, [&] {
       return (outcome = at_.lp.solve(attempt == 0 ? enough : infinity)) != lp::Outcome::unfinished;
     });
+    if (outcome == lp::Outcome::optimal && at_.depth == 0 && at_.lp.is_on_floor())
+      outcome = look_below_floor();
     at_.is_solved = outcome == lp::Outcome::optimal;
     if (outcome == lp::Outcome::infeasible) {
       counted(proofs_,
@@ -300,6 +305,19 @@ bool Worker::solve() {
       program.set_basis(attempt == 0 ? program.basis() : lp::Basis());
   }
   return at_.is_solved && !at_.is_closed();
+}
+
+/// The floor is only a guess at the objective's scale. It stays if the LP has no bound far below.
+lp::Outcome Worker::look_below_floor() {
+  const double guess = std::exchange(at_.lp.floor, deepest_floor);
+  const lp::Basis basis = at_.lp.program().basis();
+  if (at_.lp.solve() == lp::Outcome::optimal && !at_.lp.is_on_floor()) {
+    at_.lp.floor = -floor_depth * std::max(at_.goal.scale(), std::abs(at_.lp.value()));
+    return lp::Outcome::optimal;
+  }
+  at_.lp.floor = guess;
+  at_.lp.program().set_basis(basis);
+  return at_.lp.solve();
 }
 
 void Worker::cut() {

@@ -71,7 +71,7 @@ class Worker {
   };
 
   void prepare(bool keeps_parts);
-  void enter(const OpenNode& node, tree::Prover* prover);
+  void enter(const OpenNode& node, tree::Prover* prover, bool keeps_basis);
   /// Returns whether the subtree is finished for good.
   bool visit(const Origin& origin);
   bool descend(Branching branching, double value, int blind_branches);
@@ -80,6 +80,7 @@ class Worker {
   double relax(bool briefly);
   void cut();
   bool solve();
+  lp::Outcome look_below_floor();
   bool propagate(std::vector<Slot<Propagator>>& propagators);
   Cuts separate();
   void look_for_points();
@@ -95,6 +96,7 @@ class Worker {
   const Task* task_ = nullptr;
   Harvest out_;
   bool has_parts_ = false;
+  lp::Basis last_root_;  // of a subproblem, from which the next one starts
   std::vector<Slot<Propagator>> before_lp_, after_lp_;
   std::vector<Slot<Separator>> separators_;
   std::vector<Slot<BranchingRule>> rules_;

@@ -13,7 +13,7 @@ namespace {
 using namespace bnb;
 
 /// The work for one reply. Without its end no point at that x is believed.
-constexpr double max_reply_work = 4e9;
+constexpr double max_reply_work = 4e9, max_curved_reply_work = 3e7;
 /// So many of the latest replies are held against each solution.
 constexpr std::size_t scanned_replies = 300;
 /// Relative to the size of f: a reply that gains less is a tie.
@@ -103,7 +103,9 @@ void Replies::solve(KnownReply& reply, std::span<const double> values) {
     if (own.complete(start); own.is_feasible(start)) engine.offer(start);
   }
   const double before = engine.work();
-  reply.is_best = engine.run(max_reply_work, at_.deadline) != End::paused;
+  reply.is_best =
+      engine.run(part.shape == FollowerPart::Shape::other ? max_curved_reply_work : max_reply_work,
+                 at_.deadline) != End::paused;
   at_.domain.work += engine.work() - before;
   if (!engine.goal.incumbent) return;
   for (const Unknown y : part.entries)
@@ -213,14 +215,14 @@ bool Replies::add_packing(int part) {
 
 bool Replies::learn(int part) {
   const FollowerPart& own = at_.study.parts[part];
+  if (!own.is_polynomial) return false;  // no reply gives a cut
   const std::size_t given = at_.known.replies.size();
   const auto shows_it = [&](const auto& reply) {
     return reply->part == part && reply->drops_what_is_forbidden;
   };
   const bool is_monotone = std::ranges::any_of(
       std::span(at_.known.replies).last(std::min(given, scanned_replies)), shows_it);
-  const bool has_directions =
-      !own.has_continuous && own.has_linear_rows && own.is_polynomial && !is_monotone;
+  const bool has_directions = !own.has_continuous && own.has_linear_rows && !is_monotone;
   const bool is_whole = std::ranges::all_of(own.entries, [&](Unknown y) {
     const int j = at_.relaxation.column_of(y);
     return !at_.relaxation.is_integer[j] ||

@@ -96,8 +96,9 @@ class GlobalRun {
 
   const bnb::TreeSearch* build_tree() {
     try {
-      tree_.emplace(problem_, *points_, asked_, options_,
-                    asked_.from.empty() ? deadline_.share(search_share) : deadline_);
+      tree_.emplace(
+          problem_, *points_, asked_, options_,
+          asked_.from.empty() ? deadline_.share(search_share) : deadline_.before(-reading_grace));
     } catch (const model::TimeLimitError&) {
       cut_short_ = true;
     } catch (const model::LimitError& limit) {

@@ -83,8 +83,10 @@ void GrowingTree::resume(double best, std::vector<std::string>& notices) {
   search::in_parallel(earlier.size(), [&](std::size_t i) {
     ledgers[i] = std::make_unique<tree::Ledger>(tree::Subject{&problem_});
     try {
-      is_read[i] =
-          read_checkpoint(earlier[i]->tree, goal.cutoff(), *ledgers[i], options_.deadline) ? 1 : 0;
+      is_read[i] = read_checkpoint(earlier[i]->tree, goal.cutoff(), *ledgers[i],
+                                   options_.deadline.before(-reading_grace))
+                       ? 1
+                       : 0;
     } catch (const tree::Fault&) {
       ledgers[i].reset();
     }

@@ -8,6 +8,9 @@
 
 namespace bicert::solver::global {
 
+/// Seconds past the deadline for checking an earlier tree, whose bound is then proved at once.
+inline constexpr double reading_grace = 0.5;
+
 class GrowingTree {
  public:
   /// Throws what bnb::Formulation does.

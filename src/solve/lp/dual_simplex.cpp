@@ -41,7 +41,7 @@ int Simplex::choose_leaving() const {
 int Simplex::dual_ratio_test(double sign, double violation) {
   breakpoints_.clear();
   flips_.clear();
-  for (int j = 0; j < n() + m(); ++j) {
+  for (const int j : in_pivot_row_) {
     const double slope = sign * pivot_row_[j];
     if (!(std::abs(slope) > least_dual_pivot) || lower[j] == upper[j]) continue;
     if (at.places[j] != Place::free && at.places[j] != (slope > 0 ? Place::lower : Place::upper))

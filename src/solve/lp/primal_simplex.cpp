@@ -20,6 +20,7 @@ int Simplex::choose_entering(bool at_random) {
   int best = -1;
   double highest = 0;
   for (int j = 0; j < n() + m(); ++j) {
+    if (std::abs(at.reduced_costs[j]) <= simplex_tolerance) continue;
     const double violation = dual_violation(j);
     if (!(violation > simplex_tolerance)) continue;
     const double score = violation * violation / devex_[j] * (at_random ? random() * random() : 1);
@@ -77,9 +78,10 @@ Outcome Simplex::run_primal(const Limits& limits) {
     }
     at.x[entering] += direction * step;
     compute_pivot_row(place);
+    if (pivot_row_[entering] == 0) in_pivot_row_.push_back(entering);
     const double pivot = pivot_row_[entering] = pivot_column_[place];
     const double weight = devex_[entering] / (pivot * pivot);
-    for (int j = 0; j < n() + m(); ++j) {
+    for (const int j : in_pivot_row_) {
       devex_[j] = std::max(devex_[j], weight * pivot_row_[j] * pivot_row_[j]);
     }
     devex_[at.basic[place]] = std::max(weight, 1.0);

@@ -130,17 +130,26 @@ void Simplex::compute_pivot_row(int place) {
   inverse_row_.assign(m(), 0);
   inverse_row_[place] = 1;
   factor.solve_transposed(inverse_row_);
-  pivot_row_.assign(n() + m(), 0);
+  for (const int j : in_pivot_row_) pivot_row_[j] = 0;
+  pivot_row_.resize(n() + m());
+  listing_.resize(n() + m() + 1);
   double* const row = pivot_row_.data();
+  int* listed = listing_.data();
   std::size_t touched = 0;
   for (int i = 0; i < m(); ++i) {
     const double weight = inverse_row_[i];
     if (weight == 0) continue;
-    row[n() + i] = weight;
-    for (const auto& [j, value] : rows[i]) row[j] += weight * value;
+    row[*listed++ = n() + i] = weight;
+    for (const auto& [j, value] : rows[i]) {
+      *listed = j;
+      listed += row[j] == 0 ? 1 : 0;
+      const double sum = row[j] + weight * value;
+      row[j] = sum == 0 ? std::numeric_limits<double>::min() : sum;  // so that it is listed once
+    }
     touched += rows[i].size();
   }
-  work += work_per_variable * (n() + 3 * m()) +
+  in_pivot_row_.assign(listing_.data(), listed);
+  work += work_per_variable * static_cast<double>(2 * in_pivot_row_.size() + 3 * rows.size()) +
           static_cast<double>(touched + factor.factor_size() + 2 * factor.exchange_size());
 }
 
@@ -155,8 +164,8 @@ bool Simplex::exchange(int place, int entering, Place leaves_at) {
   const double step = at.reduced_costs[entering] / pivot_row_[entering];
   if (step != 0) {
     double* const d = at.reduced_costs.data();
-    for (int j = 0; j < n() + m(); ++j) d[j] -= step * pivot_row_[j];
-    for (const int j : at.basic) d[j] = 0;
+    for (const int j : in_pivot_row_)
+      d[j] = at.places[j] == Place::basic ? 0 : d[j] - step * pivot_row_[j];
   }
   at.reduced_costs[entering] = 0;
   at.reduced_costs[leaving] = -step;

@@ -103,6 +103,7 @@ class Simplex {
   std::vector<double> inverse_row_, pivot_row_, pivot_column_, spare_, devex_;
   std::vector<Breakpoint> breakpoints_;
   std::vector<int> flips_;
+  std::vector<int> in_pivot_row_, listing_;  // where it is not zero, and room to collect that
   std::uint32_t random_state_ = 0;
 };
 

@@ -11,6 +11,8 @@ namespace {
 
 /// Halving more unknowns than this in turn takes more nodes than branching on complementarities.
 constexpr std::size_t max_ties = 3;
+/// With this many entries no tree over the pairs ends.
+constexpr std::size_t very_many_entries = 300;
 /// Fewer products are relaxed more tightly one by one.
 constexpr std::size_t least_shared_products = 8;
 
@@ -73,6 +75,13 @@ std::set<Unknown> ties_of(const Formulation& model) {
 bool factor_products(Formulation& model) {
   const std::size_t n = model.node().problem().n();
   if (!model.study.states_conditions || n > max_ties * model.blocks.size()) return false;
+  // Small quadratic programs with rows of their own do better with strong duality.
+  const auto is_settled_by_ties = [&](const FollowerPart& part) {
+    return part.entries.size() == 1 || part.objective.back().monomial.degree() > 2;
+  };
+  if (model.node().problem().m() < very_many_entries &&
+      !std::ranges::all_of(model.study.parts, is_settled_by_ties))
+    return false;
   for (const Formulation::Block& block : model.blocks) factor_objective(model, block);
   const std::set<Unknown> ties = ties_of(model);
   if (ties.size() <= max_ties * model.blocks.size())

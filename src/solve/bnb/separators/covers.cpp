@@ -46,7 +46,7 @@ class CoverCuts : public Separator {
       items.push_back(
           {j, from, std::abs(value), std::abs(at.solution()[j] - at.domain.end(j, from))});
     }
-    if (!std::isfinite(room) || at.domain.is_empty()) return;
+    if (!(room >= 0 && room < infinity) || at.domain.is_empty()) return;
     room += least_violation * (1 + room);
     std::ranges::stable_sort(items, {},
                              [](const Item& item) { return (1 - item.chosen) / item.weight; });
