@@ -22,6 +22,8 @@ struct Cut {
   bool is_strict = false;
   /// For a branch: the polynomial that it makes nonnegative, as it was before it got an unknown.
   Polynomial assumed{};
+  /// If it rests on nothing but that one column is fixed: which, and at what value.
+  lp::Entry fixed{no_column, 0};
 };
 using CutRef = std::shared_ptr<const Cut>;
 using Cuts = std::vector<CutRef>;

@@ -36,6 +36,19 @@ std::vector<int> CutPool::age(const std::vector<bool>& is_slack) {
   return leaving;
 }
 
+std::vector<int> CutPool::carry_over(const Domain& domain) {
+  waiting_.clear();
+  std::vector<int> leaving;
+  for (std::size_t i = 0; i < active_.size(); ++i) {
+    const auto [column, value] = active_[i].cut->fixed;
+    if (column != no_column && domain.is_fixed(column) && domain.lower(column) == value) continue;
+    leaving.push_back(static_cast<int>(i));
+    active_[i].cut.reset();
+  }
+  std::erase_if(active_, [](const Aged& aged) { return !aged.cut; });
+  return leaving;
+}
+
 Cuts CutPool::take_violated(std::span<const double> solution) {
   Cuts violated;
   for (Aged& aged : waiting_) {

@@ -20,6 +20,8 @@ class CutPool {
   /// One node has passed, at which those of the active cuts were slack. Returns the places of the
   /// ones that leave the LP.
   std::vector<int> age(const std::vector<bool>& is_slack);
+  /// For another node: keeps the active cuts that hold there too. Returns the places of the others.
+  std::vector<int> carry_over(const Domain& domain);
   /// Hands out the waiting cuts that the solution violates.
   Cuts take_violated(std::span<const double> solution);
 

@@ -86,6 +86,12 @@ void NodeLp::load(const WarmStart& start) {
   program_.set_basis(start.basis);
 }
 
+void NodeLp::carry_over() {
+  std::vector<int> leaving = pool_.carry_over(domain_);
+  for (int& row : leaving) row += static_cast<int>(relaxation_.rows.size());
+  program_.remove_rows(leaving);
+}
+
 WarmStart NodeLp::save() {
   const auto first = static_cast<int>(relaxation_.rows.size());
   std::vector<bool> is_slack(pool_.active().size());

@@ -38,6 +38,8 @@ class NodeLp {
   double floor = -infinity;
 
   void load(const WarmStart& start);
+  /// For the root of another subproblem: keeps the basis, and the cuts that hold there too.
+  void carry_over();
   /// With no cuts, and a basis that depends on nothing.
   void reset();
   /// Ages the cuts, first.

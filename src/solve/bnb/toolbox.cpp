@@ -10,7 +10,7 @@ namespace {
 
 /// The share of the work for a heuristic that improves the incumbent, while the gap is wide open,
 /// and for one that only starts from the LP. Each may run once before any other work.
-constexpr double improving_share = 0.5, starting_share = 0.5, heuristic_allowance = 1;
+constexpr double improving_share = 0.5, starting_share = 0.4, heuristic_allowance = 1;
 /// The share for cuts that the search could do without.
 constexpr double optional_share = 0.3, cut_allowance = 2e7;
 

@@ -113,7 +113,7 @@ void Worker::enter(const OpenNode& node, tree::Prover* prover, bool keeps_basis)
   // An exact proof needs the tangents at the exact point, and others that are near would hide them.
   if (node.start && !(at_.goal.exact && !at_.relaxation.squares.empty()))
     return at_.lp.load(*node.start);
-  if (keeps_basis && !last_root_.columns.empty()) return at_.lp.load({{}, last_root_});
+  if (keeps_basis) return at_.lp.carry_over();
   at_.lp.reset();
   if (prover == nullptr) return;
   // The cuts and the branches on polynomials of an earlier run are facts of the node.
@@ -173,7 +173,6 @@ bool Worker::visit(const Origin& origin) {
   }
   const double value = at_.is_solved ? std::max(at_.lp.value(), origin.value) : origin.value;
   if (at_.depth == 0) {
-    if (prover == nullptr) last_root_ = at_.lp.program().basis();
     at_.known.root_box.resize(at_.relaxation.unknowns);
     for (int j = 0; j < at_.relaxation.unknowns; ++j)
       at_.known.root_box[j] = {at_.domain.lower(j), at_.domain.upper(j)};

@@ -96,7 +96,7 @@ class Worker {
   const Task* task_ = nullptr;
   Harvest out_;
   bool has_parts_ = false;
-  lp::Basis last_root_;  // of a subproblem, from which the next one starts
+
   std::vector<Slot<Propagator>> before_lp_, after_lp_;
   std::vector<Slot<Separator>> separators_;
   std::vector<Slot<BranchingRule>> rules_;

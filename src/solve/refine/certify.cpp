@@ -234,7 +234,11 @@ Certified refine_zero(const model::Problem& problem, const model::Point& zero,
   if (auto exact = find_exact_zero(problem, start, solver_reach, options)) return *exact;
   Certified result = judge_as_it_is(problem, start, true, options);
   if (status_of(result, "stationary") == Status::proved) return result;
-  const verifier::Verdict stationary = result.findings.verdicts.at("stationary");
+  // It is omitted if the follower's conditions have no meaning there.
+  const auto entry = result.findings.verdicts.find("stationary");
+  const verifier::Verdict stationary = entry != result.findings.verdicts.end()
+                                           ? entry->second
+                                           : verifier::undecided(why_no_point("zero", options));
   withdraw_verdicts(result,
                     stationary.undecided() ? stationary.reason : why_no_point("zero", options));
   return result;

@@ -10,8 +10,8 @@
 namespace bicert::solver::bnb {
 namespace {
 
-/// The work for one proposal, beyond its first LPs.
-constexpr double proposal_work = 2e6;
+/// The work for one proposal, beyond its first LPs; and the most for those.
+constexpr double proposal_work = 2e6, max_proposal_work = 2e9;
 /// So many exchanges are tried for each integer, before a point counts as locally optimal.
 constexpr std::size_t exchanges_per_integer = 6;
 /// A kick is this many moves, at most.
@@ -86,6 +86,7 @@ class IntegerSearch : public Heuristic {
       engine_.emplace(Setup{at.relaxation, at.study, choose_parts(at.study, Role::subproblem)},
                       nullptr, 0);
       engine_->goal.gap = at.goal.gap;
+      engine_->max_node_work = max_proposal_work;
     }
     const double before = engine_->work();
     engine_->restart(std::move(path), to_beat);

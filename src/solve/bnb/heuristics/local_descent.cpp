@@ -9,15 +9,18 @@ class LocalDescent : public Heuristic {
   using Heuristic::Heuristic;
 
   void search(double /*work*/) override {
-    // One descent for each task from a solution that still violates a pair is enough.
-    if (!at.is_complementary() && std::exchange(has_descended_, true)) return;
-    const std::vector<double> end =
-        at.setup.oracle->descend(at.whole_point(at.solution()), at.domain.work);
+    std::vector<double> start(at.solution().begin(), at.solution().end());
+    // A degenerate LP returns the same corner again and again, so half the starts lie elsewhere.
+    const bool is_drawn = at.depth > 0 && at.random.uniform() < 0.5;
+    for (int j = 0; is_drawn && j < at.relaxation.unknowns &&
+                    at.relaxation.unknown_of(j) < at.study.node->problem().n();
+         ++j) {
+      if (at.domain.is_bounded(j))
+        start[j] = std::lerp(at.domain.lower(j), at.domain.upper(j), at.random.uniform());
+    }
+    const std::vector<double> end = at.setup.oracle->descend(at.whole_point(start), at.domain.work);
     if (!end.empty()) at.accept(at.relaxation.values_at(end));
   }
-
- private:
-  bool has_descended_ = false;
 };
 
 }  // namespace

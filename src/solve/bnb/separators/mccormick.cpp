@@ -30,28 +30,46 @@ class McCormickCuts : public Separator {
 
   void separate(Cuts& cuts) override {
     at.domain.work += work_per_product * static_cast<double>(at.relaxation.products.size());
-    for (const Relaxation::Product& product : at.relaxation.products) {
-      if (!by_fixed_factor(product, cuts)) by_planes(product, cuts);
+    std::vector<Relaxation::Product> multiples;  // each with its fixed factor first
+    std::vector<bool> is_violated(at.relaxation.columns());
+    for (Relaxation::Product p : at.relaxation.products) {
+      if (!at.domain.is_fixed(p.a) && !at.domain.is_fixed(p.b)) {
+        by_planes(p, cuts);
+        continue;
+      }
+      if (!at.domain.is_fixed(p.a)) std::swap(p.a, p.b);
+      const double factor = end_for_cut(at, p.a, Side::lower);
+      if (factor == 0 || std::isnan(factor) || at.domain.is_fixed(p.b))
+        continue;  // the box says it
+      multiples.push_back(p);
+      if (std::abs(value(p.ab) - factor * value(p.b)) >
+          least_violation * std::max(1.0, std::abs(factor)))
+        is_violated[p.a] = true;
     }
+    // All products of a factor come at once, or a degenerate LP escapes to another in each round.
+    std::erase_if(multiples, [&](const Relaxation::Product& p) { return !is_violated[p.a]; });
+    if (!multiples.empty()) add_multiples(multiples, cuts);
   }
 
  private:
   double value(int column) const { return at.solution()[column]; }
 
-  bool by_fixed_factor(const Relaxation::Product& p, Cuts& cuts) {
-    for (const auto& [fixed, other] : {std::pair(p.a, p.b), std::pair(p.b, p.a)}) {
-      if (!at.domain.is_fixed(fixed)) continue;
-      const double at_end = at.domain.lower(fixed);
-      if (at_end == 0 || std::abs(value(p.ab) - at_end * value(other)) <= least_violation)
-        return true;
-      const auto factors = [&, fixed = fixed, other = other] {
-        return std::vector{from_end(at.domain, at.relaxation, fixed, Side::lower),
-                           tree::Factor(tree::AnySign{{{at.relaxation.monomials[other], 1}}})};
-      };
-      offer_product(at, cuts, form_from({{p.ab, 1}, {other, -at_end}}), factors, true);
-      return true;
+  void add_multiples(const std::vector<Relaxation::Product>& multiples, Cuts& cuts) {
+    std::vector<bool> has_row(at.relaxation.columns());
+    for (const CutPool::Aged& aged : at.lp.pool().active()) {
+      if (aged.cut->fixed.column != no_column) has_row[aged.cut->form.entries[0].column] = true;
     }
-    return false;
+    for (const auto& [fixed, other, product] : multiples) {
+      if (has_row[product]) continue;
+      Cut cut{form_from({{product, 1}, {other, -at.domain.lower(fixed)}}), {1}, true};
+      cut.fixed = {fixed, at.domain.lower(fixed)};
+      if (at.records()) {
+        cut.proof.factors =
+            tree::factors_of({from_end(at.domain, at.relaxation, fixed, Side::lower),
+                              tree::AnySign{{{at.relaxation.monomials[other], 1}}}});
+      }
+      cuts.push_back(finished(std::move(cut)));
+    }
   }
 
   void by_planes(const Relaxation::Product& p, Cuts& cuts) {
