@@ -136,6 +136,19 @@ TEST_F(Ledger, LemmasCountOnlyThroughTheirSequel) {
   EXPECT_EQ(agreed_bound(), "-2");
 }
 
+TEST_F(Ledger, AnEmptyLemmaEmptiesItsSequelThoughAnotherHasNoBound) {
+  book.enter({"let sum 1*v0", "let sum 1*v1"});
+  const auto [corner, rest] = book.branch("below v0 0");
+  book.enter_at(*rest, {"lower v2 1 1:f0 1:f1"});
+  book.enter_at(*corner, {"above v1 1/2", "lower v2 1 1:f0 1:f1", "leaf"});
+  book.prover.open_lemma(3);
+  book.enter_at(book.prover.open_lemma(4), {"empty 1:f1"});
+  book.prover.go_to(*corner->children()[0]);
+  EXPECT_EQ(book.ledger.bound().text(), "-inf");
+  book.prover.use_lemmas();
+  EXPECT_EQ(agreed_bound(), "1");
+}
+
 TEST_F(Ledger, FoldingKeepsTheStepsAndTheBound) {
   const auto [first, second] = book.branch("below v0 3/2");
   book.enter_at(*second, {"lower v2 3/2 1:f0"});
@@ -196,6 +209,25 @@ TEST_F(Ledger, ACheckpointIsReadWithItsBoundAndNoFalseStep) {
     EXPECT_EQ(read(with(honest, 14, "lower v2 1 1:f0"), cutoff), "step 14");
     EXPECT_EQ(read({honest.begin(), honest.begin() + 9}, cutoff), "cut short");
   }
+}
+
+TEST_F(Ledger, ALongCheckpointIsFoldedButForItsLowLeaf) {
+  constexpr int branches = 1000;
+  Lines steps{"model", "below v0 3/2", "lower v2 1 1:f0 1:f1", "leaf", "lower v2 3/2 1:f0"};
+  for (int k = 1; k <= branches; ++k)
+    steps.insert(steps.end(), {"below v1 " + std::to_string(k) + "/1009", "leaf"});
+  steps.emplace_back("leaf");
+  tree::Ledger ledger({&problem});
+  ASSERT_TRUE(solver::bnb::read_checkpoint(steps, 1.25, ledger, {}));
+  EXPECT_EQ(ledger.write(false), steps);
+  EXPECT_EQ(agreed_bound(ledger), "1");
+  const auto& children = ledger.root().children();
+  EXPECT_TRUE(children[0]->is_open());
+  EXPECT_TRUE(!children[1]->is_open() && children[1]->children().empty());
+
+  tree::Ledger late({&problem});
+  EXPECT_FALSE(solver::bnb::read_checkpoint(steps, 1.25, late, numeric::Deadline(0)));
+  EXPECT_EQ(agreed_bound(late), "-inf");
 }
 
 }  // namespace

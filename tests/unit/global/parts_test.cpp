@@ -135,6 +135,12 @@ INSTANTIATE_TEST_SUITE_P(Parts, EachRule,
                                          Case{"spatial branching", cubic}),
                          name_of);
 
+TEST(Parts, BlindBranchingDecidesThePairsWithoutAnyRule) {
+  TestBench bench(ridge.text);
+  bench.tools = {};
+  EXPECT_GT(prove(bench, ridge.optimum).of("nodes").calls, 1U);
+}
+
 class EachHeuristic : public testing::TestWithParam<Case> {};
 
 TEST_P(EachHeuristic, FindsAPointOfItsModel) {
