@@ -31,6 +31,17 @@ def test_the_continuous_follower_gives_no_bound_on_moore_and_bards_example(kind,
     assert closed_value(write("m.blp", MOORE_BARD.format(kind=kind))) == optimum
 
 
+def test_a_row_that_cannot_hold_once_the_box_is_narrowed_has_no_cover():
+    model = write(
+        "m.blp",
+        "leader: var x1 integer, >= -1, <= 3; var x2 integer, >= -1, <= 2;"
+        "minimize F: 3*x1 + 3*y1 + x1*y1 - 2*x2*y2;"
+        "follower: var y1 integer, >= -1, <= 1; var y2 integer, >= -1, <= 1;"
+        "minimize f: 3*y1 - 2*x2*y1; a: 3*x1 + x2 + 3*y1 - 3*y2 <= 6; b: 3*y1 - 2*y2 <= 6;",
+    )
+    assert closed_value(model) == -7
+
+
 @needs_shared
 @pytest.mark.parametrize(
     "name",
