@@ -1220,6 +1220,19 @@ class Reply:
             ends[entries.stop : model.y.stop] = point[entries.stop : model.y.stop]
         return tree.replay(stored.get(key, []), f"its `{key}`")
 
+    def bound_on_minimizers(self, steps: list[str]) -> End:
+        """Replays a tree of the model whose leader holds x by rows, and minimizes f."""
+        model, f = self.model, self.follower.f
+        G = [Row(True, [(1, [(v, 1)]), (-self.point[v], [])], "") for v in range(model.n)]
+        held = replace(model, uses_duals=False, integers=set(self.integers), F=f, G=G)
+        return Tree(held).replay(steps, "its `minimizers_tree`")
+
+    def has_minimizer(self) -> bool:
+        """Whether the replies that are no worse than y are shown to be a compact set."""
+        x: dict[int, Sum] = {v: [(self.point[v], [])] for v in range(self.model.n)}
+        held = replace(self.model, lets=x | self.model.lets, G=[])
+        return not unbounded_entries(held) or has_definite_hessian(held)
+
     def prove(self, omega: list[Number] | None, stored: dict[str, list[str]], unique: bool) -> None:
         """The follower's part is a best reply, and with `unique` the only one."""
         require_rows("g", self.follower.rows, self.model.g, self.values)
@@ -1227,9 +1240,16 @@ class Reply:
             are_duals = omega is not None and self.are_multipliers(self.f, omega)
             require(are_duals, "the duals are no multipliers of the follower")
         fault = ""
+        alone = len(self.model.followers) == 1
+        steps = stored.get("minimizers_tree") if alone and not stored.get("tree") else None
         try:
             if not unique and "tree" in stored and self.bound_by(stored, "tree") >= self.value:
                 return
+            if not unique and steps and self.bound_on_minimizers(steps) >= self.value:
+                if self.has_minimizer():
+                    return
+                if self.integers and "other_tree" not in stored:
+                    raise NotCovered("the follower is not shown to have a best reply")
         except Fails as void:  # the other arguments may still do
             fault = f": {void}"
         if self.integers:
@@ -1387,6 +1407,13 @@ def unbounded_entries(model: Model) -> set[int]:
     return {v for v in model.y if any(isinstance(ends[v], float) for ends in node.ends)}
 
 
+def has_definite_hessian(model: Model) -> bool:
+    """Whether f is quadratic in y, with a Hessian that is positive definite and free of x."""
+    (f,) = model.expand([model.followers[0].f.minimized()])
+    curved = {term: c for term, c in f.items() if sum(v in model.y for v in term) >= 2}
+    return convex_rank(curved) == model.m
+
+
 def prove_attained(model: Model) -> None:
     """Each adversary of the game attains its supremum, at every feasible x."""
 
@@ -1403,8 +1430,7 @@ def prove_attained(model: Model) -> None:
         and all(degree_in(p, continuous) <= 2 for p in model.expand(model.leader_sums()))
     ):
         return
-    curved = {term: c for term, c in f.items() if sum(v in model.y for v in term) >= 2}
-    if convex_rank(curved) != model.m:  # which also needs it to be quadratic, and so free of x
+    if not has_definite_hessian(model):
         raise NotCovered("the worst replies are not shown to be attained")
 
 
@@ -1505,7 +1531,8 @@ def read_witness(witness: dict[str, Any], model: Model) -> Witness:
         k = entry(stored, "follower", int) if isinstance(stored, dict) else -1
         if k in trees or not 0 <= k < len(model.followers):
             raise Refused("the `followers` of the witness do not fit the model")
-        trees[k] = {key: steps_in(stored, key) for key in ("tree", "other_tree") if key in stored}
+        keys = ("tree", "other_tree", "minimizers_tree")
+        trees[k] = {key: steps_in(stored, key) for key in keys if key in stored}
 
     def rationals(part: list[Any]) -> list[Number] | None:
         return None if any(isinstance(c, dict) for c in part) else list(map(exact_number, part))

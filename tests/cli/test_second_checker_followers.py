@@ -63,6 +63,10 @@ follower: var a >= 0; var b >= 0; minimize f: x; above: a + b >= 1;
     "disc": """leader: var x >= 0, <= 1; minimize F: x - a;
 follower: var a; var b; minimize f: x; disc: a^2 + b^2 <= 1;
 """,
+    # At x = 1, both ends are local minima of the follower, and y = 2 is its best reply.
+    "concave": """leader: var x integer, >= 1, <= 2; minimize F: x + y;
+follower: var y >= -1, <= 2; maximize f: x*y^2;
+""",
     # The worst case of x is x, but no reply attains it.
     "hyperbola": """leader: var x >= 0, <= 1; minimize F: x - a;
 follower: var a >= 0; var b >= 0; minimize f: x; above: a*b >= 1;
@@ -172,6 +176,47 @@ def test_agrees_on_the_trees_of_a_follower(solved):
         for name, _, point, key, steps in STORED
     ]
     assert judged_alike(cases) == [case[1] for case in STORED]
+
+
+# In "concave", v4 is the follower's value, f1 holds x, and f2 and f3 are the ends of y.
+MINIMIZERS = "model|optimality|lower v4 -4 1:f0|leaf"
+
+
+def by_minimizers(certificate, point, steps, **more):
+    stored = {"follower": 0, "minimizers_tree": steps.split("|"), **more}
+    return at_point(certificate | {"bound": "-inf", "tree": []}, point, [stored])
+
+
+def test_a_tree_over_the_best_replies_proves_the_best_one_alone(solved):
+    certificate = solved("concave")
+    honest = by_minimizers(certificate, ["1", "2"], MINIMIZERS)
+    second(save(honest), status=0)
+    run("check", "proof.json")
+    for forged in (
+        by_minimizers(certificate, ["1", "-1"], MINIMIZERS),
+        by_minimizers(certificate, ["1", "-1"], MINIMIZERS.replace("-4", "-1")),
+    ):
+        second(save(forged), status=3)
+        run("check", "proof.json", status=1)
+    second(save(by_minimizers(certificate, ["1", "2"], MINIMIZERS, tree=["model"])), status=3)
+    second(save(honest | {"pessimistic": True, "slack": "0"}), status=3)
+
+
+@pytest.mark.parametrize(
+    ("follower", "steps", "status"),
+    [
+        ("var y; minimize f: -y;", "model|optimality|empty 1:f2|leaf", 1),
+        ("var y integer; minimize f: -y;", "model|empty 1:zv1=1*v1,1|leaf", 3),
+        ("var y integer; minimize f: x*y^2;", "model|lower v2 0 1:f0|leaf", 0),
+    ],
+)
+def test_a_tree_over_the_best_replies_needs_one_to_exist(tmp_path, follower, steps, status):
+    model = f"leader: var x >= 1, <= 2; minimize F: x; follower: {follower}"
+    certificate = solver(tmp_path, {"open": model})("open", *BRIEFLY)
+    file = save(by_minimizers(certificate, ["1", "0"], steps))
+    output = second(file, status=status).stdout
+    assert ("not shown to have a best reply" in output) == (status == 3)
+    assert first_accepts([file]) == [status == 0]
 
 
 def test_an_integer_reply_needs_a_tree(solved):
