@@ -10,7 +10,7 @@ struct Cut {
   enum class Life : std::uint8_t {
     brief,   ///< found again as cheaply as it is stored
     pooled,  ///< it goes to the pool when it has long been slack
-    always,  ///< a branch, and not a consequence
+    always,  ///< a branch, or what the LP cannot do without
   };
 
   Form form;  ///< nonnegative, or zero. It is `scale` times the value of `proof`

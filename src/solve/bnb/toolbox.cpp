@@ -50,6 +50,7 @@ Toolbox choose_parts(const Study& study, Role role) {
   add_if(true, tools.before_lp, {"activities", make_activity_propagator});
   add_if(is_proof, tools.before_lp, {"probing", make_probing});
   add_if(has_ties, tools.before_lp, {"reply bounds", make_reply_bounds});
+  add_if(true, tools.before_lp, {"fixed factors", make_fixed_factors});
 
   add_if(true, tools.after_lp, {"reduced costs", make_reduced_cost_fixing});
   add_if(is_proof && !study.integers_first && !has_ties, tools.after_lp,

@@ -347,9 +347,10 @@ bool Worker::propagate(std::vector<Slot<Propagator>>& propagators) {
   for (Slot<Propagator>& slot : propagators) {
     if (at_.is_closed() || !(budget_of(slot) > 0)) continue;
     counted(slot.own, [&] {
-      const std::size_t own = at_.domain.trail().size();
+      const std::size_t own = at_.domain.trail().size(), rows = at_.lp.pool().active().size();
       slot.part->propagate();
-      return at_.domain.is_empty() || at_.domain.trail().size() > own;
+      return at_.domain.is_empty() || at_.domain.trail().size() > own ||
+             at_.lp.pool().active().size() > rows;
     });
   }
   return at_.domain.trail().size() > before;

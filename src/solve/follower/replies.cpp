@@ -142,6 +142,7 @@ void Replies::add_rules(KnownReply& reply) {
     for (const double entry : reply.z) constants.push_back(Number::from_double(entry));
   }
   std::optional<ReplyRule> rule = make_rule(at_, following(root, part, constants, tight));
+  if (!rule && !tight.empty()) rule = make_rule(at_, following(root, part, constants, {}));
   if (rule && !rule->conditions.empty()) {
     if (std::optional<ReplyRule> everywhere = dropping_what_is_forbidden(at_, part, *rule)) {
       rule = std::move(everywhere);

@@ -6,7 +6,7 @@ namespace bicert::solver::bnb {
 namespace {
 
 /// The squares form a triangular system, of which a round of propagation solves a few rows.
-constexpr int triangular_rounds = 4;
+constexpr int triangular_rounds = 6;
 
 }  // namespace
 

@@ -17,8 +17,11 @@ constexpr double least_narrowing = 0.1;
 constexpr double largest_useful_bound = 1e9;
 /// A range this narrow, relative to its size, is lost in the tolerances of an LP.
 constexpr double narrowest_range = 1e-8;
+/// A range is narrowed no further than this. An exact proof needs the LP to see F's curvature in
+/// it.
+constexpr double narrow_enough = 1e-4;
 /// Later passes mostly creep toward a fixed point.
-constexpr int max_passes = 6;
+constexpr int max_passes = 4;
 /// Each bound from a fact is an exact pass over it, so a longer one bounds only defined unknowns.
 constexpr std::size_t longest_fact = 400;
 /// A probe leaves out longer facts, and columns that are in more.
@@ -223,7 +226,7 @@ bool is_worth_a_step(const Relaxation& relaxation, const Domain& domain, int col
   const double gain = sign * (value - domain.end(column, side));
   if (!domain.is_bounded(column)) return gain > least_narrowing * size;
   const double width = domain.upper(column) - domain.lower(column);
-  return gain > least_narrowing * width && width > narrowest_range * size;
+  return gain > least_narrowing * width && width > narrow_enough * size;
 }
 
 double grain_for(const Domain& domain, int column, double value) {

@@ -8,6 +8,7 @@ namespace bicert::solver::bnb {
 std::unique_ptr<Propagator> make_activity_propagator(Context& at);
 std::unique_ptr<Propagator> make_probing(Context& at);
 std::unique_ptr<Propagator> make_reply_bounds(Context& at);
+std::unique_ptr<Propagator> make_fixed_factors(Context& at);
 std::unique_ptr<Propagator> make_lp_tightening(Context& at);
 std::unique_ptr<Propagator> make_reduced_cost_fixing(Context& at);
 

@@ -1,5 +1,5 @@
 // McCormick's planes (1976): the product of the distances of two columns from their ends is
-// nonnegative. If one factor is fixed, the product is a multiple of the other.
+// nonnegative.
 #include <cmath>
 
 #include "solve/bnb/separators/separators.hpp"
@@ -30,47 +30,11 @@ class McCormickCuts : public Separator {
 
   void separate(Cuts& cuts) override {
     at.domain.work += work_per_product * static_cast<double>(at.relaxation.products.size());
-    std::vector<Relaxation::Product> multiples;  // each with its fixed factor first
-    std::vector<bool> is_violated(at.relaxation.columns());
-    for (Relaxation::Product p : at.relaxation.products) {
-      if (!at.domain.is_fixed(p.a) && !at.domain.is_fixed(p.b)) {
-        by_planes(p, cuts);
-        continue;
-      }
-      if (!at.domain.is_fixed(p.a)) std::swap(p.a, p.b);
-      const double factor = end_for_cut(at, p.a, Side::lower);
-      if (factor == 0 || std::isnan(factor) || at.domain.is_fixed(p.b))
-        continue;  // the box says it
-      multiples.push_back(p);
-      if (std::abs(value(p.ab) - factor * value(p.b)) >
-          least_violation * std::max(1.0, std::abs(factor)))
-        is_violated[p.a] = true;
-    }
-    // All products of a factor come at once, or a degenerate LP escapes to another in each round.
-    std::erase_if(multiples, [&](const Relaxation::Product& p) { return !is_violated[p.a]; });
-    if (!multiples.empty()) add_multiples(multiples, cuts);
+    for (const Relaxation::Product& product : at.relaxation.products) by_planes(product, cuts);
   }
 
  private:
   double value(int column) const { return at.solution()[column]; }
-
-  void add_multiples(const std::vector<Relaxation::Product>& multiples, Cuts& cuts) {
-    std::vector<bool> has_row(at.relaxation.columns());
-    for (const CutPool::Aged& aged : at.lp.pool().active()) {
-      if (aged.cut->fixed.column != no_column) has_row[aged.cut->form.entries[0].column] = true;
-    }
-    for (const auto& [fixed, other, product] : multiples) {
-      if (has_row[product]) continue;
-      Cut cut{form_from({{product, 1}, {other, -at.domain.lower(fixed)}}), {1}, true};
-      cut.fixed = {fixed, at.domain.lower(fixed)};
-      if (at.records()) {
-        cut.proof.factors =
-            tree::factors_of({from_end(at.domain, at.relaxation, fixed, Side::lower),
-                              tree::AnySign{{{at.relaxation.monomials[other], 1}}}});
-      }
-      cuts.push_back(finished(std::move(cut)));
-    }
-  }
 
   void by_planes(const Relaxation::Product& p, Cuts& cuts) {
     const double excess = value(p.ab) - value(p.a) * value(p.b);

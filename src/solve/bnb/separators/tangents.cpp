@@ -10,6 +10,8 @@ namespace {
 
 /// A tangent moves by this share of its distance from the solution, for a short text.
 constexpr double tangent_grain = 1.0 / 16;
+/// Nearer than this to the exact one, another tangent differs by about the simplex tolerance.
+constexpr double exact_tangent_reach = 2e-4;
 constexpr double work_per_square = 30;
 
 class TangentCuts : public Separator {
@@ -20,12 +22,12 @@ class TangentCuts : public Separator {
     const Relaxation& r = at.relaxation;
     at.domain.work += work_per_square * static_cast<double>(r.squares.size() + r.cubics.size());
     const std::size_t given = cuts.size();
-    if (at.goal.exact) at_exact_point(cuts, !std::exchange(has_run_, true));
+    if (at.goal.exact) at_exact_point(cuts, at.round == 0);
     if (cuts.size() > given) return;
     for (const Relaxation::Square& s : r.squares) {
       if (at.lp.is_on_floor() && at.round == 0) around_incumbent(s, cuts);
       const double t = touching_point(value(s.bb), value(s.ab), value(s.aa));
-      if (std::isfinite(t)) tangent(s, Number::from_double(t), cuts);
+      if (std::isfinite(t) && !hides_exact_tangent(s, t)) tangent(s, Number::from_double(t), cuts);
     }
     for (const Relaxation::Cubic& c : r.cubics) {
       for (const Side side : both_sides) {
@@ -94,6 +96,13 @@ class TangentCuts : public Separator {
     return product;
   }
 
+  bool hides_exact_tangent(const Relaxation::Square& s, double t) const {
+    const std::optional<Number> exact =
+        at.goal.exact && s.b == no_column ? exact_value(s.a) : std::nullopt;
+    return exact &&
+           std::abs(t - exact->approximate()) < exact_tangent_reach * std::max(1.0, std::abs(t));
+  }
+
   void at_exact_point(Cuts& cuts, bool anyway) {
     for (const Relaxation::Square& s : at.relaxation.squares) {
       const std::optional<Number> a = exact_value(s.a), b = exact_value(s.b);
@@ -106,8 +115,6 @@ class TangentCuts : public Separator {
       }
     }
   }
-
-  bool has_run_ = false;
 };
 
 }  // namespace
