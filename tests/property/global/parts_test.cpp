@@ -177,6 +177,7 @@ const std::vector<Case>& cases() {
       {"activities", {integer, products, curves}},
       {"probing", {integer, products}},
       {"reply bounds", {tied}},
+      {"fixed factors", {products}},
       {"reduced costs", {integer, products}},
       {"LP bound tightening", {products, curves}},
       {"McCormick cuts", {products, curves}},

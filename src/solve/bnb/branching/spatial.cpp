@@ -30,6 +30,7 @@ class SpatialBranching : public BranchingRule {
     const std::span<const double> solution = at.solution();
     find_prices();
     blame_.assign(r.unknowns, 0);
+    pair_ = {};
     for (int column = r.unknowns; column < r.columns(); ++column) {
       double product = 1;
       for (const int v : r.factors(column)) product *= solution[v];
@@ -46,6 +47,7 @@ class SpatialBranching : public BranchingRule {
       if (relative_width(at, curve->argument) > 0)
         blame_[curve->argument] += std::exchange(blame_[curve->value], 0);
     }
+    if (pair_.first > 0) return Branching{pair_.second};
     const auto worst = static_cast<int>(std::ranges::max_element(blame_) - blame_.begin());
     if (!(blame_[worst] > 0)) return std::nullopt;
     return split_near(at, worst, solution[worst]);
@@ -78,10 +80,32 @@ class SpatialBranching : public BranchingRule {
     const double cost =
         std::min(error, farthest_split) * (prices_[column] + base_price * highest_price_);
     for (const int v : culprits) blame_[v] += total > 0 ? cost * width(v) / total : 0;
+    const auto is_bounded = [&](int v) { return at.domain.is_bounded(v); };
+    if (has_whole || cost <= pair_.first || std::ranges::all_of(culprits, is_bounded)) return;
+    for (const int v : culprits) {
+      if (const std::optional<tree::Either> pair =
+              is_bounded(v) ? pair_that_fixes(v) : std::nullopt)
+        pair_ = {cost, *pair};
+    }
+  }
+
+  /// Beside an unbounded factor no split of a range makes a product exact, but fixing the other
+  /// does.
+  std::optional<tree::Either> pair_that_fixes(int column) const {
+    const Relaxation& r = at.relaxation;
+    for (const int k : at.domain.is_fixed(column) ? std::span<const int>() : r.facts_with[column]) {
+      for (const int p :
+           r.facts[k].row < 0 && at.breach(k) == 0 ? r.pairs_with[k] : std::span<const int>()) {
+        if (!at.domain.is_decided(r.pairs[p]))
+          return tree::Either{r.pairs[p].index, r.pairs[p].members[0] == k ? 0U : 1U};
+      }
+    }
+    return std::nullopt;
   }
 
   std::vector<double> prices_, blame_;
   double highest_price_ = 0;
+  std::pair<double, tree::Either> pair_{};  // the costliest error that a pair would end
 };
 
 }  // namespace

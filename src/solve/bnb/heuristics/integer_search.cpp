@@ -16,6 +16,8 @@ constexpr double proposal_work = 2e6, max_proposal_work = 2e9;
 constexpr std::size_t exchanges_per_integer = 6;
 /// A kick is this many moves, at most.
 constexpr double longest_kick = 4;
+/// Once the incumbent is locally optimal, this share of the descents starts from the LP's solution.
+constexpr double restart_share = 0.5;
 constexpr double work_per_move = 300;
 
 class IntegerSearch : public Heuristic {
@@ -40,7 +42,12 @@ class IntegerSearch : public Heuristic {
     if (!is_allowed(x)) {
       for (const int j : columns_) x[j] = std::floor(at.solution()[j] + integrality_tolerance);
     }
-    if (is_allowed(x)) value_of(x, at.goal.best);
+    // The LP may prefer a region that no descent from the incumbent reaches.
+    if (is_allowed(x)) {
+      const bool has_tried = at.known.locally_optimal <= at.goal.best;
+      const double value = value_of(x, has_tried ? infinity : at.goal.best);
+      if (has_tried && value < infinity && at.random.uniform() < restart_share) descend(x, value);
+    }
     while (at.goal.incumbent && goes_on()) {
       x = at.goal.incumbent->values;
       const bool kicks = at.known.locally_optimal <= at.goal.best;
