@@ -153,11 +153,35 @@ Verdict Theorems::bilevel_feasible() {
   return verdict;
 }
 
+/// The leader sees only the difference of the multipliers of a lower and an upper limit. If both
+/// are positive they keep both limits tight nearby, which the points that it sees need not do.
+static bool weighs_opposite_bounds(ExactPoint& point) {
+  if (!point.problem.uses_duals) return false;
+  std::size_t multiplier = point.layout.omega;
+  for (const model::Level& follower : point.problem.followers) {
+    const std::vector<model::Row>& rows = follower.rows;
+    for (std::size_t j = 0; j < rows.size(); ++j, ++multiplier) {
+      if (j == 0 || !rows[j].name.ends_with(".upper") || !rows[j - 1].name.ends_with(".lower") ||
+          point.coordinate(multiplier).is_zero() || point.coordinate(multiplier - 1).is_zero())
+        continue;
+      const Expr gap = point.graph.add(rows[j - 1].value, rows[j].value);
+      const auto stem = [&](std::size_t k) {
+        return rows[k].name.substr(0, rows[k].name.rfind('.'));
+      };
+      if (stem(j) == stem(j - 1) && !point.graph.variables(gap).empty()) return true;
+    }
+  }
+  return false;
+}
+
 Verdict Theorems::local_minimum(const std::string& key) {
   const Verdict& feasible = decide("bilevel_feasible");
   if (feasible.refuted()) return refuted("the point is not bilevel-feasible");
   if (feasible.undecided()) return undecided("the point is not proved bilevel-feasible");
   if (is_hasty()) return undecided("it was not examined, since the gap was closed");
+  if (weighs_opposite_bounds(point_))
+    return undecided(
+        "two opposite bounds both have a multiplier, and only their difference counts");
   const bool wants_strict =
       request_.keys.contains("strict_local_minimum") && !request_.spare_strict;
   LocalVerdicts verdicts = decide_local_minimum(point_, wants_strict     ? PieceEffort::strict

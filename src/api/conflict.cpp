@@ -36,12 +36,20 @@ std::string rows_in_brief(const std::vector<std::string>& rows) {
   return listed(names, most_names);
 }
 
-std::string described(const solver::Conflict& conflict, bool uses_duals) {
+std::string described(const solver::Conflict& conflict, const model::Problem& problem) {
+  const bool uses_duals = problem.uses_duals;
   const std::string rows = rows_in_brief(conflict.rows);
   if (!conflict.at_best_reply) {
-    return (conflict.crossed.empty() ? "these rows and bounds cannot hold together: " + rows
-                                     : "these bounds cross: " + conflict.crossed) +
-           (conflict.no_reply ? "; so the follower has no feasible reply" : "");
+    std::string text = "these bounds cross: " + conflict.crossed;
+    if (conflict.crossed.empty()) {
+      text =
+          fmt::format("these rows and bounds cannot hold together{}: {}",
+                      problem.has_integers() ? " while the integer variables are whole" : "", rows);
+    }
+    if (conflict.no_reply) text += "; so the follower has no feasible reply";
+    if (!conflict.leaders_rows.empty())
+      text += " at any x that satisfies " + rows_in_brief(conflict.leaders_rows);
+    return text;
   }
   if (!conflict.no_reply) {
     return fmt::format("no best reply of the follower {}satisfies the leader's {}",
@@ -59,7 +67,7 @@ void add_conflict(Result& result, const model::Problem& problem,
   if (!conflict) return;
   result.conflict = conflict->rows;
   result.no_reply = conflict->no_reply;
-  result.message = described(*conflict, problem.uses_duals);
+  result.message = described(*conflict, problem);
   if (conflict->at_best_reply && (conflict->no_reply || problem.uses_duals) && !guess.empty()) {
     result.message.append(before_a_guess).append(guess);
   }

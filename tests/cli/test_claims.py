@@ -94,3 +94,20 @@ def test_running_out_of_memory():
     ]
     done = subprocess.run([PROGRAM, *words], preexec_fn=limit, capture_output=True, text=True)
     assert done.returncode == 2 and "out of memory" in done.stderr
+
+
+def test_hidden_multipliers_of_opposite_bounds_prove_no_local_minimum():
+    text = """leader: var x >= 0, <= 1; minimize F: -x + c.dual;
+    follower: var y >= 0, <= x; minimize f: y; c: y <= 5;"""
+    point = write("p.json", '{"x": [0], "y": [0]}')
+    run("verify", write("m.blp", text), "--point", point, "--certificate", "c.json")
+    stored = json.loads(Path("c.json").read_text())
+    assert stored["verdicts"]["local_minimum"]["status"] == "refuted"
+    stored["witness"]["coordinates"] = ["0", "0", "0", "2", "1"]
+    stored["enclosure"]["multipliers"] = [["0", "0"], ["2", "2"], ["1", "1"]]
+    proved = {"status": "proved", "reason": ""}
+    del stored["digest"]
+    stored["verdicts"] = {"bilevel_feasible": proved}
+    run("check", write("feasible.json", json.dumps(stored)))
+    stored["verdicts"]["local_minimum"] = proved
+    run("check", write("minimum.json", json.dumps(stored)), status=1)

@@ -82,6 +82,8 @@ def test_the_page_opens_with_the_answer(more):
     [
         ("var t >= 5, <= 3;", "", {"t.lower", "t.upper"}, False, "bounds cross: t >= 5 and t <= 3"),
         ("", "a: y >= x + 1; b: y <= x;", {"a", "b"}, True, "the follower has no feasible reply"),
+        ("cap: x <= 1/2;", "a: y >= 1; b: y <= x;", {"cap", "a", "b"}, True, "that satisfies cap"),
+        ("var t integer >= 0.2, <= 0.8;", "", {"t.lower", "t.upper"}, False, "are whole"),
         ("high: y >= 2;", "", {"high", "x.upper"}, False, "no best reply of the follower"),
     ],
 )
@@ -125,3 +127,12 @@ def test_the_page_draws_only_the_nonzero_ones_of_many_values():
     )
     top = Path("p.html").read_text(encoding="utf-8").split("<details>")[0]
     assert ">m7<" in top and ">m8<" not in top and "The other 29 are 0." in top
+
+
+def test_followers_without_an_equilibrium_are_not_said_to_have_no_reply():
+    text = """leader: var x >= 0, <= 1; minimize F: x;
+    follower A: var a; minimize fa: a; ahead: a >= b + 1;
+    follower B: var b; minimize fb: b; further: b >= a + 1;"""
+    assert "no feasible reply" not in report(text, status=1)
+    answer = result("solve", "m.blp", status=1)
+    assert set(answer["conflict"]) == {"ahead", "further"} and not answer["no_reply"]

@@ -154,7 +154,8 @@ int degree_in(const Graph& graph, const std::vector<Expr>& functions,
     } else if (kind == model::Kind::sum || (is_binary && graph.binary(e) == model::Binary::divide &&
                                             degrees.at(graph.right(e)) == 0)) {
       degree = highest;
-    } else if (kind == model::Kind::integer_power && graph.exponent(e) >= 0) {
+    } else if (kind == model::Kind::integer_power && graph.exponent(e) > 0) {
+      // The graph keeps t^0 only if t may be undefined, so that is no polynomial.
       degree = highest * std::min(graph.exponent(e), past_quadratic);
     } else if (is_binary && graph.binary(e) == model::Binary::multiply) {
       degree = degrees.at(graph.left(e)) + degrees.at(graph.right(e));

@@ -23,7 +23,7 @@ struct End {
   friend std::strong_ordering operator<=>(const End& a, const End& b) {
     return a.infinite != b.infinite ? a.infinite <=> b.infinite : a.value <=> b.value;
   }
-  friend bool operator==(const End& a, const End& b) { return (a <=> b) == 0; }
+  friend bool operator==(const End& a, const End& b) { return std::is_eq(a <=> b); }
 };
 
 /// Whether a, as an end on that side, leaves out something that b lets in.

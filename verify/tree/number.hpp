@@ -49,7 +49,7 @@ class Number {
   /// b is not zero.
   friend Number operator/(const Number& a, const Number& b);
   friend std::strong_ordering operator<=>(const Number& a, const Number& b);
-  friend bool operator==(const Number& a, const Number& b) { return (a <=> b) == 0; }
+  friend bool operator==(const Number& a, const Number& b) { return std::is_eq(a <=> b); }
 
  private:
   friend class Total;

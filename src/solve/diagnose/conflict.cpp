@@ -190,14 +190,21 @@ class ConflictSearch {
     Conflict conflict{{}, at_best_reply};
     for (const std::size_t i : rows) conflict.rows.push_back(rows_[i]->name);
     const auto is_leaders = [&](std::size_t i) { return i < problem_.p(); };
-    conflict.no_reply = (at_best_reply || !std::ranges::all_of(rows, is_leaders)) &&
-                        std::ranges::none_of(rows, [&](std::size_t i) {
-                          return is_leaders(i) && mentions_from(i, problem_.n());
-                        });
+    // Followers who each have a reply may yet have none together.
+    conflict.no_reply =
+        !problem_.is_game() && (at_best_reply || !std::ranges::all_of(rows, is_leaders)) &&
+        std::ranges::none_of(
+            rows, [&](std::size_t i) { return is_leaders(i) && mentions_from(i, problem_.n()); });
+    for (const std::size_t i : rows)
+      if (conflict.no_reply && is_leaders(i)) conflict.leaders_rows.push_back(rows_[i]->name);
     if (at_best_reply || rows.size() != 2) return conflict;
     const std::optional<Bound> first = as_bound(rows[0]);
     const std::optional<Bound> second = as_bound(rows[1]);
-    if (first && second && first->variable == second->variable)
+    const auto is_above = [](const Bound& a, const Bound& b) {
+      return a.is_lower && b.is_upper && a.value > b.value;
+    };
+    if (first && second && first->variable == second->variable &&
+        (is_above(*first, *second) || is_above(*second, *first)))
       conflict.crossed = text_of(*first) + " and " + text_of(*second);
     return conflict;
   }

@@ -18,7 +18,8 @@ struct Conflict {
   /// At each x that meets the leader's rows among them, the follower has no feasible reply; with
   /// `at_best_reply`, no best one. Those rows mention nothing but x, and there may be none.
   bool no_reply = false;
-  std::string crossed{};  ///< for two bounds of one variable: "x >= 5 and x <= 3"
+  std::string crossed{};                    ///< for two bounds of one variable: "x >= 5 and x <= 3"
+  std::vector<std::string> leaders_rows{};  ///< with `no_reply`: those that limit x
 };
 
 /// It proves what it returns by itself, for the optimistic problem. The set is small but need not

@@ -75,7 +75,14 @@ class WatchedPropagator : public Propagator {
   WatchedPropagator(Context& context, std::unique_ptr<Propagator> part)
       : Propagator(context), part_(std::move(part)) {}
   void propagate() override {
-    watched(at, [&] { return part_->propagate(), Cuts(); });
+    watched(at, [&] {
+      const std::size_t before = at.lp.pool().active().size();
+      part_->propagate();
+      Cuts added;
+      for (std::size_t k = before; k < at.lp.pool().active().size(); ++k)
+        added.push_back(at.lp.pool().active()[k].cut);
+      return added;
+    });
   }
 
  private:

@@ -118,6 +118,9 @@ TEST(Pessimistic, WorstRepliesAreProvedToExistOnlyWhereTheyDo) {
   EXPECT_TRUE(exist("minimize F: exp(y);", "var y; minimize f: (y - x)^2;"));
   EXPECT_FALSE(exist("minimize F: -exp(-y);", "var y >= 0; minimize f: 0*y;"));
   EXPECT_FALSE(exist("minimize F: -y;", "var y >= 0, <= 1; minimize f: 0*log(y);"));
+  EXPECT_FALSE(exist("minimize F: -y;", "var y >= 0, <= 1; minimize f: log(y)^0;"));
+  EXPECT_FALSE(exist("minimize F: (x - 1)*y;", "var y >= 0, <= 1; minimize f: (1/y)^0;"));
+  EXPECT_FALSE(exist("minimize F: -y;", "var y >= 0, <= 1; minimize f: 0*y; c: log(y)^0 <= 2;"));
   EXPECT_FALSE(exist("minimize F: -y;", "var y >= 0; var z >= 0; minimize f: 0*y; c: y*z >= 1;"));
   EXPECT_FALSE(exist("minimize F: -1/k;", "var k integer, >= 1; minimize f: 0*k;"));
   EXPECT_FALSE(exist("minimize F: -y - 0^y;", "var y >= 0, <= 1; minimize f: 0*y;"));

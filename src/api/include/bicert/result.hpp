@@ -170,7 +170,8 @@ struct Result : Point {
   std::string slack{};       ///< of the pessimistic problem, exactly; empty for the optimistic one
   /// When `infeasible` is proved: rows and bounds that are proved not to hold together.
   std::vector<std::string> conflict{};
-  bool no_reply = false;  ///< the conflict leaves the follower without a reply, at every x
+  /// The follower has no reply at any x that satisfies the leader's rows in the conflict.
+  bool no_reply = false;
   /// When `unbounded` is proved: the nonzero entries of a direction in which F improves for ever.
   std::map<std::string, double> ray{};
   std::optional<Tie> tie{};  ///< if `unique_reply` is refuted, and the rest was cheap to prove
