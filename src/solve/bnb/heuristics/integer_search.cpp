@@ -14,8 +14,8 @@ namespace {
 constexpr double proposal_work = 2e6, max_proposal_work = 2e9;
 /// So many exchanges are tried for each integer, before a point counts as locally optimal.
 constexpr std::size_t exchanges_per_integer = 6;
-/// A kick is this many moves, at most.
-constexpr double longest_kick = 4;
+/// A longer kick would be a fresh start.
+constexpr std::size_t most_exchanges = 5;
 /// Once the incumbent is locally optimal, this share of the descents starts from the LP's solution.
 constexpr double restart_share = 0.5;
 constexpr double work_per_move = 300;
@@ -51,9 +51,7 @@ class IntegerSearch : public Heuristic {
     while (at.goal.incumbent && goes_on()) {
       x = at.goal.incumbent->values;
       const bool kicks = at.known.locally_optimal <= at.goal.best;
-      for (auto moves = kicks ? std::lround(1 + longest_kick * at.random.uniform()) : 0; moves > 0;
-           --moves)
-        kick(x);
+      if (kicks) kick(x);
       if (descend(x, kicks ? value_of(x, infinity) : at.goal.best))
         at.known.locally_optimal = at.goal.best;
     }
@@ -116,9 +114,17 @@ class IntegerSearch : public Heuristic {
     return is_allowed(x);
   }
 
+  /// A few exchanges, which keep a budget spent; or any number of steps in one direction, which
+  /// reach the optima that spend much less or much more.
   void kick(std::vector<double>& x) {
-    std::vector<double> moved = x;
-    if (exchange(moved)) x = std::move(moved);
+    const bool exchanges = draw(2) == 0;
+    const double step = draw(2) == 0 ? 1 : -1;
+    for (std::size_t moves = 1 + draw(exchanges ? most_exchanges : 2 * columns_.size()); moves > 0;
+         --moves) {
+      std::vector<double> moved = x;
+      if (!exchanges) moved[columns_[draw(columns_.size())]] += step;
+      if (exchanges ? exchange(moved) : is_allowed(moved)) x = std::move(moved);
+    }
   }
 
   /// Takes the first move that improves, again and again. Returns whether none is left.
