@@ -55,7 +55,7 @@ double End::approximate() const {
 
 bool is_tighter(const End& a, const End& b, Side side) {
   const std::strong_ordering order = side == Side::lower ? a <=> b : b <=> a;
-  return order > 0 || (order == 0 && a.open && !b.open);
+  return std::is_gt(order) || (std::is_eq(order) && a.open && !b.open);
 }
 
 Range range_of(const Monomial& monomial, Box box) {

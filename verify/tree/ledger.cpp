@@ -108,7 +108,7 @@ void Ledger::merge(Ledger other) {
       continue;
     }
     const std::strong_ordering order = theirs->bound() <=> own->bound();
-    if (order < 0 || (order == 0 && !own->is_open())) continue;
+    if (std::is_lt(order) || (std::is_eq(order) && !own->is_open())) continue;
     if (&own == &root_) conditions_ = std::move(other.conditions_);
     std::swap(own->parent_, theirs->parent_);
     std::swap(own, theirs);

@@ -172,7 +172,7 @@ TEST(NonconvexFollower, GetsATreeOrABetterReply) {
       "budget: sum {i in 1..8} y[i] <= 2; apart {i in 1..6}: y[i] + y[i + 2] <= 1;");
   const auto judged = [&](const std::string& numbers) {
     const model::Problem problem = problem_of(text);
-    const Judged result{text, {}, solver::certify_given(problem, point_of(problem, numbers), {})};
+    Judged result{text, {}, solver::certify_given(problem, point_of(problem, numbers), {})};
     EXPECT_EQ(faults_of(result.certificate()), "");
     return result;
   };

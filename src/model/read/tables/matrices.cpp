@@ -90,13 +90,11 @@ bool LayoutFinder::take_by_corner() {
       return false;
     }
     if (!counts_up(0)) {
-      workspace_.fail(header[1].place,
-                      {"it is not clear whether ", quote(header[1].text),
-                       " is a member or heads a "
-                       "subscript: put the column ",
-                       quote(header[0].text),
-                       " last, or for a matrix "
-                       "leave its corner empty and call the file after the param"});
+      workspace_.fail(
+          header[1].place,
+          {"it is not clear whether ", quote(header[1].text),
+           " is a member or heads a subscript: put the column ", quote(header[0].text),
+           " last, or for a matrix leave its corner empty and call the file after the param"});
     }
     file_.notify({"the table is read as a matrix, with the members ", quote(header[1].text),
                   " and ", quote(header[2].text)});

@@ -30,6 +30,7 @@ std::optional<Number> parsed(std::string_view text) {
 /// Counted from 0.
 struct Address {
   std::uint32_t row = 0, column = 0;
+  // NOLINTNEXTLINE(modernize-use-nullptr): it takes the 0 in the implied comparison for a pointer
   friend auto operator<=>(const Address&, const Address&) = default;
 };
 
