@@ -99,7 +99,7 @@ def test_running_out_of_memory():
 def test_hidden_multipliers_of_opposite_bounds_prove_no_local_minimum():
     text = """leader: var x >= 0, <= 1; minimize F: -x + c.dual;
     follower: var y >= 0, <= x; minimize f: y; c: y <= 5;"""
-    point = write("p.json", '{"x": [0], "y": [0]}')
+    point = write("p.json", '{"x": 0, "y": 0, "duals": {"c": 0}}')
     run("verify", write("m.blp", text), "--point", point, "--certificate", "c.json")
     stored = json.loads(Path("c.json").read_text())
     assert stored["verdicts"]["local_minimum"]["status"] == "refuted"

@@ -1,6 +1,6 @@
 // Iterated local search on the leader's integers. Each proposal is valued by the engine itself,
 // with those integers fixed: so by the follower's true reply, and the leader's favourite among
-// them. A move changes one integer by one, or two in opposite ways.
+// them. A move changes one integer by one, two in opposite ways, or many in the same way.
 #include <cmath>
 #include <map>
 
@@ -12,12 +12,14 @@ namespace {
 
 /// The work for one proposal, beyond its first LPs; and the most for those.
 constexpr double proposal_work = 2e6, max_proposal_work = 2e9;
-/// So many exchanges are tried for each integer, before a point counts as locally optimal.
-constexpr std::size_t exchanges_per_integer = 6;
+/// With each step of one integer, a stride and three exchanges are tried.
+constexpr std::size_t moves_per_single = 5;
 /// A longer kick would be a fresh start.
-constexpr std::size_t most_exchanges = 5;
+constexpr std::size_t longest_kick = 5;
 /// Once the incumbent is locally optimal, this share of the descents starts from the LP's solution.
 constexpr double restart_share = 0.5;
+/// The LP's proposal may be costly and the same each time, so the moves keep a share of the work.
+constexpr double least_move_share = 0.5;
 constexpr double work_per_move = 300;
 
 class IntegerSearch : public Heuristic {
@@ -48,6 +50,7 @@ class IntegerSearch : public Heuristic {
       const double value = value_of(x, has_tried ? infinity : at.goal.best);
       if (has_tried && value < infinity && at.random.uniform() < restart_share) descend(x, value);
     }
+    limit_ = std::max(limit_, at.domain.work + least_move_share * work);
     while (at.goal.incumbent && goes_on()) {
       x = at.goal.incumbent->values;
       const bool kicks = at.known.locally_optimal <= at.goal.best;
@@ -114,30 +117,41 @@ class IntegerSearch : public Heuristic {
     return is_allowed(x);
   }
 
-  /// A few exchanges, which keep a budget spent; or any number of steps in one direction, which
-  /// reach the optima that spend much less or much more.
-  void kick(std::vector<double>& x) {
-    const bool exchanges = draw(2) == 0;
+  /// Any number of steps in one direction, to where much less or much more is spent.
+  bool stride(std::vector<double>& x) {
     const double step = draw(2) == 0 ? 1 : -1;
-    for (std::size_t moves = 1 + draw(exchanges ? most_exchanges : 2 * columns_.size()); moves > 0;
-         --moves) {
+    bool has_moved = false;
+    for (std::size_t steps = 1 + draw(columns_.size()); steps > 0; --steps) {
+      double& entry = x[columns_[draw(columns_.size())]];
+      entry += step;
+      if (is_allowed(x)) {
+        has_moved = true;
+      } else {
+        entry -= step;
+      }
+    }
+    return has_moved;
+  }
+
+  void kick(std::vector<double>& x) {
+    for (std::size_t moves = 1 + draw(longest_kick); moves > 0; --moves) {
       std::vector<double> moved = x;
-      if (!exchanges) moved[columns_[draw(columns_.size())]] += step;
-      if (exchanges ? exchange(moved) : is_allowed(moved)) x = std::move(moved);
+      if (exchange(moved)) x = std::move(moved);
     }
   }
 
-  /// Takes the first move that improves, again and again. Returns whether none is left.
+  /// Takes the first move that improves, again and again. Returns whether none is left. The kinds
+  /// of move take turns, since the work may end long before the singles do.
   bool descend(std::vector<double> x, double value) {
-    const std::size_t singles = 2 * columns_.size(),
-                      moves = singles + exchanges_per_integer * columns_.size();
+    const std::size_t singles = 2 * columns_.size();
     std::size_t offset = draw(singles);
-    for (std::size_t move = 0; move < moves; ++move) {
+    for (std::size_t move = 0; move < moves_per_single * singles; ++move) {
       if (!goes_on()) return false;
       std::vector<double> next = x;
-      const std::size_t single = (move + offset) % singles;
-      if (move < singles) next[columns_[single / 2]] += single % 2 == 0 ? 1 : -1;
-      if (!(move < singles ? is_allowed(next) : exchange(next))) continue;
+      const std::size_t single = (move / moves_per_single + offset) % singles;
+      const std::size_t turn = move % moves_per_single;
+      if (turn == 0) next[columns_[single / 2]] += single % 2 == 0 ? 1 : -1;
+      if (!(turn == 0 ? is_allowed(next) : turn == 1 ? stride(next) : exchange(next))) continue;
       const double reached = value_of(next, value);
       if (!(reached + value_accuracy * std::abs(reached) < value)) continue;
       x = std::move(next);
