@@ -16,6 +16,7 @@ class TieBranching : public BranchingRule {
   using BranchingRule::BranchingRule;
 
   std::optional<Branching> select() override {
+    if (at.goal.exact) return std::nullopt;  // halving only approaches the exact value
     const auto open = std::ranges::count_if(
         at.relaxation.pairs, [&](const auto& pair) { return !at.domain.is_decided(pair); });
     if (open <= few_open_pairs && !at.is_complementary()) return std::nullopt;

@@ -18,8 +18,9 @@ constexpr std::size_t moves_per_single = 5;
 constexpr std::size_t longest_kick = 5;
 /// Once the incumbent is locally optimal, this share of the descents starts from the LP's solution.
 constexpr double restart_share = 0.5;
-/// The LP's proposal may be costly and the same each time, so the moves keep a share of the work.
-constexpr double least_move_share = 0.5;
+/// The LP's proposal may be costly and much the same each time. So while the incumbent has moves
+/// left, it is valued in only a share of the calls, and the moves keep a share of the work.
+constexpr double proposal_share = 0.2, least_move_share = 0.5;
 constexpr double work_per_move = 300;
 
 class IntegerSearch : public Heuristic {
@@ -45,8 +46,9 @@ class IntegerSearch : public Heuristic {
       for (const int j : columns_) x[j] = std::floor(at.solution()[j] + integrality_tolerance);
     }
     // The LP may prefer a region that no descent from the incumbent reaches.
-    if (is_allowed(x)) {
-      const bool has_tried = at.known.locally_optimal <= at.goal.best;
+    const bool has_tried = at.known.locally_optimal <= at.goal.best;
+    if (is_allowed(x) &&
+        (has_tried || !at.goal.incumbent || at.random.uniform() < proposal_share)) {
       const double value = value_of(x, has_tried ? infinity : at.goal.best);
       if (has_tried && value < infinity && at.random.uniform() < restart_share) descend(x, value);
     }
