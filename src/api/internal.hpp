@@ -78,7 +78,8 @@ std::optional<numeric::Rational> slack_of(const Options& options);
 Options after(double seconds, Options options);
 
 solver::Precision precision_of(const Options& options);
-/// The digits to which a result is given, if the run goes on to the accuracy of its precision; or 0.
+/// The digits to which a result is given, if the run goes on to the accuracy of its precision; or
+/// 0.
 int full_digits(const Options& options);
 
 solver::ZeroOptions zero_options(const Options& options, const numeric::Deadline& deadline);
@@ -88,10 +89,11 @@ solver::CertifyOptions certify_options(const Options& options, const numeric::De
 std::map<std::string, std::string> recorded(const Options& options);
 Options options_of(const Result& result);
 /// How a result's options differ from those recorded in `now`: "gap 0.1, not 1e-6"; or nothing.
-std::string difference_of_options(const Result& then, const std::map<std::string, std::string>& now);
+std::string difference_of_options(const Result& then,
+                                  const std::map<std::string, std::string>& now);
 
-/// The problem as Phi^lambda takes it, which `own` holds unless it is the model's. Throws InputError
-/// that names what it cannot take, as the reason why `asker` is refused.
+/// The problem as Phi^lambda takes it, which `own` holds unless it is the model's. Throws
+/// InputError that names what it cannot take, as the reason why `asker` is refused.
 const model::Problem& problem_for_newton(const Model& model, const char* asker,
                                          std::optional<model::Problem>& own);
 

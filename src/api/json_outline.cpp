@@ -52,7 +52,9 @@ void read_long_numbers(std::string_view text, Point& point) {
   for (const auto& [key, value] : outline_of(text)) {
     if (key != "F" && key != "f" && std::ranges::count(block_names, key) == 0) continue;
     std::vector<std::string> literals = literals_in(value);
-    const auto is_number = [](const std::string& t) { return numeric::parse_rational(t).has_value(); };
+    const auto is_number = [](const std::string& t) {
+      return numeric::parse_rational(t).has_value();
+    };
     if (std::ranges::any_of(literals, is_longer_than_a_double) &&
         std::ranges::all_of(literals, is_number)) {
       point.decimals[std::string(key)] = std::move(literals);

@@ -39,7 +39,9 @@ class JsonWriter {
     key(name).value(content);
   }
   void flag(std::string_view name, bool set) { field(name, Raw{set ? "true" : "false"}); }
-  void count(std::string_view name, std::size_t number) { field(name, Raw{std::to_string(number)}); }
+  void count(std::string_view name, std::size_t number) {
+    field(name, Raw{std::to_string(number)});
+  }
 
   template <class Fields>
   void object(const Fields& write_fields) {

@@ -35,10 +35,12 @@ std::string nonzero_entries(const std::vector<Rational>& values,
     if (values[i] != 0) entries.push_back(names[i] + " = " + numeric::to_fraction(values[i]));
   }
   if (entries.empty()) return "0";
-  return listed(entries, most_entries) + (entries.size() < values.size() ? ", and 0 elsewhere" : "");
+  return listed(entries, most_entries) +
+         (entries.size() < values.size() ? ", and 0 elsewhere" : "");
 }
 
-std::string described(const solver::Counterexample& example, const std::vector<std::string>& names) {
+std::string described(const solver::Counterexample& example,
+                      const std::vector<std::string>& names) {
   constexpr int telling_digits = 32;  // a little past those to which the two sides must agree
   const auto& [at, mismatch] = example;
   return fmt::format("lambda = {}; point: {}; direction: {}; {}computed {}, expected {}",
@@ -64,7 +66,8 @@ Phi phi_json(const Model& model, std::string_view point, const Options& options,
     std::optional<model::Problem> own;
     const model::Problem& problem = problem_for_newton(model, "phi", own);
     const model::Point at = model::read_point(point, origin, problem);
-    if (!at.zero) throw InputError(origin + ": Phi^lambda needs a point with lambda, z, u, v and w");
+    if (!at.zero)
+      throw InputError(origin + ": Phi^lambda needs a point with lambda, z, u, v and w");
     const Rational lambda =
         options.lambda ? positive_number("lambda", *options.lambda) : at.zero->lambda;
     const solver::Precision precision = precision_of(options);
@@ -72,8 +75,8 @@ Phi phi_json(const Model& model, std::string_view point, const Options& options,
     const auto evaluation = solver::evaluate(system, solver::flatten(at), lambda, precision,
                                              numeric::Deadline(options.time_limit, options.cancel));
     if (!evaluation) {
-      throw InputError(fmt::format("{}: a function or a derivative is undefined there, or too large",
-                                   origin));
+      throw InputError(
+          fmt::format("{}: a function or a derivative is undefined there, or too large", origin));
     }
     const auto computed = [&](const Rational& value) {
       return Computed{numeric::to_double(value), numeric::to_decimal(value, precision.digits + 2)};

@@ -126,12 +126,15 @@ std::string verdicts(const Point& point, const char* title) {
 std::string other_points(const Result& result) {
   std::string text;
   if (result.source_zero && result.source_zero->zero) {
-    text += fmt::format("\nThe zero of Phi^lambda that it came from, or else the nearest (lambda = {}, residual {})\n",
-                        show(result.source_zero->zero->lambda), show_residual(*result.source_zero));
+    text += fmt::format(
+        "\nThe zero of Phi^lambda that it came from, or else the nearest (lambda = {}, residual "
+        "{})\n",
+        show(result.source_zero->zero->lambda), show_residual(*result.source_zero));
     text += wrapped("  ", in_brief(*result.source_zero, result.names), 4);
     text += verdicts(*result.source_zero, "Verdicts at that zero, NOT at the returned point");
   }
-  if (!result.other_solutions.empty()) text += "\nOther points at which the search ended, not verified\n";
+  if (!result.other_solutions.empty())
+    text += "\nOther points at which the search ended, not verified\n";
   for (const Point& other : result.other_solutions)
     text += wrapped("  ", in_brief(other, result.names), 4);
   return text;
@@ -168,7 +171,8 @@ std::string run(const Result& result) {
   text += fmt::format("\n{:<32}{:>12}{:>12}{:>12}\n", "Parts of the branch and bound", "calls",
                       "seconds", "successes");
   for (const auto& [name, calls, seconds, successes] : result.statistics) {
-    text += fmt::format("  {:<30}{:>12}{:>12.3f}{:>12}\n", printable(name), calls, seconds, successes);
+    text +=
+        fmt::format("  {:<30}{:>12}{:>12.3f}{:>12}\n", printable(name), calls, seconds, successes);
   }
   return text;
 }
@@ -193,7 +197,8 @@ std::string to_text(const Result& result, bool verbose) {
     text += fmt::format("\n{}\n{}{}", title, answer(**point, result.names, full_rows),
                         sentences(statements(**point, result)));
   }
-  return text + numbers(result, result.names) + section("The follower's duals", duals_in(result, result.names)) +
+  return text + numbers(result, result.names) +
+         section("The follower's duals", duals_in(result, result.names)) +
          section("Defined variables", defined_in(result, result.names)) +
          verdicts(result, "Verdicts at this point") + other_points(result) + trace(result.trace) +
          run(result);

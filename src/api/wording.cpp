@@ -103,7 +103,8 @@ std::vector<std::string> objective_names(const Point& point, const Names& names)
   std::vector<std::string> list;
   list.reserve(point.followers.size());
   for (const FollowerValue& follower : point.followers) {
-    const std::string f = list.size() < names.followers.size() ? names.followers[list.size()].f : "f";
+    const std::string f =
+        list.size() < names.followers.size() ? names.followers[list.size()].f : "f";
     list.push_back(uses[f] == 1 ? f : follower.name + "." + f);
   }
   return list;
@@ -123,8 +124,9 @@ std::vector<Objective> objectives_of(const Point& point, const Names& names) {
 }
 
 std::string strongest_verdict(const Result& result) {
-  for (const char* key : {"infeasible", "unbounded", "global_minimum", "global_within_gap",
-                          "strict_local_minimum", "local_minimum", "bilevel_feasible", "stationary"}) {
+  for (const char* key :
+       {"infeasible", "unbounded", "global_minimum", "global_within_gap", "strict_local_minimum",
+        "local_minimum", "bilevel_feasible", "stationary"}) {
     if (result.proved(key)) return key;
   }
   return "";

@@ -161,7 +161,8 @@ void read_sweep(const Reader& reader, Arguments& arguments) {
   reader.exclude("sweep", "from", "a certificate is about one value; --resume continues a sweep");
   for (const char* option : {"out", "resume", "overwrite"}) {
     if (reader.has(option) && !reader.has("sweep")) {
-      throw InputError(fmt::format("--{} needs --sweep; one result goes to standard output", option));
+      throw InputError(
+          fmt::format("--{} needs --sweep; one result goes to standard output", option));
     }
   }
 }
@@ -214,9 +215,11 @@ Arguments read_arguments(const std::string& command, const Words& words) {
   arguments.model = reader.text("model");
   if (reader.has("aux")) {
     const auto models = command == "check" ? std::vector{arguments.model} : arguments.inputs;
-    if (models.size() > 1) throw InputError("--aux belongs to one model; give each its own NAME.aux");
+    if (models.size() > 1)
+      throw InputError("--aux belongs to one model; give each its own NAME.aux");
   }
-  if (command == "check" && !reader.has("model") && (!arguments.data.empty() || reader.has("set"))) {
+  if (command == "check" && !reader.has("model") &&
+      (!arguments.data.empty() || reader.has("set"))) {
     throw InputError("--data, --aux and --set need --model FILE: a certificate holds its own data");
   }
   arguments.certificate = reader.text("certificate");
@@ -240,8 +243,7 @@ Arguments read_arguments(const std::string& command, const Words& words) {
     refuse("lambda", fmt::format("{}", fmt::join(reader.all("lambda"), " ")),
            "one number, with a decimal point; for a list, use bicert batch");
   }
-  if (has_one_model && !arguments.lambdas.empty())
-    arguments.options.lambda = arguments.lambdas[0];
+  if (has_one_model && !arguments.lambdas.empty()) arguments.options.lambda = arguments.lambdas[0];
   if (command == "batch" && arguments.inputs.empty() && arguments.rerun.empty()) {
     throw InputError("batch needs files or folders of models, or --rerun RESULTS");
   }

@@ -55,7 +55,9 @@ double value_in(const verifier::Certificate& certificate, const model::Problem& 
 std::string loss_between(const verifier::Certificate& then, const verifier::Certificate& now,
                          const model::Problem& problem) {
   if (then.slack != now.slack) {
-    return then.slack ? "is about the pessimistic problem with slack " + numeric::to_fraction(*then.slack) : "is about the optimistic problem";
+    return then.slack
+               ? "is about the pessimistic problem with slack " + numeric::to_fraction(*then.slack)
+               : "is about the optimistic problem";
   }
   const auto bound = [](const verifier::Certificate& c) {
     return c.global ? c.global->bound : verifier::Bound();
@@ -121,8 +123,9 @@ void CertificateFile::write(std::string_view certificate, bool durable,
   }
   if (!loss.empty()) {
     const fs::path kept = free_name_beside(file_);
-    say(fmt::format("{} is replaced by a weaker or different certificate; the old one {}, and is kept as {}",
-                    file_.string(), loss, kept.string()));
+    say(fmt::format(
+        "{} is replaced by a weaker or different certificate; the old one {}, and is kept as {}",
+        file_.string(), loss, kept.string()));
     std::error_code error;
     fs::create_hard_link(fs::canonical(file_, error), kept, error);
     if (error) fs::copy_file(file_, kept, error);

@@ -19,13 +19,15 @@ std::string identities_text(const std::string& name, const std::vector<IdentityR
   const auto tested = std::ranges::count_if(results, [](const auto& r) { return r.cases > 0; });
   std::string text =
       printable(name) + ": " +
-      (failed > 0 ? fmt::format("{} of {} identities of Phi^lambda FAILED\n", failed, results.size())
-                  : fmt::format("{} identities of Phi^lambda hold in every case tried\n", tested));
+      (failed > 0
+           ? fmt::format("{} of {} identities of Phi^lambda FAILED\n", failed, results.size())
+           : fmt::format("{} identities of Phi^lambda hold in every case tried\n", tested));
   for (const IdentityResult& result : results) {
     const std::string outcome = result.failures > 0 ? fmt::format("FAILED {} of", result.failures)
                                 : result.cases > 0  ? "passed"
                                                     : "tested";
-    text += fmt::format("  {:<20} {} {:<5} {}\n", result.name, outcome, result.cases, result.statement);
+    text +=
+        fmt::format("  {:<20} {} {:<5} {}\n", result.name, outcome, result.cases, result.statement);
     if (result.failures > 0) text += wrapped("    Counterexample: ", result.counterexample, 6);
   }
   return text;

@@ -116,7 +116,8 @@ constexpr auto commands = std::to_array<Command>({
 
 constexpr auto exit_help =
     "\nExit status: 2 for bad usage or input; 1 if no point was found, a certificate is rejected,\n"
-    "an identity fails or a required verdict is not proved; 130 after Ctrl-C; otherwise 0, whatever the verdicts.";
+    "an identity fails or a required verdict is not proved; 130 after Ctrl-C; otherwise 0, "
+    "whatever the verdicts.";
 
 void declare(CLI::App& app, const Command& command) {
   CLI::App* sub = app.add_subcommand(command.name, command.help);

@@ -35,8 +35,8 @@ struct SweepAxis {
 SweepAxis sweep_axis(const std::string& text);
 
 /// `solve` for each point of the grid, with the last axis running fastest. A value starts from its
-/// neighbour's point, and has the time limit to itself. One that fails gets the status "error". After
-/// a cancellation only the finished values are returned.
+/// neighbour's point, and has the time limit to itself. One that fails gets the status "error".
+/// After a cancellation only the finished values are returned.
 std::vector<Result> sweep(const Model& model, const std::vector<SweepAxis>& grid,
                           const Options& options = {});
 
