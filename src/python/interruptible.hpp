@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <condition_variable>
 #include <future>
 #include <mutex>
 #include <utility>
@@ -29,10 +30,14 @@ class Mailbox {
  public:
   void connect(Options& options, const Callbacks& callbacks) {
     if (!callbacks.progress.is_none()) {
-      options.progress = [this](const Progress& state) {
-        const std::scoped_lock lock(mutex_);
+      // It waits for Python's answer, which a short run would otherwise outpace.
+      options.progress = [this, cancel = options.cancel](const Progress& state) {
+        std::unique_lock lock(mutex_);
         states_.push_back(state);
-        return true;
+        const std::size_t number = ++posted_;
+        changed_.notify_all();
+        changed_.wait(lock, [&] { return answered_ >= number; });
+        return !*cancel;
       };
     }
     if (callbacks.checkpoint.is_none()) return;
@@ -40,6 +45,22 @@ class Mailbox {
       const std::scoped_lock lock(mutex_);
       certificate_ = certificate;
     };
+  }
+
+  void close() {
+    const std::scoped_lock lock(mutex_);
+    is_closed_ = true;
+    changed_.notify_all();
+  }
+
+  /// Releases the states that were taken, and waits for more. Returns whether the work has ended.
+  bool wait(std::chrono::milliseconds longest, bool is_cancelled) {
+    std::unique_lock lock(mutex_);
+    if (is_cancelled) states_.clear();
+    answered_ = posted_ - states_.size();
+    changed_.notify_all();
+    changed_.wait_for(lock, longest, [this] { return is_closed_ || !states_.empty(); });
+    return is_closed_;
   }
 
   /// False if the progress callback asks to stop.
@@ -56,8 +77,11 @@ class Mailbox {
 
  private:
   std::mutex mutex_;
+  std::condition_variable changed_;
   std::vector<Progress> states_;
   std::string certificate_;
+  std::size_t posted_ = 0, answered_ = 0;
+  bool is_closed_ = false;
 };
 
 /// Python handles signals only on its main thread, so the work goes to another one, and Ctrl-C
@@ -70,11 +94,19 @@ pybind11::object run_interruptibly(Options options, const Callbacks& callbacks, 
   Mailbox mailbox;
   mailbox.connect(options, callbacks);
   pybind11::object error = pybind11::none();
-  auto outcome = std::async(std::launch::async, [&] { work(options); });
+  auto outcome = std::async(std::launch::async, [&] {
+    try {
+      work(options);
+    } catch (...) {
+      mailbox.close();
+      throw;
+    }
+    mailbox.close();
+  });
   for (bool finished = false; !finished;) {
     {
       const pybind11::gil_scoped_release unlocked;
-      finished = outcome.wait_for(interval) == std::future_status::ready;
+      finished = mailbox.wait(interval, cancel);
     }
     if (cancel) continue;
     try {
@@ -83,6 +115,9 @@ pybind11::object run_interruptibly(Options options, const Callbacks& callbacks, 
     } catch (const pybind11::error_already_set& caught) {
       error = caught.value();
       if (caught.trace()) PyException_SetTraceback(error.ptr(), caught.trace().ptr());
+      cancel = true;
+    } catch (const std::exception& caught) {  // the work must still get its answers
+      error = pybind11::handle(PyExc_RuntimeError)(caught.what());
       cancel = true;
     }
   }
