@@ -254,3 +254,9 @@ def test_cournot_rivals():
     answer = solved("cournot_rivals", "global_within_gap")
     assert answer["F"] == highest(profit, kinks) == profit(33) == 1083
     assert answer["x"] == [57] and answer["y"] == outputs(33)
+
+
+def test_a_gap_of_zero_is_closed_exactly():
+    model = ROOT / "problems" / "applications" / "one_price.blp"
+    answer = result("solve", model, "--global", "--gap", "0")
+    assert answer["verdicts"]["global_minimum"]["status"] == "proved" and answer["gap"] == 0

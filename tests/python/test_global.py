@@ -97,4 +97,6 @@ def test_a_stop_before_the_checkpoint_is_read_loses_nothing_and_blames_no_clock(
     )
     result = bicert.solve(model, global_=True, from_=file, progress=lambda state: False)
     assert result.interrupted and "time limit" not in result.to_text(verbose=True)
-    assert result.bound >= bicert.check(file).bound
+    assert result.bound == -float("inf")  # the result states only what this run has checked
+    kept = bicert.check(result.certificate)
+    assert kept.accepted and kept.bound >= bicert.check(file).bound

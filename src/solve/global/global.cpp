@@ -241,7 +241,10 @@ class GlobalRun {
     }
     const auto exact = point != nullptr ? rational_point(problem_, *point) : std::nullopt;
     if (bounds_ && tree_) {
-      if (exact && !is_beaten && tree_->search().open_leaves() == 0) close_exactly(*exact, *point);
+      // A gap finer than the LPs resolve may still close exactly.
+      const bool is_too_fine = end_ == End::stalled && asked_.gap < GlobalOptions().gap;
+      if (exact && !is_beaten && (tree_->search().open_leaves() == 0 || is_too_fine))
+        close_exactly(*exact, *point);
       finish_tree();
     } else if (bounds_) {
       keep_unchecked(asked_, result_);
@@ -269,9 +272,10 @@ class GlobalRun {
         complete && asked_.gap == 0
             ? infinity
             : (complete ? complete_exact_work : exact_work) + exact_share * search.work();
-    search.close_exactly(point.findings.objective->exact(),
-                         bnb::with_sums(tree_->model().node(), {exact.begin(), exact.end()}), work,
-                         deadline_.share(search_share));
+    if (search.close_exactly(point.findings.objective->exact(),
+                             bnb::with_sums(tree_->model().node(), {exact.begin(), exact.end()}),
+                             work, deadline_.share(search_share)))
+      end_ = End::closed;
   }
 
   void finish_tree() {

@@ -9,6 +9,9 @@ namespace bicert::solver::global {
 
 using namespace bnb;
 
+/// A gap of 0 is closed in exact arithmetic from here. Boxes that are split finer only hinder that.
+constexpr double gap_before_exact = 1e-6;
+
 constexpr std::string_view cannot_go_on =
     "the tree to continue has a form that this version cannot go on from; a new tree is grown, and "
     "the one with the better bound is kept";
@@ -27,9 +30,10 @@ GrowingTree::GrowingTree(const model::Problem& problem, const PointSearch& point
 
 void GrowingTree::begin_search() {
   search_.reset();
-  search_ = std::make_unique<TreeSearch>(*model_, resumed_ ? *resumed_ : model_->ledger,
-                                         points_.oracle(), asked_.gap.get_d(),
-                                         options_.seed + asked_.shard, options_.deadline);
+  search_ =
+      std::make_unique<TreeSearch>(*model_, resumed_ ? *resumed_ : model_->ledger, points_.oracle(),
+                                   asked_.gap == 0 ? gap_before_exact : asked_.gap.get_d(),
+                                   options_.seed + asked_.shard, options_.deadline);
 }
 
 bool GrowingTree::adopt(tree::Ledger& merged) {
